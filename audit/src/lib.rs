@@ -1,0 +1,1 @@
+//! Replays the market's log and checks it against the contract.

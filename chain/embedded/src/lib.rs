@@ -1,0 +1,1 @@
+//! The twinmarket runtime as a durable chain inside the process.

@@ -1,0 +1,1 @@
+//! The FRAME runtime that runs twinmarket's contracts.

@@ -1,0 +1,1 @@
+//! Sell answers about your health data, never the data.

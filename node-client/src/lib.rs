@@ -1,0 +1,1 @@
+//! Wallet keys and a typed client for the market contract.

@@ -1,0 +1,1 @@
+//! Noise, sensitivity and accounting for differentially private answers.

@@ -1,0 +1,1 @@
+//! Snapshot commitments and Groth16 proofs of noised answers.

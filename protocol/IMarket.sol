@@ -1,0 +1,191 @@
+// SPDX-License-Identifier: Apache-2.0
+pragma solidity ^0.8.24;
+
+/// The interface of twinmarket's `market` contract. docs/contract.md explains the numbers that
+/// stand for metrics, purposes and states. Amounts have 18 decimals, ε is in hundredths, days count
+/// from 1970-01-01 and times are Unix seconds.
+interface IMarket {
+    struct Snapshot {
+        bytes32 commitment;
+        uint32 firstDay;
+        uint32 lastDay;
+        uint8 quality;
+    }
+
+    struct Listing {
+        address owner;
+        address relayer;
+        Snapshot snapshot;
+        uint128 basePrice;
+        uint32 budget;
+        uint32 spent;
+        uint32 reserved;
+        uint32 sales;
+        uint32 aborts;
+        bool delisted;
+        uint64 latestGrant;
+    }
+
+    struct Terms {
+        address buyer;
+        uint32 metrics;
+        uint32 features;
+        uint32 kinds;
+        uint32[] models;
+        address[2] aggregators;
+        uint32 purposes;
+        uint16 maxEpsilon;
+        uint32 maxSales;
+        uint64 expires;
+        uint32 conditions;
+    }
+
+    struct Grant {
+        uint64 listing;
+        Terms terms;
+        uint32 sales;
+        uint32 reserved;
+        bool revoked;
+        uint64 previous;
+    }
+
+    /// `kind` says what `subject` is: for a mean, sum or count, a metric.
+    struct Query {
+        uint8 kind;
+        uint32 subject;
+        uint32 firstDay;
+        uint32 lastDay;
+    }
+
+    struct Offer {
+        uint64 grant;
+        bytes32 snapshot;
+        Query query;
+        uint16 epsilon;
+        uint8 purpose;
+        bytes16 nonce;
+        bytes32 noiseTable;
+        bytes32 buyerKey;
+        uint64 deadline;
+    }
+
+    struct Order {
+        Offer offer;
+        address buyer;
+        uint64 listing;
+        Snapshot snapshot;
+        uint128 price;
+        uint8 state;
+        bool approved;
+        bytes32 confirmation;
+        address settler;
+        bytes32 key;
+        uint8 refundReason;
+    }
+
+    struct Status {
+        address operator;
+        bytes32 provingKeyHash;
+        uint64 listings;
+        uint64 grants;
+        uint64 orders;
+        uint128 escrowed;
+        uint128 credited;
+        uint64 logEntries;
+        uint64 logBlock;
+        bytes32 logHash;
+    }
+
+    /// An event's place in the log.
+    struct Link {
+        uint64 sequence;
+        uint64 previousBlock;
+        uint64 time;
+    }
+
+    function createListing(address relayer, Snapshot calldata snapshot, uint128 basePrice, uint32 budget) external returns (uint64);
+    function postSnapshot(uint64 listing, Snapshot calldata snapshot) external;
+    function replaceRelayer(uint64 listing, address relayer) external;
+    function delist(uint64 listing) external;
+
+    function grant(uint64 listing, Terms calldata terms) external returns (uint64);
+    function revoke(uint64 grant) external;
+
+    function offer(Offer calldata offer) external payable returns (uint64);
+    function approve(uint64 order) external;
+    function confirm(uint64 order, bytes32 confirmation) external;
+    function settle(uint64 order, bytes32 key, bytes calldata proof) external;
+    function decline(uint64 order, uint8 reason) external;
+    function cancel(uint64 order) external;
+    function expire(uint64 order) external;
+
+    function withdraw(address account) external;
+
+    function version() external view returns (uint32);
+    function clock() external view returns (uint64);
+    function status() external view returns (Status memory);
+    function verifyingKey() external view returns (bytes memory);
+    function getListing(uint64 listing) external view returns (Listing memory);
+    function getGrant(uint64 grant) external view returns (Grant memory);
+    function getOrder(uint64 order) external view returns (Order memory);
+    function priceOf(uint64 listing) external view returns (uint128);
+    function creditOf(address account) external view returns (uint128);
+
+    event MarketDeployed(Link link, address operator, bytes32 verifyingKeyHash, bytes32 provingKeyHash);
+    event ListingCreated(Link link, uint64 listing, address owner, address relayer, Snapshot snapshot, uint128 basePrice, uint32 budget);
+    event SnapshotPosted(Link link, uint64 listing, address by, Snapshot snapshot);
+    event RelayerReplaced(Link link, uint64 listing, address by, address relayer);
+    event ListingWithdrawn(Link link, uint64 listing, address by);
+    event ConsentGranted(Link link, uint64 grant, uint64 listing, address by, Terms terms);
+    event ConsentRevoked(Link link, uint64 grant, address by);
+    event OrderOffered(Link link, uint64 order, address buyer, Offer offer, uint128 price, uint128 paid);
+    event OrderApproved(Link link, uint64 order, address by);
+    event OrderConfirmed(Link link, uint64 order, address by, bytes32 confirmation);
+    event OrderSettled(Link link, uint64 order, address by, bytes32 key, bytes proof, uint128 ownerShare, uint128 fee);
+    event OrderRefunded(Link link, uint64 order, address by, uint8 reason);
+    event CreditWithdrawn(Link link, address account, uint128 amount);
+
+    error UnknownListing();
+    error UnknownGrant();
+    error UnknownOrder();
+    error NotOwner();
+    error NotRelayer();
+    error NotBuyer();
+    error InvalidSnapshot();
+    error InvalidRelayer();
+    error InvalidPrice();
+    error InvalidBudget();
+    error InvalidTerms();
+    error InvalidQuery();
+    error InvalidEpsilon();
+    error InvalidDeadline();
+    error InvalidReason();
+    error InvalidVerifyingKey();
+    error NotAFieldElement();
+    error ExpiryInPast();
+    error Delisted();
+    error WrongBuyer();
+    error GrantRevoked();
+    error GrantExpired();
+    error QueryKindNotGranted();
+    error MetricNotGranted();
+    error PurposeNotGranted();
+    error EpsilonAboveGrant();
+    error SaleLimitReached();
+    error BudgetExhausted();
+    error StaleSnapshot();
+    error WindowOutsideSnapshot();
+    error Underpaid();
+    error ApprovalRequired();
+    error AlreadyApproved();
+    error NotConfirmed();
+    error AlreadyConfirmed();
+    error AlreadySettled();
+    error AlreadyRefunded();
+    error DeadlinePassed();
+    error DeadlineNotReached();
+    error InvalidProof();
+    error NothingToWithdraw();
+    error TransferFailed();
+    error AmountTooLarge();
+}

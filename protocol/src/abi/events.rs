@@ -1,0 +1,214 @@
+//! Log entries, to and from the interface's events.
+
+use alloc::vec::Vec;
+
+use alloy_sol_types::{SolEvent, SolEventInterface};
+
+use super::IMarket::{self as sol, IMarketEvents as Raw};
+use crate::{
+    Amount, Budget, Coded, Entry, Event, GrantId, ListingId, OrderId, RefundReason, Timestamp,
+};
+
+fn encoded<E: SolEvent>(event: E) -> ([u8; 32], Vec<u8>) {
+    (E::SIGNATURE_HASH.0, event.encode_data())
+}
+
+impl Entry {
+    /// The entry as a Solidity event: its one topic, and its data.
+    pub fn into_solidity(self) -> ([u8; 32], Vec<u8>) {
+        let link = sol::Link {
+            sequence: self.sequence,
+            previousBlock: self.previous_block,
+            time: self.time.0,
+        };
+        match self.event {
+            Event::Deployed { operator, verifying_key_hash, proving_key_hash } => {
+                encoded(sol::MarketDeployed {
+                    link,
+                    operator: operator.into(),
+                    verifyingKeyHash: verifying_key_hash.into(),
+                    provingKeyHash: proving_key_hash.into(),
+                })
+            }
+            Event::Listed { listing, owner, relayer, snapshot, base_price, budget } => {
+                encoded(sol::ListingCreated {
+                    link,
+                    listing: listing.0,
+                    owner: owner.into(),
+                    relayer: relayer.into(),
+                    snapshot: snapshot.into(),
+                    basePrice: base_price.0,
+                    budget: budget.0,
+                })
+            }
+            Event::SnapshotPosted { listing, by, snapshot } => encoded(sol::SnapshotPosted {
+                link,
+                listing: listing.0,
+                by: by.into(),
+                snapshot: snapshot.into(),
+            }),
+            Event::RelayerReplaced { listing, by, relayer } => encoded(sol::RelayerReplaced {
+                link,
+                listing: listing.0,
+                by: by.into(),
+                relayer: relayer.into(),
+            }),
+            Event::Delisted { listing, by } => {
+                encoded(sol::ListingWithdrawn { link, listing: listing.0, by: by.into() })
+            }
+            Event::Granted { grant, listing, by, terms } => encoded(sol::ConsentGranted {
+                link,
+                grant: grant.0,
+                listing: listing.0,
+                by: by.into(),
+                terms: terms.into(),
+            }),
+            Event::Revoked { grant, by } => {
+                encoded(sol::ConsentRevoked { link, grant: grant.0, by: by.into() })
+            }
+            Event::Offered { order, buyer, offer, price, paid } => encoded(sol::OrderOffered {
+                link,
+                order: order.0,
+                buyer: buyer.into(),
+                offer: offer.into(),
+                price: price.0,
+                paid: paid.0,
+            }),
+            Event::Approved { order, by } => {
+                encoded(sol::OrderApproved { link, order: order.0, by: by.into() })
+            }
+            Event::Confirmed { order, by, confirmation } => encoded(sol::OrderConfirmed {
+                link,
+                order: order.0,
+                by: by.into(),
+                confirmation: confirmation.into(),
+            }),
+            Event::Settled { order, by, key, proof, owner_share, fee } => {
+                encoded(sol::OrderSettled {
+                    link,
+                    order: order.0,
+                    by: by.into(),
+                    key: key.into(),
+                    proof: proof.0.into(),
+                    ownerShare: owner_share.0,
+                    fee: fee.0,
+                })
+            }
+            Event::Refunded { order, by, reason } => encoded(sol::OrderRefunded {
+                link,
+                order: order.0,
+                by: by.into(),
+                reason: reason.code(),
+            }),
+            Event::Withdrawn { account, amount } => {
+                encoded(sol::CreditWithdrawn { link, account: account.into(), amount: amount.0 })
+            }
+        }
+    }
+
+    /// The entry that this Solidity event stands for, or `None` if it is no valid one.
+    pub fn from_solidity(topic: &[u8; 32], data: &[u8]) -> Option<Self> {
+        let (link, event) = match Raw::decode_raw_log(&[topic.into()], data).ok()? {
+            Raw::MarketDeployed(raw) => (
+                raw.link,
+                Event::Deployed {
+                    operator: raw.operator.into(),
+                    verifying_key_hash: raw.verifyingKeyHash.0,
+                    proving_key_hash: raw.provingKeyHash.0,
+                },
+            ),
+            Raw::ListingCreated(raw) => (
+                raw.link,
+                Event::Listed {
+                    listing: ListingId(raw.listing),
+                    owner: raw.owner.into(),
+                    relayer: raw.relayer.into(),
+                    snapshot: raw.snapshot.try_into().ok()?,
+                    base_price: Amount(raw.basePrice),
+                    budget: Budget(raw.budget),
+                },
+            ),
+            Raw::SnapshotPosted(raw) => (
+                raw.link,
+                Event::SnapshotPosted {
+                    listing: ListingId(raw.listing),
+                    by: raw.by.into(),
+                    snapshot: raw.snapshot.try_into().ok()?,
+                },
+            ),
+            Raw::RelayerReplaced(raw) => (
+                raw.link,
+                Event::RelayerReplaced {
+                    listing: ListingId(raw.listing),
+                    by: raw.by.into(),
+                    relayer: raw.relayer.into(),
+                },
+            ),
+            Raw::ListingWithdrawn(raw) => {
+                (raw.link, Event::Delisted { listing: ListingId(raw.listing), by: raw.by.into() })
+            }
+            Raw::ConsentGranted(raw) => (
+                raw.link,
+                Event::Granted {
+                    grant: GrantId(raw.grant),
+                    listing: ListingId(raw.listing),
+                    by: raw.by.into(),
+                    terms: raw.terms.try_into().ok()?,
+                },
+            ),
+            Raw::ConsentRevoked(raw) => {
+                (raw.link, Event::Revoked { grant: GrantId(raw.grant), by: raw.by.into() })
+            }
+            Raw::OrderOffered(raw) => (
+                raw.link,
+                Event::Offered {
+                    order: OrderId(raw.order),
+                    buyer: raw.buyer.into(),
+                    offer: raw.offer.try_into().ok()?,
+                    price: Amount(raw.price),
+                    paid: Amount(raw.paid),
+                },
+            ),
+            Raw::OrderApproved(raw) => {
+                (raw.link, Event::Approved { order: OrderId(raw.order), by: raw.by.into() })
+            }
+            Raw::OrderConfirmed(raw) => (
+                raw.link,
+                Event::Confirmed {
+                    order: OrderId(raw.order),
+                    by: raw.by.into(),
+                    confirmation: raw.confirmation.try_into().ok()?,
+                },
+            ),
+            Raw::OrderSettled(raw) => (
+                raw.link,
+                Event::Settled {
+                    order: OrderId(raw.order),
+                    by: raw.by.into(),
+                    key: raw.key.try_into().ok()?,
+                    proof: raw.proof[..].try_into().ok()?,
+                    owner_share: Amount(raw.ownerShare),
+                    fee: Amount(raw.fee),
+                },
+            ),
+            Raw::OrderRefunded(raw) => (
+                raw.link,
+                Event::Refunded {
+                    order: OrderId(raw.order),
+                    by: raw.by.into(),
+                    reason: RefundReason::from_code(raw.reason)?,
+                },
+            ),
+            Raw::CreditWithdrawn(raw) => (
+                raw.link,
+                Event::Withdrawn { account: raw.account.into(), amount: Amount(raw.amount) },
+            ),
+        };
+        Some(Self {
+            sequence: link.sequence,
+            previous_block: link.previousBlock,
+            time: Timestamp(link.time),
+            event,
+        })
+    }
+}

@@ -1,0 +1,135 @@
+//! Consent: who may ask what, why, and how much.
+
+use alloc::vec::Vec;
+
+use codec::{Decode, Encode};
+
+use crate::{
+    Address, Epsilon, Feature, GrantId, Listing, ListingId, Metric, Offer, Query, QueryKind,
+    Refusal, Set, Timestamp, coded::coded, refusal::require,
+};
+
+coded! {
+    /// What a buyer says an answer is for.
+    #[non_exhaustive]
+    pub enum Purpose as "purpose" {
+        /// Scientific research.
+        Research = 0 "research",
+        /// Public health.
+        PublicHealth = 1 "public-health",
+        /// Statistics, with no decision about a person.
+        Actuarial = 2 "actuarial",
+        /// A decision about this person's cover or premium.
+        Underwriting = 3 "underwriting",
+    }
+}
+
+coded! {
+    /// A further demand that a grant makes of each order. A contract refuses a grant with a
+    /// condition that it does not know, so that none is ever ignored.
+    #[non_exhaustive]
+    pub enum Condition as "condition" {
+        /// The owner approves each offer before it can be confirmed.
+        OwnerApproval = 0 "owner-approval",
+    }
+}
+
+/// What an owner consents to.
+#[derive(Clone, Debug, PartialEq, Eq, Encode, Decode)]
+pub struct Terms {
+    /// The one buyer allowed, or `None` for anyone.
+    pub buyer: Option<Address>,
+    /// The metrics that aggregates may cover.
+    pub metrics: Set<Metric>,
+    /// The features that models may read.
+    pub features: Set<Feature>,
+    /// The kinds of query allowed.
+    pub kinds: Set<QueryKind>,
+    /// The models allowed, by their registry number; at most [`Self::MAX_MODELS`].
+    pub models: Vec<u32>,
+    /// The only two aggregators that may receive shares of a contribution.
+    pub aggregators: Option<[Address; 2]>,
+    /// The purposes allowed.
+    pub purposes: Set<Purpose>,
+    /// The largest ε of one answer.
+    pub max_epsilon: Epsilon,
+    /// The most answers that may be sold.
+    pub max_sales: u32,
+    /// The last moment at which the grant holds.
+    pub expires: Timestamp,
+    /// Further demands.
+    pub conditions: Set<Condition>,
+}
+
+impl Terms {
+    /// The most models that one grant can name, which keeps it inside one storage item.
+    pub const MAX_MODELS: usize = 16;
+
+    /// Checks that the terms allow something, and have not already run out.
+    pub fn validate(&self, now: Timestamp) -> Result<(), Refusal> {
+        require(!(self.metrics.is_empty() && self.features.is_empty()), Refusal::InvalidTerms)?;
+        require(!self.kinds.is_empty() && !self.purposes.is_empty(), Refusal::InvalidTerms)?;
+        require(self.max_sales > 0, Refusal::InvalidTerms)?;
+        require(self.models.len() <= Self::MAX_MODELS, Refusal::InvalidTerms)?;
+        if let Some([first, second]) = self.aggregators {
+            let both_named = first != Address::ZERO && second != Address::ZERO;
+            require(both_named && first != second, Refusal::InvalidTerms)?;
+        }
+        require(self.expires > now, Refusal::ExpiryInPast)
+    }
+}
+
+/// Consent as the contract keeps it.
+#[derive(Clone, Debug, PartialEq, Eq, Encode, Decode)]
+pub struct Grant {
+    /// The listing that it opens.
+    pub listing: ListingId,
+    /// What it allows.
+    pub terms: Terms,
+    /// Settled orders.
+    pub sales: u32,
+    /// Confirmed orders that are still open.
+    pub reserved: u32,
+    /// Whether the owner has withdrawn it for good.
+    pub revoked: bool,
+    /// The listing's grant before this one.
+    pub previous: Option<GrantId>,
+}
+
+impl Grant {
+    /// Checks that consent is in force at `now` and covers this offer from this buyer.
+    pub fn check_consent(
+        &self,
+        listing: &Listing,
+        buyer: Address,
+        offer: &Offer,
+        now: Timestamp,
+    ) -> Result<(), Refusal> {
+        let terms = &self.terms;
+        require(!listing.delisted, Refusal::Delisted)?;
+        require(terms.buyer.is_none_or(|allowed| allowed == buyer), Refusal::WrongBuyer)?;
+        require(!self.revoked, Refusal::GrantRevoked)?;
+        require(now <= terms.expires, Refusal::GrantExpired)?;
+        require(terms.kinds.contains(offer.query.kind()), Refusal::QueryKindNotGranted)?;
+        match offer.query {
+            Query::Aggregate(aggregate) => {
+                require(terms.metrics.contains(aggregate.metric), Refusal::MetricNotGranted)?;
+            }
+        }
+        require(terms.purposes.contains(offer.purpose), Refusal::PurposeNotGranted)?;
+        require(offer.epsilon <= terms.max_epsilon, Refusal::EpsilonAboveGrant)
+    }
+
+    /// Checks that the grant and the listing's budget have room for one more answer, beside those
+    /// sold and reserved.
+    pub fn check_room(&self, listing: &Listing, epsilon: Epsilon) -> Result<(), Refusal> {
+        let taken = self.sales.saturating_add(self.reserved);
+        require(taken < self.terms.max_sales, Refusal::SaleLimitReached)?;
+        require(listing.budget_left() >= epsilon.into(), Refusal::BudgetExhausted)
+    }
+
+    /// Whether each offer waits for the owner.
+    pub fn needs_approval(&self) -> bool {
+        self.terms.conditions.contains(Condition::OwnerApproval)
+    }
+}

@@ -1,0 +1,34 @@
+//! Names for accounts and for the contract's records.
+
+use codec::{Decode, Encode};
+
+/// An account as contracts see it: 20 bytes, as on Ethereum.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Encode, Decode)]
+pub struct Address(pub [u8; 20]);
+
+impl Address {
+    /// The address that nobody holds. The interface uses it for "anyone" and "nobody".
+    pub const ZERO: Self = Self([0; 20]);
+}
+
+macro_rules! id {
+    ($(#[$meta:meta])* $name:ident) => {
+        $(#[$meta])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Encode, Decode)]
+        #[cfg_attr(feature = "text", derive(serde::Serialize))]
+        pub struct $name(pub u64);
+    };
+}
+
+id!(
+    /// A listing's number, from 1.
+    ListingId
+);
+id!(
+    /// A grant's number, from 1.
+    GrantId
+);
+id!(
+    /// An order's number, from 1.
+    OrderId
+);

@@ -1,0 +1,43 @@
+//! Types and rules that twinmarket's contracts and their clients share.
+//!
+//! Everything here is `no_std` and knows nothing of ink! or of a chain, so the same consent check
+//! runs in the contract, in the relayer and in the auditor.
+#![no_std]
+
+extern crate alloc;
+
+#[cfg(feature = "abi")]
+pub mod abi;
+mod amount;
+mod coded;
+mod day;
+mod epsilon;
+mod grant;
+mod ids;
+mod listing;
+mod log;
+mod metric;
+mod order;
+mod query;
+mod refusal;
+mod statement;
+mod status;
+#[cfg(feature = "text")]
+mod text;
+
+pub use amount::Amount;
+pub use coded::{Coded, Set};
+pub use day::{Day, Timestamp, Window};
+pub use epsilon::{Budget, Epsilon};
+pub use grant::{Condition, Grant, Purpose, Terms};
+pub use ids::{Address, GrantId, ListingId, OrderId};
+pub use listing::{Listing, Quality, SNAPSHOT_DAYS, Snapshot};
+pub use log::{Entry, Event, LogHead};
+pub use metric::{Feature, Metric};
+pub use order::{Offer, Order, OrderState, RefundReason};
+pub use query::{Aggregate, Query, QueryKind, Statistic};
+pub use refusal::Refusal;
+pub use statement::{PUBLIC_INPUTS, Proof, Request, Scalar, Statement, VerifyingKey};
+pub use status::Status;
+#[cfg(feature = "text")]
+pub use text::ParseError;

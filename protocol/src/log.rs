@@ -1,0 +1,97 @@
+//! The hash-chained log: one entry for every change of state.
+
+use codec::{Decode, Encode};
+
+use crate::{
+    Address, Amount, Budget, GrantId, ListingId, Offer, OrderId, Proof, RefundReason, Scalar,
+    Snapshot, Terms, Timestamp,
+};
+
+/// A change of the contract's state, with all that an auditor needs to make it again.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "the fields are those of `Listing`, `Grant` and `Order`")]
+pub enum Event {
+    /// The contract came to be. The hashes are Keccak-256.
+    Deployed { operator: Address, verifying_key_hash: [u8; 32], proving_key_hash: [u8; 32] },
+    /// An owner listed a twin.
+    Listed {
+        listing: ListingId,
+        owner: Address,
+        relayer: Address,
+        snapshot: Snapshot,
+        base_price: Amount,
+        budget: Budget,
+    },
+    /// A listing got a fresh snapshot.
+    SnapshotPosted { listing: ListingId, by: Address, snapshot: Snapshot },
+    /// An owner replaced a listing's relayer.
+    RelayerReplaced { listing: ListingId, by: Address, relayer: Address },
+    /// An owner withdrew a listing.
+    Delisted { listing: ListingId, by: Address },
+    /// An owner gave consent.
+    Granted { grant: GrantId, listing: ListingId, by: Address, terms: Terms },
+    /// An owner withdrew consent.
+    Revoked { grant: GrantId, by: Address },
+    /// A buyer funded an offer. What was `paid` above the price is credited back.
+    Offered { order: OrderId, buyer: Address, offer: Offer, price: Amount, paid: Amount },
+    /// An owner approved an offer.
+    Approved { order: OrderId, by: Address },
+    /// A buyer committed to a locked answer.
+    Confirmed { order: OrderId, by: Address, confirmation: Scalar },
+    /// A seller proved an answer and published its key.
+    Settled {
+        order: OrderId,
+        by: Address,
+        key: Scalar,
+        proof: Proof,
+        owner_share: Amount,
+        fee: Amount,
+    },
+    /// An order ended with its escrow credited to the buyer.
+    Refunded { order: OrderId, by: Address, reason: RefundReason },
+    /// An account's credit was paid out.
+    Withdrawn { account: Address, amount: Amount },
+}
+
+/// An event and its place in the log.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Entry {
+    /// Its position, from 0.
+    pub sequence: u64,
+    /// The block that holds the entry before it, so that a reader skips blocks without any.
+    pub previous_block: u64,
+    /// The time of its block.
+    pub time: Timestamp,
+    /// What happened.
+    pub event: Event,
+}
+
+/// The end of the log, as the contract stores it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Encode, Decode)]
+pub struct LogHead {
+    /// How many entries there are.
+    pub entries: u64,
+    /// The block that holds the last one.
+    pub block: u64,
+    /// A hash of them all, in order.
+    pub hash: [u8; 32],
+}
+
+impl LogHead {
+    /// The head once an entry is added in `block`: the new hash is `keccak(hash ‖ topic ‖ data)`,
+    /// over the entry's Solidity event. The caller brings Keccak-256, as a contract's is the host's.
+    pub fn extended(
+        &self,
+        block: u64,
+        topic: &[u8; 32],
+        data: &[u8],
+        keccak: impl FnOnce(&[u8]) -> [u8; 32],
+    ) -> Self {
+        Self {
+            entries: self.entries.saturating_add(1),
+            block,
+            hash: keccak(&[&self.hash, topic, data].concat()),
+        }
+    }
+}

@@ -1,0 +1,184 @@
+//! One sale, from the buyer's offer to its end.
+
+use codec::{Decode, Encode};
+
+use crate::{
+    Address, Amount, Epsilon, GrantId, ListingId, Purpose, Query, Refusal, Scalar, Snapshot,
+    Timestamp, coded::coded, refusal::require,
+};
+
+/// What a buyer asks for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Encode, Decode)]
+pub struct Offer {
+    /// The consent that it relies on.
+    pub grant: GrantId,
+    /// The commitment of the snapshot to be asked. Naming it stops an owner who has seen the nonce
+    /// from slipping in another snapshot, with noise to their liking.
+    pub snapshot: Scalar,
+    /// The question.
+    pub query: Query,
+    /// The privacy that it costs.
+    pub epsilon: Epsilon,
+    /// What the answer is for.
+    pub purpose: Purpose,
+    /// The buyer's share of the randomness behind the noise.
+    pub nonce: [u8; 16],
+    /// The hash of the noise table for this query and ε. The contract cannot afford to derive it,
+    /// so the buyer states it, and the relayer and the auditor each derive it again.
+    pub noise_table: Scalar,
+    /// A one-time X25519 public key that the locked answer is sealed to.
+    pub buyer_key: [u8; 32],
+    /// The last moment at which the order can be confirmed or settled.
+    pub deadline: Timestamp,
+}
+
+impl Offer {
+    /// The furthest that a deadline can lie ahead, in seconds: a week. It bounds how long a buyer
+    /// can tie up a budget, and a seller an escrow.
+    pub const MAX_LIFETIME: u64 = 7 * 24 * 60 * 60;
+
+    /// Checks the offer against the listing's present snapshot and the time.
+    pub fn validate(&self, snapshot: &Snapshot, now: Timestamp) -> Result<(), Refusal> {
+        require(self.snapshot == snapshot.commitment, Refusal::StaleSnapshot)?;
+        match self.query {
+            Query::Aggregate(aggregate) => {
+                require(snapshot.range.covers(aggregate.window), Refusal::WindowOutsideSnapshot)?;
+            }
+        }
+        require(now < self.deadline, Refusal::InvalidDeadline)?;
+        require(self.deadline <= now.plus(Self::MAX_LIFETIME), Refusal::InvalidDeadline)
+    }
+}
+
+coded! {
+    /// How far an order has come.
+    pub enum OrderState as "order state" {
+        /// Funded, and waiting for the locked answer.
+        Offered = 0 "offered",
+        /// The buyer holds the locked answer and is bound to pay for its key.
+        Confirmed = 1 "confirmed",
+        /// The owner is paid and the key is public.
+        Settled = 2 "settled",
+        /// Ended with the escrow returned in full.
+        Refunded = 3 "refunded",
+    }
+}
+
+impl OrderState {
+    /// Whether the escrow is still held.
+    pub fn is_open(self) -> bool {
+        matches!(self, Self::Offered | Self::Confirmed)
+    }
+}
+
+coded! {
+    /// Why an order was refunded. None of the reasons depends on health data.
+    #[non_exhaustive]
+    pub enum RefundReason as "refund reason" {
+        /// The buyer cancelled before confirming.
+        Cancelled = 1 "cancelled",
+        /// The deadline passed.
+        Expired = 2 "expired",
+        /// The seller chose not to answer.
+        Declined = 3 "declined",
+        /// Consent no longer covers it.
+        NoConsent = 4 "no-consent",
+        /// The grant, the listing or the twin has too little privacy budget left.
+        NoBudget = 5 "no-budget",
+        /// Its noise table or one-time key is not a valid one.
+        BadOffer = 6 "bad-offer",
+        /// The buyer confirmed something other than the answer sent.
+        BadConfirmation = 7 "bad-confirmation",
+        /// Too little time is left to settle safely.
+        TooLate = 8 "too-late",
+        /// The seller no longer holds the snapshot.
+        SnapshotGone = 9 "snapshot-gone",
+    }
+}
+
+impl RefundReason {
+    /// Whether it is the seller who ends an order for this reason.
+    pub fn is_decline(self) -> bool {
+        !matches!(self, Self::Cancelled | Self::Expired)
+    }
+}
+
+/// An offer and what has become of it.
+#[derive(Clone, Debug, PartialEq, Eq, Encode, Decode)]
+pub struct Order {
+    /// What was asked.
+    pub offer: Offer,
+    /// Who asked.
+    pub buyer: Address,
+    /// The listing asked.
+    pub listing: ListingId,
+    /// The snapshot at the time of the offer, which the order keeps.
+    pub snapshot: Snapshot,
+    /// The escrow.
+    pub price: Amount,
+    /// How far it has come.
+    pub state: OrderState,
+    /// Whether the owner has approved it.
+    pub approved: bool,
+    /// The buyer's commitment to the locked answer; zero until confirmed.
+    pub confirmation: Scalar,
+    /// The listing's relayer when the order was confirmed. It may settle even once replaced,
+    /// because its key may already be on the wire.
+    pub settler: Address,
+    /// The key that unlocks the answer; zero until settled.
+    pub key: Scalar,
+    /// Why it was refunded, if it was.
+    pub refund_reason: Option<RefundReason>,
+}
+
+impl Order {
+    /// A newly funded order.
+    pub fn new(
+        offer: Offer,
+        buyer: Address,
+        listing: ListingId,
+        snapshot: Snapshot,
+        price: Amount,
+    ) -> Self {
+        Self {
+            offer,
+            buyer,
+            listing,
+            snapshot,
+            price,
+            state: OrderState::Offered,
+            approved: false,
+            confirmation: Scalar::ZERO,
+            settler: Address::ZERO,
+            key: Scalar::ZERO,
+            refund_reason: None,
+        }
+    }
+
+    /// Checks that the order is in `expected` state, and names the state it is in otherwise.
+    pub fn check_state(&self, expected: OrderState) -> Result<(), Refusal> {
+        let found = match self.state {
+            OrderState::Offered => Refusal::NotConfirmed,
+            OrderState::Confirmed => Refusal::AlreadyConfirmed,
+            OrderState::Settled => Refusal::AlreadySettled,
+            OrderState::Refunded => Refusal::AlreadyRefunded,
+        };
+        require(self.state == expected, found)
+    }
+
+    /// Checks that the escrow is still held.
+    pub fn check_open(&self) -> Result<(), Refusal> {
+        if self.state.is_open() { Ok(()) } else { self.check_state(OrderState::Offered) }
+    }
+
+    /// Whether the deadline has passed at `now`.
+    pub fn is_overdue(&self, now: Timestamp) -> bool {
+        now > self.offer.deadline
+    }
+
+    /// Whether refunding it now for this reason counts against the seller, who may have seen the
+    /// noise. An unconfirmed order that expires does not: its buyer may have walked away.
+    pub fn is_abort(&self, reason: RefundReason) -> bool {
+        reason.is_decline() || self.state == OrderState::Confirmed
+    }
+}

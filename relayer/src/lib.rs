@@ -1,0 +1,1 @@
+//! Both sides of a sale, the mailbox and the privacy ledger.

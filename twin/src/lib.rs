@@ -1,0 +1,1 @@
+//! Health importers, the daily timeline and its encrypted store.
