@@ -1,0 +1,64 @@
+//! The `export.xml` of Apple's Health app.
+
+mod dates;
+mod record;
+
+use dates::Dates;
+use jiff::civil::Date;
+
+use super::{Format, Reader};
+use crate::{
+    Cause, SkipReason,
+    import::{Document, Sink},
+    profile::Sex,
+    xml::{Element, Scanner},
+};
+
+pub(super) const FORMAT: Format = Format {
+    name: "apple-health",
+    description: "export.zip or export.xml from Apple Health's \"Export All Health Data\"",
+    recognises: |document| document.xml_root().is_some_and(|root| root == "HealthData"),
+    reader: |_| Box::new(AppleHealth),
+};
+
+struct AppleHealth;
+
+impl Reader for AppleHealth {
+    fn read(&mut self, document: Document<'_>, sink: &mut Sink) -> Result<(), Cause> {
+        let mut scanner = Scanner::new(document.into_text());
+        let mut dates = Dates::default();
+        let mut made = None;
+        while let Some(element) = scanner.next_element()? {
+            match element.name() {
+                // At any depth: a record inside a Correlation is not always repeated outside it,
+                // and the store keeps a repeat once.
+                b"Record" => record::read(&element, &mut dates, sink)?,
+                b"ExportDate" => made = element.get(b"value").and_then(|text| dates.parse(&text)),
+                b"Me" => read_person(&element, sink),
+                b"Workout" | b"ActivitySummary" | b"ClinicalRecord" => {
+                    sink.skip(SkipReason::OtherKind);
+                }
+                _ => {}
+            }
+        }
+        sink.end_export(made.map(|moment| moment.second));
+        Ok(())
+    }
+}
+
+fn read_person(me: &Element<'_>, sink: &mut Sink) {
+    let born = me.get(b"HKCharacteristicTypeIdentifierDateOfBirth").unwrap_or_default();
+    if !born.is_empty() {
+        // Early exports add a time of day.
+        match Date::strptime("%Y-%m-%d", born.get(..10).unwrap_or(&born)) {
+            Ok(date) => sink.birth_date(date.into()),
+            Err(_) => sink.warn("The date of birth is unreadable, and is not kept."),
+        }
+    }
+    match me.get(b"HKCharacteristicTypeIdentifierBiologicalSex").as_deref() {
+        Some(b"HKBiologicalSexFemale") => sink.sex(Sex::Female),
+        Some(b"HKBiologicalSexMale") => sink.sex(Sex::Male),
+        Some(b"HKBiologicalSexOther") => sink.sex(Sex::Other),
+        _ => {}
+    }
+}

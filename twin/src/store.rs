@@ -1,0 +1,115 @@
+//! The sealed file that holds a twin: named sections, of which a reader takes those it knows.
+//!
+//! A new kind of data is a new section. It needs no new format version, because a program that
+//! does not know a section writes it back as it found it.
+
+use std::collections::BTreeMap;
+
+use codec::{Compact, Decode, DecodeAll, Encode};
+use twinmarket_vault::{Lock, Vault, Zeroizing};
+
+use crate::{DayRecord, Error, Timeline, merge, profile::Profile, records::Records};
+
+const FILE: &str = "health";
+const VERSION: u16 = 1;
+
+const DAYS: &str = "days";
+const PROFILE: &str = "profile";
+const RECORDS: &str = "records";
+
+/// Everything in the file, with the lock that keeps it from changing until it is saved.
+pub(crate) struct Store<'a> {
+    pub records: Records,
+    pub profile: Profile,
+    /// What `records` merge to, kept so that reading the timeline does not merge them again.
+    pub days: Vec<DayRecord>,
+    unknown_sections: BTreeMap<String, Vec<u8>>,
+    vault: &'a Vault,
+    _lock: Lock,
+}
+
+impl<'a> Store<'a> {
+    pub fn lock(vault: &'a Vault) -> Result<Self, Error> {
+        let _lock = vault.lock(FILE)?;
+        read(vault, |mut sections| {
+            Ok(Self {
+                days: sections.take_days()?,
+                records: sections.take(RECORDS)?,
+                profile: sections.take(PROFILE)?,
+                unknown_sections: sections.into_rest(),
+                vault,
+                _lock,
+            })
+        })
+    }
+
+    pub fn save(self) -> Result<(), Error> {
+        let mut sections = self.unknown_sections;
+        sections.insert(DAYS.into(), (merge::RULES, self.days).encode());
+        sections.insert(PROFILE.into(), self.profile.encode());
+        sections.insert(RECORDS.into(), self.records.encode());
+        // Each copy of the records goes as soon as the next is made: they are the peak of memory.
+        drop(self.records);
+        let bytes = Zeroizing::new(sections.encode());
+        drop(sections);
+        Ok(self.vault.write(FILE, VERSION, &bytes)?)
+    }
+}
+
+/// Needs no lock, since the file is only ever replaced whole.
+pub(crate) fn read_timeline(vault: &Vault) -> Result<Timeline, Error> {
+    read(vault, |mut sections| Ok(Timeline::new(sections.take_days()?, sections.take(PROFILE)?)))
+}
+
+/// The error for stored bytes that do not decode.
+pub(crate) fn damaged(vault: &Vault) -> Error {
+    vault.damaged(FILE).into()
+}
+
+fn read<T>(
+    vault: &Vault,
+    decode: impl FnOnce(Sections<'_>) -> Result<T, codec::Error>,
+) -> Result<T, Error> {
+    let contents = vault.read(FILE, VERSION)?;
+    let sections = match &contents {
+        Some(contents) => Sections::split(&contents.bytes),
+        None => Ok(Sections::default()),
+    };
+    sections.and_then(decode).map_err(|_| damaged(vault))
+}
+
+#[derive(Default)]
+struct Sections<'a>(BTreeMap<String, &'a [u8]>);
+
+impl<'a> Sections<'a> {
+    /// Decodes a map of names to bytes without copying the bytes.
+    fn split(mut bytes: &'a [u8]) -> Result<Self, codec::Error> {
+        let mut sections = BTreeMap::new();
+        for _ in 0..Compact::<u32>::decode(&mut bytes)?.0 {
+            let (name, Compact(length)) = <(String, Compact<u32>)>::decode(&mut bytes)?;
+            sections.insert(name, bytes.split_off(..length as usize).ok_or("short section")?);
+        }
+        Ok(Self(sections))
+    }
+
+    /// The section `name`, which is empty if the file has none.
+    fn take<T: Decode + Default>(&mut self, name: &str) -> Result<T, codec::Error> {
+        self.0.remove(name).map_or_else(|| Ok(T::default()), |mut bytes| T::decode_all(&mut bytes))
+    }
+
+    /// The stored days if they were merged by today's rules, and otherwise a fresh merge.
+    fn take_days(&mut self) -> Result<Vec<DayRecord>, codec::Error> {
+        let stored = self.0.remove(DAYS).unwrap_or_default();
+        match (stored.strip_prefix(&merge::RULES.to_le_bytes()), self.0.get(RECORDS).copied()) {
+            (Some(mut days), _) => Vec::decode_all(&mut days),
+            (None, Some(mut records)) => {
+                Ok(merge::merge(&Records::decode_all(&mut records)?)?.days)
+            }
+            (None, None) => Ok(Vec::new()),
+        }
+    }
+
+    fn into_rest(self) -> BTreeMap<String, Vec<u8>> {
+        self.0.into_iter().map(|(name, bytes)| (name, bytes.to_vec())).collect()
+    }
+}

@@ -1,0 +1,139 @@
+//! The merged days, and what a snapshot derives from them.
+
+use codec::{Decode, Encode};
+use serde::{Serialize, Serializer, ser::SerializeStruct};
+use twinmarket_protocol::{Coded, Day, Feature, Metric, Quality, Window};
+
+use crate::{
+    merge::divide_rounding,
+    profile::{Profile, Sex},
+};
+
+/// The points that a day earns towards the quality score for having any of these metrics.
+const QUALITY_POINTS: [(&[Metric], u64); 5] = [
+    (&[Metric::Steps], 30),
+    (&[Metric::HeartRate], 30),
+    (&[Metric::SleepMinutes], 30),
+    (&[Metric::RestingHeartRate], 5),
+    (&[Metric::Mood, Metric::Phq9], 5),
+];
+
+/// One day that has a value of at least one metric.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Encode, Decode)]
+pub struct DayRecord {
+    date: Day,
+    values: [Option<i32>; Metric::ALL.len()],
+}
+
+impl DayRecord {
+    pub(crate) fn empty(date: Day) -> Self {
+        Self { date, values: Default::default() }
+    }
+
+    pub(crate) fn set(&mut self, metric: Metric, value: i32) {
+        self.values[usize::from(metric.code())] = Some(value);
+    }
+
+    /// The day, in the zone where the person lived it.
+    pub fn date(&self) -> Day {
+        self.date
+    }
+
+    /// The day's value of `metric`, not clamped to the snapshot's range.
+    pub fn get(&self, metric: Metric) -> Option<i32> {
+        self.values[usize::from(metric.code())]
+    }
+
+    fn quality_points(&self) -> u64 {
+        let has_any = |metrics: &[Metric]| metrics.iter().any(|&metric| self.get(metric).is_some());
+        QUALITY_POINTS
+            .iter()
+            .filter(|(metrics, _)| has_any(metrics))
+            .map(|(_, points)| points)
+            .sum()
+    }
+}
+
+impl Serialize for DayRecord {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut fields = serializer.serialize_struct("DayRecord", 1 + Metric::ALL.len())?;
+        fields.serialize_field("date", &self.date)?;
+        for &metric in Metric::ALL {
+            fields.serialize_field(metric.name(), &self.get(metric))?;
+        }
+        fields.end()
+    }
+}
+
+/// A twin's daily values, with every overlap merged.
+#[derive(Clone, Default)]
+pub struct Timeline {
+    days: Vec<DayRecord>,
+    profile: Profile,
+}
+
+impl Timeline {
+    /// How many days a feature's recent mean looks at.
+    pub const RECENT_DAYS: u32 = 30;
+
+    pub(crate) fn new(days: Vec<DayRecord>, profile: Profile) -> Self {
+        Self { days, profile }
+    }
+
+    /// The days that have any value, in date order.
+    pub fn days(&self) -> impl DoubleEndedIterator<Item = DayRecord> + ExactSizeIterator + '_ {
+        self.days.iter().copied()
+    }
+
+    /// The value of `metric` on `day`, not clamped to the snapshot's range.
+    pub fn value(&self, metric: Metric, day: Day) -> Option<i32> {
+        let index = self.days.binary_search_by_key(&day, DayRecord::date).ok()?;
+        self.days[index].get(metric)
+    }
+
+    /// From the first day with a value to the last, or `None` if the twin is empty.
+    pub fn span(&self) -> Option<Window> {
+        Window::new(self.days.first()?.date, self.days.last()?.date)
+    }
+
+    /// How complete `window` is: the mean points of its days, rounded down to a step of 5. A day
+    /// earns 30 each for steps, heart rate and sleep, 5 for a resting rate, and 5 for mood or PHQ-9.
+    pub fn quality(&self, window: Window) -> Quality {
+        let points: u64 = self.within(window).iter().map(DayRecord::quality_points).sum();
+        let mean = points / u64::from(window.day_count());
+        Quality::rounded_down(u8::try_from(mean).unwrap_or(u8::MAX))
+    }
+
+    /// A model's input as of the last day of `window`, not clamped to the snapshot's range.
+    ///
+    /// A metric's feature is its mean over the last [`Self::RECENT_DAYS`] days of the window,
+    /// leaving out days without a value. No day outside the window is read.
+    pub fn feature(&self, feature: Feature, window: Window) -> Option<i32> {
+        match feature {
+            Feature::Age => self.profile.birth_date?.1.age_on(window.last().date()),
+            Feature::Sex => match self.profile.sex?.1 {
+                Sex::Female => Some(1),
+                Sex::Male => Some(0),
+                Sex::Other => None,
+            },
+            // Only a list of conditions can tell, and no format that is read has one.
+            Feature::Incident => None,
+            _ => self.recent_mean(feature.metric()?, window),
+        }
+    }
+
+    fn recent_mean(&self, metric: Metric, window: Window) -> Option<i32> {
+        let is_recent =
+            |day: &&DayRecord| window.last().number() - day.date.number() < Self::RECENT_DAYS;
+        let recent = self.within(window).iter().rev().take_while(is_recent);
+        let values = recent.filter_map(|day| day.get(metric));
+        let (sum, count) = values.fold((0, 0), |(sum, n), value| (sum + i64::from(value), n + 1));
+        (count > 0).then(|| divide_rounding(sum, count))?.try_into().ok()
+    }
+
+    fn within(&self, window: Window) -> &[DayRecord] {
+        let from = self.days.partition_point(|day| day.date < window.first());
+        let to = self.days.partition_point(|day| day.date <= window.last());
+        &self.days[from..to]
+    }
+}
