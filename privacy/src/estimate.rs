@@ -1,0 +1,131 @@
+//! What a noisy answer says about the truth. This is post-processing and costs no privacy.
+
+use twinmarket_protocol::{Aggregate, Epsilon};
+
+use crate::{
+    Totals,
+    laplace::{Laplace, Residual},
+    sensitivity::{Rate, Rates},
+};
+
+/// How often an interval may miss the truth.
+const MISS: f64 = 0.05;
+
+/// An answer with its 95% interval. All three are finite, and `low ≤ value ≤ high`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Estimate {
+    /// The answer.
+    pub value: f64,
+    /// The interval's lower end.
+    pub low: f64,
+    /// The interval's upper end.
+    pub high: f64,
+}
+
+/// Reads noisy totals as an answer to `aggregate`.
+///
+/// A sum or a count is the noisy integer itself, even an impossible one, so that averages over many
+/// answers are unbiased. A mean is clamped to the metric's range.
+pub fn estimate(aggregate: Aggregate, epsilon: Epsilon, noisy: Totals) -> Estimate {
+    let (least, most) = range(aggregate);
+    let days = f64::from(aggregate.window.day_count());
+    match Rates::new(aggregate.statistic, aggregate.metric, epsilon) {
+        Rates::Sum(rate) => total(noisy.sum, rate, days * least.min(0.0), days * most.max(0.0)),
+        Rates::Count(rate) => total(noisy.count, rate, 0.0, days),
+        Rates::Mean { sum, count } => mean(noisy, &Residual::new(sum, count), least, most),
+    }
+}
+
+/// The error that 95% of answers stay within, from public facts alone.
+///
+/// For a mean it is approximate. It assumes that every day of the window has data, and that the
+/// mean lies at the end of its range where the noise on the count matters most.
+pub fn expected_error(aggregate: Aggregate, epsilon: Epsilon) -> f64 {
+    match Rates::new(aggregate.statistic, aggregate.metric, epsilon) {
+        Rates::Sum(rate) | Rates::Count(rate) => Laplace::from(rate).half_width(MISS),
+        Rates::Mean { sum, count } => {
+            let residual = Residual::new(sum, count);
+            let (least, most) = range(aggregate);
+            let worst_mean = least.abs().max(most.abs());
+            let days = f64::from(aggregate.window.day_count());
+            edge(0.0, most - least, |error| residual.tail(worst_mean, error * days) > MISS)
+        }
+    }
+}
+
+fn range(aggregate: Aggregate) -> (f64, f64) {
+    let (least, most) = aggregate.metric.range().into_inner();
+    (least.into(), most.into())
+}
+
+/// A total whose truth lies from `least` to `most`, so that the interval need not reach further.
+fn total(noisy: i64, rate: Rate, least: f64, most: f64) -> Estimate {
+    let value = noisy as f64;
+    let half_width = Laplace::from(rate).half_width(MISS);
+    Estimate {
+        value,
+        low: least.clamp(value - half_width, value),
+        high: most.clamp(value, value + half_width),
+    }
+}
+
+/// Fieller's construction: the interval holds each mean that would leave a plausible residual.
+fn mean(noisy: Totals, residual: &Residual, least: f64, most: f64) -> Estimate {
+    if noisy.count <= 0 {
+        return Estimate { value: least.midpoint(most), low: least, high: most };
+    }
+    let count = noisy.count as f64;
+    let value = (noisy.sum as f64 / count).clamp(least, most);
+    // Measuring from the clamped value can only widen the interval, and stops a wild ratio from
+    // shrinking it to a point at the end of the range.
+    let plausible = |mean: f64| residual.tail(mean, (value - mean).abs() * count) > MISS;
+    Estimate { value, low: edge(value, least, plausible), high: edge(value, most, plausible) }
+}
+
+/// Where `holds` ends on the way from `inside` to `limit`, rounded outward.
+fn edge(mut inside: f64, mut limit: f64, holds: impl Fn(f64) -> bool) -> f64 {
+    if holds(limit) {
+        return limit;
+    }
+    for _ in 0..40 {
+        let middle = inside.midpoint(limit);
+        if holds(middle) {
+            inside = middle;
+        } else {
+            limit = middle;
+        }
+    }
+    limit
+}
+
+#[cfg(test)]
+mod tests {
+    use twinmarket_protocol::{Coded, Metric, Statistic};
+
+    use super::*;
+
+    /// Bisection finds one edge on each side. That is all of them only if no mean further out is
+    /// plausible again, which is most in doubt where the count is small and its noise is lumpy.
+    #[test]
+    fn no_plausible_mean_lies_outside_the_interval() {
+        for (&metric, whole) in Metric::ALL.iter().flat_map(|m| (1..=8).map(move |e| (m, e))) {
+            let epsilon = Epsilon::from_hundredths(100 * whole).unwrap();
+            let Rates::Mean { sum, count } = Rates::new(Statistic::Mean, metric, epsilon) else {
+                panic!("a mean has two rates");
+            };
+            let residual = Residual::new(sum, count);
+            let (least, most) =
+                (f64::from(*metric.range().start()), f64::from(*metric.range().end()));
+            let grid =
+                |n: u8| (0..=n).map(move |i| least + (most - least) * f64::from(i) / f64::from(n));
+            for (count, ratio) in (1..=12).flat_map(|count| grid(8).map(move |at| (count, at))) {
+                let noisy = Totals { sum: (ratio * count as f64) as i64, count };
+                let Estimate { low, high, .. } = mean(noisy, &residual, least, most);
+                for outside in grid(60).filter(|mean| !(low..=high).contains(mean)) {
+                    let size = (noisy.sum as f64 - outside * count as f64).abs();
+                    assert!(residual.tail(outside, size) <= MISS, "{metric:?} {whole} {noisy:?}");
+                }
+            }
+        }
+    }
+}
