@@ -1,1 +1,47 @@
 //! Snapshot commitments and Groth16 proofs of noised answers.
+//!
+//! The seller keeps an [`Opening`] and publishes its commitment. For each order it works out an
+//! [`Answer`], sends the buyer the [`LockedAnswer`], and later publishes the key with a proof from
+//! the [`ProvingKey`]. Anyone can check that proof with a [`Verifier`].
+//!
+//! ```
+//! use twinmarket_proofs::Opening;
+//! use twinmarket_protocol::{Aggregate, Day, Epsilon, Metric, Request, Scalar, Statistic, Window};
+//!
+//! let week = Window::new(Day::MIN, Day::from_number(6).unwrap()).unwrap();
+//! let opening = Opening::new(week, |_, _| Some(8_000), |_| None)?;
+//! let request = Request {
+//!     aggregate: Aggregate { statistic: Statistic::Sum, metric: Metric::Steps, window: week },
+//!     snapshot_start: week.first(),
+//!     epsilon: Epsilon::MAX,
+//!     nonce: [7; 16],
+//! };
+//! let order_tag = Scalar::ZERO;
+//!
+//! let answer = opening.answer(&request, order_tag)?;
+//! let noisy = answer.locked.unlock(answer.key, order_tag)?;
+//! assert_eq!(noisy.sum - opening.noise(&request)?.sum, 56_000);
+//! # Ok::<(), twinmarket_proofs::Error>(())
+//! ```
+
+mod answer;
+mod circuit;
+mod error;
+mod field;
+mod lock;
+mod noise;
+mod opening;
+mod points;
+mod poseidon;
+mod prover;
+mod r1cs;
+mod slot;
+mod verifier;
+
+pub use answer::Answer;
+pub use error::Error;
+pub use lock::LockedAnswer;
+pub use noise::noise_table_hash;
+pub use opening::Opening;
+pub use prover::{ProvingKey, setup};
+pub use verifier::Verifier;

@@ -1,0 +1,98 @@
+//! The circuit for an aggregate: the locked answer is the request over the snapshot, plus noise.
+
+mod days;
+mod noise;
+mod request;
+#[cfg(test)]
+mod tests;
+mod witness;
+
+use ark_bn254::Fr;
+use twinmarket_protocol::{PUBLIC_INPUTS, Statistic};
+
+pub(crate) use witness::Witness;
+
+use self::request::RequestWires;
+use crate::{
+    poseidon::Domain,
+    r1cs::{Rule, System, Wire},
+};
+
+/// The size of the circuit, which fixes the size of a proving key.
+pub(crate) const CONSTRAINTS: usize = 25_112;
+/// Its variables, counting the constant 1 and the public inputs.
+pub(crate) const VARIABLES: usize = 24_686;
+
+const REQUEST: Rule = "the request unpacks in one way only";
+const WINDOW: Rule = "the window is a run of the snapshot's slots";
+const PRESENCE: Rule = "a day is present or absent, and holds zero if absent";
+const VALUE: Rule = "a day's value is inside the metric's range";
+const TOTALS: Rule = "the totals are over exactly the window";
+const SNAPSHOT: Rule = "the commitment opens to these days and this noise secret";
+const TABLE: Rule = "the thresholds hash to the noise table";
+const COINS: Rule = "the coins are the low bits of the pseudorandom function's output";
+const DIGITS: Rule = "a digit of the noise is 1 exactly when its coin is below its threshold";
+const ANSWER: Rule = "the confirmation commits to the released totals, locked under the key";
+
+/// A sum and a count.
+struct TotalWires {
+    sum: Wire,
+    count: Wire,
+}
+
+/// The constraints, with the values that `inputs` and `witness` give them.
+pub(crate) fn build(inputs: [Fr; PUBLIC_INPUTS], witness: &Witness) -> System {
+    let (mut system, inputs) = System::new(inputs, VARIABLES);
+    let [snapshot, request, noise_table, order_tag, confirmation, key] = inputs;
+
+    let asked = request::unpack(&mut system, &request, &witness.request);
+    let days = days::allocate(&mut system, &asked, &witness.days);
+    let exact = days::totals(&mut system, &asked, &days);
+
+    system.rule(SNAPSHOT);
+    let days_hash = days::hash(&mut system, &days);
+    let noise_secret = open_snapshot(&mut system, &snapshot, &asked, &days_hash, witness);
+
+    let thresholds = noise::thresholds(&mut system, &noise_table, &witness.thresholds);
+    let seed = [noise_secret, snapshot, request, noise_table];
+    let coins = noise::coins(&mut system, &seed, &witness.coins);
+    let noise = noise::draw(&mut system, &thresholds, &coins, &witness.digits);
+
+    system.rule(ANSWER);
+    let unless = |statistic| Wire::one() - asked.statistic.is(statistic);
+    let sum = system.product(&(exact.sum + &noise.sum), &unless(Statistic::Count));
+    let count = system.product(&(exact.count + &noise.count), &unless(Statistic::Sum));
+    let [sum_pad, count_pad] = system.expand(Domain::Pads, &[key, order_tag]);
+    let locked = [sum + &sum_pad, count + &count_pad, system.variable(witness.answer_blinding)];
+    let committed = system.hash(Domain::Confirmation, &locked);
+    system.enforce_equal(committed, confirmation);
+
+    system
+}
+
+/// Enforces that `snapshot` holds `days_hash` for the metric asked, and returns its noise secret.
+/// The other metrics and the features stay closed.
+fn open_snapshot(
+    system: &mut System,
+    snapshot: &Wire,
+    asked: &RequestWires,
+    days_hash: &Wire,
+    witness: &Witness,
+) -> Wire {
+    let mut parts = Vec::new();
+    for ((_, is_asked), hash) in asked.metric.options().zip(witness.metric_hashes) {
+        let hash = system.variable(hash);
+        system.enforce(hash.clone() - days_hash, is_asked.clone(), Wire::ZERO);
+        parts.push(hash);
+    }
+    let noise_secret = system.variable(witness.noise_secret);
+    parts.extend([
+        system.variable(witness.features_hash),
+        asked.snapshot_start.clone(),
+        noise_secret.clone(),
+        system.variable(witness.snapshot_blinding),
+    ]);
+    let commitment = system.hash(Domain::Snapshot, &parts);
+    system.enforce_equal(commitment, snapshot.clone());
+    noise_secret
+}

@@ -1,0 +1,7 @@
+//! The crate through its public interface. It is one binary so that the tests share one setup.
+
+mod answers;
+mod fixtures;
+mod formats;
+mod keys;
+mod proving;
