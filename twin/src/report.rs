@@ -104,7 +104,7 @@ impl fmt::Display for FileReport {
         let Self { file, format, merged, repeated, .. } = self;
         write!(f, "{file} ({format}): read {}, merged {merged}", counted(self.read, "record"))?;
         if *repeated > 0 {
-            write!(f, ", already had {repeated}")?;
+            write!(f, ", left out {}", counted(*repeated, "repeat"))?;
         }
         write!(f, ".")?;
         for Skipped { reason, count } in &self.skipped {

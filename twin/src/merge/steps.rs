@@ -30,16 +30,21 @@ pub(super) fn totals(records: &Records) -> Result<DailyValues, codec::Error> {
             for point in &points {
                 let counted = instants.overlaps(point.seconds())
                     || (!typed && walked.overlaps(point.seconds()));
-                count(point, if counted { 0 } else { point.value });
+                if !counted {
+                    count(point, point.value);
+                }
             }
             for point in points {
                 instants.claim(point.seconds());
             }
 
             for span in spans {
+                let duration = span.end - span.start;
                 // A device that is off the body can report zero, which must not hide another.
-                let unclaimed = if span.value == 0 { 0 } else { walked.claim(span.seconds()) };
-                count(span, span.value * unclaimed / (span.end - span.start));
+                let share = if span.value == 0 { duration } else { walked.claim(span.seconds()) };
+                if share > 0 {
+                    count(span, span.value * share / duration);
+                }
             }
         }
     })?;

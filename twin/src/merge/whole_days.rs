@@ -34,3 +34,45 @@ pub(super) fn overlay(
         }
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use twinmarket_protocol::Day;
+
+    use super::*;
+    use crate::records::{Block, DAY, Edition, Sample, TrackId};
+
+    /// One day's value, from what its timed records gave and what sources stated for all of it.
+    fn merged(metric: Metric, timed: Option<i64>, stated: &[(Device, Edition, i64)]) -> i64 {
+        let (day, midnight) = (Day::from_number(20_000).unwrap(), 20_000 * DAY);
+        let mut records = Records::default();
+        for &(device, edition, value) in stated {
+            let id = TrackId { metric, shape: Shape::Daily, device, source: String::new() };
+            let sample = Sample { start: midnight, end: midnight, value, ..Sample::default() };
+            records.add([(id, [(20_000, Block::pack(&[sample]))].into())], edition).unwrap();
+        }
+        let mut values = timed.map(|value| (day, value)).into_iter().collect();
+        overlay(&records, metric, &mut values).unwrap();
+        values[&day]
+    }
+
+    #[test]
+    fn the_better_device_then_the_newer_export_states_the_day() {
+        let (old, new) = ((Device::Other, 1, 900), (Device::Other, 2, 500));
+        assert_eq!(merged(Metric::Steps, None, &[new, old]), 500);
+        assert_eq!(merged(Metric::Steps, None, &[new, (Device::Watch, 1, 300)]), 300);
+    }
+
+    #[test]
+    fn a_stated_mean_only_fills_a_day_without_readings() {
+        let stated = [(Device::Other, 1, 70), (Device::Other, 1, 80)];
+        assert_eq!(merged(Metric::HeartRate, None, &stated), 75);
+        assert_eq!(merged(Metric::HeartRate, Some(60), &stated), 60);
+    }
+
+    #[test]
+    fn the_owners_latest_word_overrides_everything() {
+        let stated = [(Device::Owner, 1, 40), (Device::Owner, 2, -20), (Device::Other, 3, 90)];
+        assert_eq!(merged(Metric::Mood, Some(10), &stated), -20);
+    }
+}
