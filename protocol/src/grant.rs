@@ -97,6 +97,11 @@ pub struct Grant {
 }
 
 impl Grant {
+    /// A grant with no history.
+    pub fn new(listing: ListingId, terms: Terms, previous: Option<GrantId>) -> Self {
+        Self { listing, terms, sales: 0, reserved: 0, revoked: false, previous }
+    }
+
     /// Checks that consent is in force at `now` and covers this offer from this buyer.
     pub fn check_consent(
         &self,
@@ -126,10 +131,5 @@ impl Grant {
         let taken = self.sales.saturating_add(self.reserved);
         require(taken < self.terms.max_sales, Refusal::SaleLimitReached)?;
         require(listing.budget_left() >= epsilon.into(), Refusal::BudgetExhausted)
-    }
-
-    /// Whether each offer waits for the owner.
-    pub fn needs_approval(&self) -> bool {
-        self.terms.conditions.contains(Condition::OwnerApproval)
     }
 }

@@ -3,8 +3,8 @@
 use codec::{Decode, Encode};
 
 use crate::{
-    Address, Amount, Epsilon, GrantId, ListingId, Purpose, Query, Refusal, Scalar, Snapshot,
-    Timestamp, coded::coded, refusal::require,
+    Address, Amount, Condition, Epsilon, Grant, GrantId, ListingId, Purpose, Query, Refusal,
+    Scalar, Snapshot, Timestamp, coded::coded, refusal::require,
 };
 
 /// What a buyer asks for.
@@ -97,6 +97,21 @@ coded! {
 }
 
 impl RefundReason {
+    /// The reason as the end of a sentence: "refunded, because …".
+    pub fn explanation(self) -> &'static str {
+        match self {
+            Self::Cancelled => "the buyer cancelled",
+            Self::Expired => "the deadline passed",
+            Self::Declined => "the seller declined",
+            Self::NoConsent => "the owner's consent no longer covers it",
+            Self::NoBudget => "too little privacy budget, or too few sales, are left",
+            Self::BadOffer => "the offer's noise table or one-time key is not valid",
+            Self::BadConfirmation => "the buyer confirmed something other than the answer sent",
+            Self::TooLate => "too little time was left to settle safely",
+            Self::SnapshotGone => "the seller does not hold that snapshot",
+        }
+    }
+
     /// Whether it is the seller who ends an order for this reason.
     pub fn is_decline(self) -> bool {
         !matches!(self, Self::Cancelled | Self::Expired)
@@ -169,6 +184,11 @@ impl Order {
     /// Checks that the escrow is still held.
     pub fn check_open(&self) -> Result<(), Refusal> {
         if self.state.is_open() { Ok(()) } else { self.check_state(OrderState::Offered) }
+    }
+
+    /// Whether `grant` asks for the owner's approval and the order does not have it yet.
+    pub fn awaits_approval(&self, grant: &Grant) -> bool {
+        grant.terms.conditions.contains(Condition::OwnerApproval) && !self.approved
     }
 
     /// Whether the deadline has passed at `now`.

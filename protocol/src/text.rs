@@ -13,7 +13,7 @@ use serde::{Serialize, Serializer};
 use crate::{
     Address, Aggregate, Amount, Budget, Coded, Condition, Day, Epsilon, Feature, GrantId,
     ListingId, Metric, OrderId, OrderState, Purpose, Query, QueryKind, RefundReason, Scalar, Set,
-    Statistic, Timestamp, Window,
+    Statistic, Terms, Timestamp, Window,
 };
 
 /// Text that is not a value of the type asked for. The message says what would be.
@@ -177,6 +177,16 @@ impl fmt::Display for Query {
             Statistic::Count => write!(f, "count of days with {metric}, {window}"),
             Statistic::Mean | Statistic::Sum => write!(f, "{statistic} of {metric}, {window}"),
         }
+    }
+}
+
+impl fmt::Display for Terms {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let buyer = self.buyer.map_or("anyone".into(), |buyer| buyer.to_string());
+        write!(f, "{buyer} may buy the {} of {} for {}", self.kinds, self.metrics, self.purposes)?;
+        write!(f, "; up to {} answers of ε ≤ {}", self.max_sales, self.max_epsilon)?;
+        write!(f, "; until {}", self.expires)?;
+        if self.conditions.is_empty() { Ok(()) } else { write!(f, "; needs {}", self.conditions) }
     }
 }
 

@@ -61,6 +61,12 @@ impl Vault {
         Ok(Self { dir: dir.to_owned(), key })
     }
 
+    /// Renames the vault's folder, in one step that is on disk when this returns.
+    pub fn move_to(self, dir: &Path) -> Result<Self, Error> {
+        disk::rename_durably(&self.dir, dir).map_err(Error::io(dir))?;
+        Ok(Self { dir: dir.to_owned(), ..self })
+    }
+
     /// Opens the vault in the subfolder `name`, and makes it if there is none. It has a key of its
     /// own, so destroying that one file destroys all that it holds.
     pub fn child(&self, name: &str) -> Result<Self, Error> {

@@ -1,0 +1,202 @@
+//! The `market` contract: listings, consent, escrow and the audit log.
+//!
+//! This file is the ink! layer. It names the messages of `protocol/IMarket.sol` and hands each to
+//! the rules, which are plain Rust. A message that returns an error reverts, so a rule may refuse
+//! at any point without undoing what it has written.
+#![no_std]
+#![no_main]
+
+extern crate alloc;
+
+mod abi;
+mod books;
+mod consent;
+mod groth16;
+mod host;
+mod listings;
+mod money;
+mod orders;
+
+#[ink::contract]
+mod market {
+    use ink::sol::{DynBytes, FixedBytes};
+    use twinmarket_protocol::{Amount, Budget, GrantId, ListingId, OrderId, Scalar};
+
+    use crate::{
+        abi::{self, Revert},
+        books::Books,
+        groth16, host,
+    };
+
+    /// The contract's storage.
+    #[ink(storage)]
+    pub struct Market {
+        books: Books,
+    }
+
+    impl Market {
+        /// Opens a market whose operator is the caller.
+        #[ink(constructor)]
+        pub fn new(
+            verifying_key: DynBytes,
+            proving_key_hash: FixedBytes<32>,
+        ) -> Result<Self, Revert> {
+            Ok(Self { books: Books::open(&verifying_key, *proving_key_hash)? })
+        }
+
+        /// Lists a twin for the caller.
+        #[ink(message, name = "createListing")]
+        pub fn create_listing(
+            &mut self,
+            relayer: Address,
+            snapshot: abi::Snapshot,
+            base_price: u128,
+            budget: u32,
+        ) -> Result<u64, Revert> {
+            let (relayer, snapshot) = (abi::address(relayer), snapshot.checked()?);
+            Ok(self.books.create_listing(relayer, snapshot, Amount(base_price), Budget(budget))?.0)
+        }
+
+        /// Sets the snapshot that later offers are made against.
+        #[ink(message, name = "postSnapshot")]
+        pub fn post_snapshot(
+            &mut self,
+            listing: u64,
+            snapshot: abi::Snapshot,
+        ) -> Result<(), Revert> {
+            Ok(self.books.post_snapshot(ListingId(listing), snapshot.checked()?)?)
+        }
+
+        /// Hands a listing to another relayer key.
+        #[ink(message, name = "replaceRelayer")]
+        pub fn replace_relayer(&mut self, listing: u64, relayer: Address) -> Result<(), Revert> {
+            Ok(self.books.replace_relayer(ListingId(listing), abi::address(relayer))?)
+        }
+
+        /// Withdraws a listing for good.
+        #[ink(message)]
+        pub fn delist(&mut self, listing: u64) -> Result<(), Revert> {
+            Ok(self.books.delist(ListingId(listing))?)
+        }
+
+        /// Gives consent.
+        #[ink(message)]
+        pub fn grant(&mut self, listing: u64, terms: abi::Terms) -> Result<u64, Revert> {
+            Ok(self.books.give_consent(ListingId(listing), terms.checked()?)?.0)
+        }
+
+        /// Withdraws consent for good.
+        #[ink(message)]
+        pub fn revoke(&mut self, grant: u64) -> Result<(), Revert> {
+            Ok(self.books.revoke(GrantId(grant))?)
+        }
+
+        /// Makes an offer, with the payment as its escrow.
+        #[ink(message, payable)]
+        pub fn offer(&mut self, offer: abi::Offer) -> Result<u64, Revert> {
+            Ok(self.books.offer(offer.checked()?, host::payment()?)?.0)
+        }
+
+        /// Lets an offer go ahead under a grant that asks for approval.
+        #[ink(message)]
+        pub fn approve(&mut self, order: u64) -> Result<(), Revert> {
+            Ok(self.books.approve(OrderId(order))?)
+        }
+
+        /// Binds the buyer to pay for the key to the locked answer that they hold.
+        #[ink(message)]
+        pub fn confirm(&mut self, order: u64, confirmation: FixedBytes<32>) -> Result<(), Revert> {
+            Ok(self.books.confirm(OrderId(order), Scalar::from_bytes(*confirmation)?)?)
+        }
+
+        /// Publishes the key with its proof, and pays the owner.
+        #[ink(message)]
+        pub fn settle(
+            &mut self,
+            order: u64,
+            key: FixedBytes<32>,
+            proof: DynBytes,
+        ) -> Result<(), Revert> {
+            let (key, proof) = (Scalar::from_bytes(*key)?, proof[..].try_into()?);
+            Ok(self.books.settle(OrderId(order), key, proof)?)
+        }
+
+        /// Refunds an order at the seller's wish.
+        #[ink(message)]
+        pub fn decline(&mut self, order: u64, reason: u8) -> Result<(), Revert> {
+            Ok(self.books.decline(OrderId(order), reason)?)
+        }
+
+        /// Refunds an unconfirmed order at the buyer's wish.
+        #[ink(message)]
+        pub fn cancel(&mut self, order: u64) -> Result<(), Revert> {
+            Ok(self.books.cancel(OrderId(order))?)
+        }
+
+        /// Refunds an overdue order at anyone's wish.
+        #[ink(message)]
+        pub fn expire(&mut self, order: u64) -> Result<(), Revert> {
+            Ok(self.books.expire(OrderId(order))?)
+        }
+
+        /// Pays an account what it is owed, at anyone's wish.
+        #[ink(message)]
+        pub fn withdraw(&mut self, account: Address) -> Result<(), Revert> {
+            Ok(self.books.withdraw(abi::address(account))?)
+        }
+
+        /// The version of the interface and the storage.
+        #[ink(message)]
+        pub fn version(&self) -> u32 {
+            twinmarket_protocol::abi::VERSION
+        }
+
+        /// The time by which deadlines and expiries are judged.
+        #[ink(message)]
+        pub fn clock(&self) -> u64 {
+            host::now().0
+        }
+
+        /// The totals and the end of the log.
+        #[ink(message)]
+        pub fn status(&self) -> abi::Status {
+            abi::Status::of(self.books.status.clone())
+        }
+
+        /// The key that proofs are checked with.
+        #[ink(message, name = "verifyingKey")]
+        pub fn verifying_key(&self) -> Result<DynBytes, Revert> {
+            Ok(groth16::verifying_key()?.0.to_vec().into())
+        }
+
+        /// A listing.
+        #[ink(message, name = "getListing")]
+        pub fn get_listing(&self, listing: u64) -> Result<abi::Listing, Revert> {
+            Ok(abi::Listing::of(self.books.listing(ListingId(listing))?))
+        }
+
+        /// A grant.
+        #[ink(message, name = "getGrant")]
+        pub fn get_grant(&self, grant: u64) -> Result<abi::Grant, Revert> {
+            Ok(abi::Grant::of(self.books.grant(GrantId(grant))?))
+        }
+
+        /// An order.
+        #[ink(message, name = "getOrder")]
+        pub fn get_order(&self, order: u64) -> Result<abi::Order, Revert> {
+            Ok(abi::Order::of(self.books.order(OrderId(order))?))
+        }
+
+        /// What an offer on a listing must pay now.
+        #[ink(message, name = "priceOf")]
+        pub fn price_of(&self, listing: u64) -> Result<u128, Revert> {
+            Ok(self.books.listing(ListingId(listing))?.price().0)
+        }
+
+        /// What an account can withdraw.
+        #[ink(message, name = "creditOf")]
+        pub fn credit_of(&self, account: Address) -> u128 {
+            self.books.credit_of(abi::address(account)).0
+        }
+    }
+}

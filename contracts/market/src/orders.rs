@@ -1,0 +1,140 @@
+//! An order's life: offered, confirmed, then settled or refunded.
+
+use twinmarket_protocol::{
+    Amount, Coded, Event, Offer, Order, OrderId, OrderState, Proof, RefundReason, Refusal, Scalar,
+    Statement,
+};
+
+use crate::{
+    books::{Books, next_number, require},
+    groth16, host,
+};
+
+impl Books {
+    pub fn offer(&mut self, offer: Offer, paid: Amount) -> Result<OrderId, Refusal> {
+        let (buyer, now) = (host::caller(), host::now());
+        let grant = self.grant(offer.grant)?;
+        let listing = self.listing(grant.listing)?;
+        grant.check_consent(&listing, buyer, &offer, now)?;
+        grant.check_room(&listing, offer.epsilon)?;
+        offer.validate(&listing.snapshot, now)?;
+        let price = listing.price();
+        let change = paid.checked_sub(price).ok_or(Refusal::Underpaid)?;
+
+        let id = OrderId(next_number(&mut self.status.orders));
+        self.orders.insert(id, &Order::new(offer, buyer, grant.listing, listing.snapshot, price));
+        self.hold(price)?;
+        self.credit(buyer, change)?;
+
+        self.log(Event::Offered { order: id, buyer, offer, price, paid });
+        Ok(id)
+    }
+
+    /// The last point at which the contract checks consent. It reserves all that `settle` needs.
+    pub fn confirm(&mut self, id: OrderId, confirmation: Scalar) -> Result<(), Refusal> {
+        let (by, now) = (host::caller(), host::now());
+        let mut order = self.order(id)?;
+        require(by == order.buyer, Refusal::NotBuyer)?;
+        order.check_state(OrderState::Offered)?;
+        require(!order.is_overdue(now), Refusal::DeadlinePassed)?;
+        let mut grant = self.grant(order.offer.grant)?;
+        let mut listing = self.listing(order.listing)?;
+        grant.check_consent(&listing, by, &order.offer, now)?;
+        grant.check_room(&listing, order.offer.epsilon)?;
+        require(!order.awaits_approval(&grant), Refusal::ApprovalRequired)?;
+
+        order.state = OrderState::Confirmed;
+        order.confirmation = confirmation;
+        order.settler = listing.relayer;
+        listing.reserved = listing.reserved.plus(order.offer.epsilon);
+        grant.reserved = grant.reserved.saturating_add(1);
+        self.orders.insert(id, &order);
+        self.grants.insert(order.offer.grant, &grant);
+        self.listings.insert(order.listing, &listing);
+
+        self.log(Event::Confirmed { order: id, by, confirmation });
+        Ok(())
+    }
+
+    /// The key is public once this call is sent, even if it fails. So it checks nothing that can
+    /// have changed since `confirm` but the time: not consent, not the budget, not the price.
+    pub fn settle(&mut self, id: OrderId, key: Scalar, proof: Proof) -> Result<(), Refusal> {
+        let by = host::caller();
+        let mut order = self.order(id)?;
+        let mut listing = self.listing(order.listing)?;
+        require(listing.is_seller(by) || by == order.settler, Refusal::NotRelayer)?;
+        order.check_state(OrderState::Confirmed)?;
+        require(!order.is_overdue(host::now()), Refusal::DeadlinePassed)?;
+        order.key = key;
+        groth16::verify(&Statement::of_order(host::own_address(), id, &order), &proof)?;
+
+        let mut grant = self.grant(order.offer.grant)?;
+        order.state = OrderState::Settled;
+        listing.reserved = listing.reserved.minus(order.offer.epsilon);
+        listing.spent = listing.spent.plus(order.offer.epsilon);
+        listing.sales = listing.sales.saturating_add(1);
+        grant.reserved = grant.reserved.saturating_sub(1);
+        grant.sales = grant.sales.saturating_add(1);
+        self.orders.insert(id, &order);
+        self.grants.insert(order.offer.grant, &grant);
+        self.listings.insert(order.listing, &listing);
+
+        let (owner_share, fee) = order.price.split_fee_down();
+        self.release(listing.owner, owner_share)?;
+        self.release(self.status.operator, fee)?;
+
+        self.log(Event::Settled { order: id, by, key, proof, owner_share, fee });
+        Ok(())
+    }
+
+    pub fn decline(&mut self, id: OrderId, reason: u8) -> Result<(), Refusal> {
+        let order = self.order(id)?;
+        require(self.listing(order.listing)?.is_seller(host::caller()), Refusal::NotRelayer)?;
+        order.check_open()?;
+        let reason = RefundReason::from_code(reason).filter(|reason| reason.is_decline());
+
+        self.refund(id, order, reason.ok_or(Refusal::InvalidReason)?)
+    }
+
+    pub fn cancel(&mut self, id: OrderId) -> Result<(), Refusal> {
+        let order = self.order(id)?;
+        require(host::caller() == order.buyer, Refusal::NotBuyer)?;
+        order.check_state(OrderState::Offered)?;
+
+        self.refund(id, order, RefundReason::Cancelled)
+    }
+
+    pub fn expire(&mut self, id: OrderId) -> Result<(), Refusal> {
+        let order = self.order(id)?;
+        order.check_open()?;
+        require(order.is_overdue(host::now()), Refusal::DeadlineNotReached)?;
+
+        self.refund(id, order, RefundReason::Expired)
+    }
+
+    fn refund(
+        &mut self,
+        id: OrderId,
+        mut order: Order,
+        reason: RefundReason,
+    ) -> Result<(), Refusal> {
+        let mut listing = self.listing(order.listing)?;
+        if order.is_abort(reason) {
+            listing.aborts = listing.aborts.saturating_add(1);
+        }
+        if order.state == OrderState::Confirmed {
+            let mut grant = self.grant(order.offer.grant)?;
+            grant.reserved = grant.reserved.saturating_sub(1);
+            listing.reserved = listing.reserved.minus(order.offer.epsilon);
+            self.grants.insert(order.offer.grant, &grant);
+        }
+        order.state = OrderState::Refunded;
+        order.refund_reason = Some(reason);
+        self.listings.insert(order.listing, &listing);
+        self.orders.insert(id, &order);
+        self.release(order.buyer, order.price)?;
+
+        self.log(Event::Refunded { order: id, by: host::caller(), reason });
+        Ok(())
+    }
+}
