@@ -1,1 +1,22 @@
-//! Wallet keys and a typed client for the market contract.
+//! Wallet keys, and a typed client for the market contract.
+//!
+//! The client reads only finalized blocks, dry-runs every call before it signs one, and returns
+//! once the call is final.
+
+mod account;
+mod calls;
+mod chain;
+mod error;
+mod keystore;
+mod log;
+mod market;
+mod revive;
+mod view;
+
+pub use account::{Account, AccountId, Phrase};
+pub use chain::Chain;
+pub use error::Error;
+pub use keystore::{Keystore, Wallet};
+pub use log::Log;
+pub use market::Market;
+pub use view::View;

@@ -1,0 +1,164 @@
+//! The contract's messages, with the protocol's types.
+
+use alloy_sol_types::SolCall;
+use twinmarket_protocol::{
+    Address, Amount, Budget, Coded, Event, GrantId, ListingId, Offer, OrderId, Proof, RefundReason,
+    Refusal, Scalar, Snapshot, Terms, abi::IMarket as sol,
+};
+
+use crate::{Account, AccountId, Error, Market};
+
+impl Market {
+    /// Lists a snapshot for `owner`, to be served by `relayer`.
+    pub async fn create_listing(
+        &self,
+        owner: &Account,
+        relayer: Address,
+        snapshot: Snapshot,
+        base_price: Amount,
+        budget: Budget,
+    ) -> Result<ListingId, Error> {
+        let call = sol::createListingCall {
+            relayer: relayer.into(),
+            snapshot: snapshot.into(),
+            basePrice: base_price.0,
+            budget: budget.0,
+        };
+        match self.send(owner, &call, Amount::ZERO).await? {
+            Event::Listed { listing, .. } => Ok(listing),
+            _ => Err(Error::unreadable("receipt")),
+        }
+    }
+
+    /// Sets the snapshot that later offers are made against.
+    pub async fn post_snapshot(
+        &self,
+        seller: &Account,
+        listing: ListingId,
+        snapshot: Snapshot,
+    ) -> Result<(), Error> {
+        let call = sol::postSnapshotCall { listing: listing.0, snapshot: snapshot.into() };
+        self.send_free(seller, call).await
+    }
+
+    /// Hands a listing to another relayer key.
+    pub async fn replace_relayer(
+        &self,
+        owner: &Account,
+        listing: ListingId,
+        relayer: Address,
+    ) -> Result<(), Error> {
+        let call = sol::replaceRelayerCall { listing: listing.0, relayer: relayer.into() };
+        self.send_free(owner, call).await
+    }
+
+    /// Withdraws a listing for good.
+    pub async fn delist(&self, owner: &Account, listing: ListingId) -> Result<(), Error> {
+        self.send_free(owner, sol::delistCall { listing: listing.0 }).await
+    }
+
+    /// Gives consent.
+    pub async fn grant(
+        &self,
+        owner: &Account,
+        listing: ListingId,
+        terms: Terms,
+    ) -> Result<GrantId, Error> {
+        let call = sol::grantCall { listing: listing.0, terms: terms.into() };
+        match self.send(owner, &call, Amount::ZERO).await? {
+            Event::Granted { grant, .. } => Ok(grant),
+            _ => Err(Error::unreadable("receipt")),
+        }
+    }
+
+    /// Withdraws consent for good.
+    pub async fn revoke(&self, owner: &Account, grant: GrantId) -> Result<(), Error> {
+        self.send_free(owner, sol::revokeCall { grant: grant.0 }).await
+    }
+
+    /// Checks that the contract would take an offer, and gives its fee and deposit.
+    pub async fn cost_of_offer(
+        &self,
+        buyer: AccountId,
+        offer: Offer,
+        payment: Amount,
+    ) -> Result<Amount, Error> {
+        self.cost(buyer, &sol::offerCall { offer: offer.into() }, payment).await
+    }
+
+    /// Makes an offer. Any `payment` above the price is credited back.
+    pub async fn offer(
+        &self,
+        buyer: &Account,
+        offer: Offer,
+        payment: Amount,
+    ) -> Result<OrderId, Error> {
+        match self.send(buyer, &sol::offerCall { offer: offer.into() }, payment).await? {
+            Event::Offered { order, .. } => Ok(order),
+            _ => Err(Error::unreadable("receipt")),
+        }
+    }
+
+    /// Lets an offer go ahead under a grant that asks for approval.
+    pub async fn approve(&self, owner: &Account, order: OrderId) -> Result<(), Error> {
+        self.send_free(owner, sol::approveCall { order: order.0 }).await
+    }
+
+    /// Binds the buyer to pay for the key to the locked answer with this commitment.
+    pub async fn confirm(
+        &self,
+        buyer: &Account,
+        order: OrderId,
+        confirmation: Scalar,
+    ) -> Result<(), Error> {
+        let call = sol::confirmCall { order: order.0, confirmation: confirmation.into() };
+        self.send_free(buyer, call).await
+    }
+
+    /// Publishes an answer's key. The node learns it from the dry run, even if this then fails.
+    pub async fn settle(
+        &self,
+        seller: &Account,
+        order: OrderId,
+        key: Scalar,
+        proof: &Proof,
+    ) -> Result<(), Error> {
+        let call = sol::settleCall { order: order.0, key: key.into(), proof: proof.0.into() };
+        self.send_free(seller, call).await
+    }
+
+    /// Refunds an order as its seller.
+    pub async fn decline(
+        &self,
+        seller: &Account,
+        order: OrderId,
+        reason: RefundReason,
+    ) -> Result<(), Error> {
+        self.send_free(seller, sol::declineCall { order: order.0, reason: reason.code() }).await
+    }
+
+    /// Refunds an unconfirmed order as its buyer.
+    pub async fn cancel(&self, buyer: &Account, order: OrderId) -> Result<(), Error> {
+        self.send_free(buyer, sol::cancelCall { order: order.0 }).await
+    }
+
+    /// Refunds an overdue order. Anyone may.
+    pub async fn expire(&self, anyone: &Account, order: OrderId) -> Result<(), Error> {
+        self.send_free(anyone, sol::expireCall { order: order.0 }).await
+    }
+
+    /// Pays `account` whatever it is owed, which may be nothing, and gives the amount. Anyone may.
+    pub async fn withdraw(&self, anyone: &Account, account: Address) -> Result<Amount, Error> {
+        let call = sol::withdrawCall { account: account.into() };
+        match self.send(anyone, &call, Amount::ZERO).await {
+            Ok(Event::Withdrawn { amount, .. }) => Ok(amount),
+            Ok(_) => Err(Error::unreadable("receipt")),
+            Err(Error::Refused(Refusal::NothingToWithdraw)) => Ok(Amount::ZERO),
+            Err(other) => Err(other),
+        }
+    }
+
+    async fn send_free(&self, from: &Account, call: impl SolCall) -> Result<(), Error> {
+        self.send(from, &call, Amount::ZERO).await.map(drop)
+    }
+}

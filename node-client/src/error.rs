@@ -1,0 +1,84 @@
+//! What can go wrong between a wallet and the contract.
+
+use twinmarket_protocol::{Address, Amount, Refusal};
+
+/// Why a call, a read or a keystore operation failed. No message holds a secret.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The contract turned the call down.
+    #[error("{0} [{name}]", name = .0.name())]
+    Refused(Refusal),
+    /// The account cannot pay.
+    #[error(
+        "Too little money: {account} has a balance of {balance} and this needs about {needed} with \
+         fees. Send it the difference with `twinmarket wallet transfer`."
+    )]
+    InsufficientFunds {
+        /// Who was to pay.
+        account: Address,
+        /// What they can spend.
+        balance: Amount,
+        /// What the call costs at most.
+        needed: Amount,
+    },
+    /// The amount is finer than the chain's smallest unit.
+    #[error("This chain counts in steps of {0}. Use an amount with fewer decimals.")]
+    AmountTooFine(Amount),
+    /// The chain would not run the transaction, or ran it and it failed.
+    #[error("The chain rejected the transaction: {0}.")]
+    Rejected(String),
+    /// The chain could not be reached, or its reply made no sense.
+    #[error("{0}")]
+    Chain(String),
+    /// There is no market contract that this version can use at the address.
+    #[error("{0} is not a market that this twinmarket knows. Check the chain, or upgrade.")]
+    UnknownContract(Address),
+    /// The entries that the chain gave are not the ones that the contract hashed.
+    #[error("The log is broken: {0}. This chain endpoint cannot be trusted.")]
+    BrokenLog(String),
+    /// The keystore has no such account.
+    #[error("There is no account named {0:?}. See `twinmarket wallet list`.")]
+    UnknownAccount(String),
+    /// The keystore already has this name or this key.
+    #[error("The account {0:?} already exists. Use it, or make one with another name and key.")]
+    AccountExists(String),
+    /// The name could not be a folder's on every system.
+    #[error("An account's name is 1 to 40 letters, digits, `-` and `_`, starting with a letter.")]
+    InvalidName,
+    /// The text is not a BIP-39 phrase.
+    #[error("That is not a BIP-39 recovery phrase: {0}. Check each word and their order.")]
+    InvalidPhrase(String),
+    /// A keystore file could not be opened or written.
+    #[error(transparent)]
+    Vault(#[from] twinmarket_vault::Error),
+}
+
+impl From<Refusal> for Error {
+    fn from(refusal: Refusal) -> Self {
+        Self::Refused(refusal)
+    }
+}
+
+impl Error {
+    /// The contract's refusal, if that is what this is.
+    pub fn refusal(&self) -> Option<Refusal> {
+        match self {
+            Self::Refused(refusal) => Some(*refusal),
+            _ => None,
+        }
+    }
+
+    /// subxt wraps a cause in a prefix for each layer that it crosses; only the last part helps.
+    pub(crate) fn chain(cause: impl std::fmt::Display) -> Self {
+        let text = cause.to_string();
+        match text.rsplit_once("client error: ") {
+            Some((_, innermost)) => Self::Chain(innermost.to_owned()),
+            None => Self::Chain(format!("Cannot use the chain: {text}")),
+        }
+    }
+
+    pub(crate) fn unreadable(what: &str) -> Self {
+        Self::Chain(format!("The chain's reply is not a valid {what}."))
+    }
+}

@@ -1,0 +1,142 @@
+//! Reading the contract.
+
+use std::collections::BTreeMap;
+
+use alloy_sol_types::SolCall;
+use twinmarket_protocol::{
+    Address, Amount, Grant, GrantId, Listing, ListingId, Order, OrderId, Status, Timestamp,
+    VerifyingKey, abi::IMarket as sol,
+};
+
+use crate::{
+    AccountId, Error, Market,
+    chain::{Block, balance_at, runtime_call},
+    market::CODE,
+    revive::DryRun,
+};
+
+/// The contract's state at one finalized block, so that several reads agree with each other.
+pub struct View {
+    pub(crate) market: Market,
+    pub(crate) block: Block,
+}
+
+impl View {
+    /// The time by which the contract judges deadlines.
+    pub async fn clock(&self) -> Result<Timestamp, Error> {
+        self.read(sol::clockCall {}).await.map(Timestamp)
+    }
+
+    /// The totals and the end of the log.
+    pub async fn status(&self) -> Result<Status, Error> {
+        self.read(sol::statusCall {}).await.map(Status::from)
+    }
+
+    /// The key that the contract checks proofs with.
+    pub async fn verifying_key(&self) -> Result<VerifyingKey, Error> {
+        let bytes = self.read(sol::verifyingKeyCall {}).await?;
+        bytes[..].try_into().map(VerifyingKey).map_err(|_| Error::unreadable("verifying key"))
+    }
+
+    /// A listing.
+    pub async fn listing(&self, id: ListingId) -> Result<Listing, Error> {
+        let raw = self.read(sol::getListingCall { listing: id.0 }).await?;
+        raw.try_into().map_err(|_| Error::unreadable("listing"))
+    }
+
+    /// Every listing there has been.
+    pub async fn listings(&self) -> Result<BTreeMap<ListingId, Listing>, Error> {
+        each(self.status().await?.listings, ListingId, async |id| self.listing(id).await).await
+    }
+
+    /// Every grant there has been.
+    pub async fn grants(&self) -> Result<BTreeMap<GrantId, Grant>, Error> {
+        each(self.status().await?.grants, GrantId, async |id| self.grant(id).await).await
+    }
+
+    /// Every order there has been.
+    pub async fn orders(&self) -> Result<BTreeMap<OrderId, Order>, Error> {
+        each(self.status().await?.orders, OrderId, async |id| self.order(id).await).await
+    }
+
+    /// What the contract asks of an offer on a listing.
+    pub async fn price(&self, id: ListingId) -> Result<Amount, Error> {
+        self.read(sol::priceOfCall { listing: id.0 }).await.map(Amount)
+    }
+
+    /// A grant.
+    pub async fn grant(&self, id: GrantId) -> Result<Grant, Error> {
+        let raw = self.read(sol::getGrantCall { grant: id.0 }).await?;
+        raw.try_into().map_err(|_| Error::unreadable("grant"))
+    }
+
+    /// Every grant that a listing has had, newest first.
+    pub async fn grants_of(&self, listing: &Listing) -> Result<Vec<(GrantId, Grant)>, Error> {
+        let mut grants = Vec::new();
+        let mut next = listing.latest_grant;
+        while let Some(id) = next {
+            let grant = self.grant(id).await?;
+            if grant.previous >= Some(id) {
+                return Err(Error::unreadable("grant"));
+            }
+            next = grant.previous;
+            grants.push((id, grant));
+        }
+        Ok(grants)
+    }
+
+    /// An order.
+    pub async fn order(&self, id: OrderId) -> Result<Order, Error> {
+        let raw = self.read(sol::getOrderCall { order: id.0 }).await?;
+        raw.try_into().map_err(|_| Error::unreadable("order"))
+    }
+
+    /// What the contract owes an account.
+    pub async fn credit(&self, account: Address) -> Result<Amount, Error> {
+        self.read(sol::creditOfCall { account: account.into() }).await.map(Amount)
+    }
+
+    /// The money that the contract holds.
+    pub async fn balance(&self) -> Result<Amount, Error> {
+        balance_at(&self.block, self.market.address()).await
+    }
+
+    /// Whether the contract's code is, byte for byte, the one built into this program.
+    pub async fn runs_bundled_code(&self) -> Result<bool, Error> {
+        let code: Vec<u8> =
+            runtime_call(&self.block, "ReviveApi_code", self.market.address()).await?;
+        Ok(code == CODE)
+    }
+
+    /// `None` if whatever is at the address does not answer as a market does.
+    pub(crate) async fn version(&self) -> Result<Option<u32>, Error> {
+        match self.output(&sol::versionCall {}.abi_encode()).await {
+            Ok(output) => Ok(sol::versionCall::abi_decode_returns_validate(&output).ok()),
+            Err(Error::Rejected(_) | Error::Refused(_)) => Ok(None),
+            Err(other) => Err(other),
+        }
+    }
+
+    async fn read<C: SolCall>(&self, call: C) -> Result<C::Return, Error> {
+        let output = self.output(&call.abi_encode()).await?;
+        C::abi_decode_returns_validate(&output).map_err(|_| Error::unreadable("contract reply"))
+    }
+
+    async fn output(&self, data: &[u8]) -> Result<Vec<u8>, Error> {
+        let nobody = AccountId([0; 32]);
+        Ok(DryRun::call(&self.block, nobody, self.market.address(), 0, data).await?.output)
+    }
+}
+
+/// The records numbered 1 to `count`.
+async fn each<K: Copy + Ord, V>(
+    count: u64,
+    id: fn(u64) -> K,
+    read: impl AsyncFn(K) -> Result<V, Error>,
+) -> Result<BTreeMap<K, V>, Error> {
+    let mut records = BTreeMap::new();
+    for id in (1..=count).map(id) {
+        records.insert(id, read(id).await?);
+    }
+    Ok(records)
+}
