@@ -1,1 +1,17 @@
-//! Replays the market's log and checks it against the contract.
+//! Checks a market from its log alone, trusting nobody's summary.
+//!
+//! [`Evidence::gather`] reads the log and the contract's state at one block, and
+//! [`Evidence::verify`] replays the one and compares it with the other. [`records`] gives the log
+//! in a form to search and print.
+
+mod evidence;
+mod record;
+mod replay;
+mod report;
+mod sales;
+mod state;
+
+pub use evidence::Evidence;
+pub use record::{Filter, Record, records};
+pub use report::{Finding, Report};
+pub use state::State;

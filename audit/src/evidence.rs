@@ -1,0 +1,98 @@
+//! Gathering what an audit needs from the chain, and judging it.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use alloy_primitives::keccak256;
+use twinmarket_node_client::{Error, Market};
+use twinmarket_proofs::Verifier;
+use twinmarket_protocol::{Address, Amount, Entry, Event, LogHead, VerifyingKey};
+
+use crate::{Report, State, replay::Replay};
+
+/// A market as it stands at one finalized block.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Evidence {
+    /// The contract's address.
+    pub market: Address,
+    /// The whole log.
+    pub entries: Vec<Entry>,
+    /// What the contract says that it stores.
+    pub state: State,
+    /// The money that it holds.
+    pub balance: Amount,
+    /// The key that it checks proofs with.
+    pub verifying_key: VerifyingKey,
+    /// Whether its code is the one built into this program.
+    pub bundled_code: bool,
+}
+
+impl Evidence {
+    /// Reads the log and every record. It fails if the log does not give the contract's hash.
+    pub async fn gather(market: &Market) -> Result<Self, Error> {
+        let view = market.view().await?;
+        let entries = view.log_since(LogHead::default()).await?.entries;
+        let mut state = State {
+            status: view.status().await?,
+            listings: view.listings().await?,
+            grants: view.grants().await?,
+            orders: view.orders().await?,
+            credits: BTreeMap::new(),
+        };
+        let owners = state.listings.values().map(|listing| listing.owner);
+        let buyers = state.orders.values().map(|order| order.buyer);
+        let payees: BTreeSet<Address> =
+            owners.chain(buyers).chain([state.status.operator]).collect();
+        for account in payees {
+            state.credits.insert(account, view.credit(account).await?);
+        }
+        state.credits.retain(|_, credit| *credit > Amount::ZERO);
+
+        Ok(Self {
+            market: market.address(),
+            entries,
+            state,
+            balance: view.balance().await?,
+            verifying_key: view.verifying_key().await?,
+            bundled_code: view.runs_bundled_code().await?,
+        })
+    }
+
+    /// Replays the log, checks each entry against the rules, and compares the result with the
+    /// contract's state and balance.
+    pub fn verify(&self) -> Report {
+        let Ok(verifier) = Verifier::new(&self.verifying_key) else {
+            return Report::broken("the contract's verifying key is not a valid one");
+        };
+        let mut replay = Replay::new(self.market, verifier);
+        for entry in &self.entries {
+            replay.apply(entry);
+        }
+        let (mut replayed, mut report) = replay.finish();
+
+        let key_hash = keccak256(self.verifying_key.0).0;
+        match self.entries.first().map(|entry| &entry.event) {
+            Some(Event::Deployed { verifying_key_hash, .. }) if *verifying_key_hash == key_hash => {
+            }
+            _ => report.fault(None, "the verifying key is not the one that the log starts with"),
+        }
+        // Reading the log has already checked its block and hash.
+        replayed.status.log = LogHead { entries: report.entries, ..self.state.status.log };
+        for record in replayed.differences(&self.state) {
+            report.fault(None, format!("the contract and the log disagree on {record}"));
+        }
+        // Anyone can give the contract money, so it may hold more than it owes.
+        let owed = replayed.status.escrowed.0.saturating_add(replayed.status.credited.0);
+        if self.balance < Amount(owed) {
+            report.fault(
+                None,
+                format!("the contract holds {} and owes {}", self.balance, Amount(owed)),
+            );
+        }
+        if !self.bundled_code {
+            report.note(None, "the contract's code is not the one built into this twinmarket");
+        }
+        report.ok = report.faults.is_empty();
+        report
+    }
+}

@@ -1,0 +1,182 @@
+//! Log entries with the parties that they concern filled in, to search and to print.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+use twinmarket_protocol::{
+    Address, Amount, Day, Entry, Epsilon, Event, GrantId, ListingId, OrderId, Purpose, Timestamp,
+};
+
+const SECONDS_A_DAY: u64 = 24 * 60 * 60;
+
+/// What an entry is about. An entry about an order carries all that is known of the order.
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+struct Subject {
+    listing: Option<ListingId>,
+    grant: Option<GrantId>,
+    order: Option<OrderId>,
+    owner: Option<Address>,
+    buyer: Option<Address>,
+    epsilon: Option<Epsilon>,
+    purpose: Option<Purpose>,
+    price: Option<Amount>,
+    /// Who was paid, in a withdrawal.
+    account: Option<Address>,
+}
+
+/// One entry of the log.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Record {
+    /// Its position, from 0.
+    pub sequence: u64,
+    /// The kind of change, as a word that never changes.
+    pub event: &'static str,
+    /// When it happened.
+    pub time: Timestamp,
+    #[serde(flatten)]
+    subject: Subject,
+    /// The change in a sentence.
+    pub summary: String,
+}
+
+/// Which records to keep. Each field that is set must match.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Filter {
+    /// About this listing.
+    pub listing: Option<ListingId>,
+    /// About this owner's listings, or a payment to them.
+    pub owner: Option<Address>,
+    /// About this buyer's orders, a grant that names them, or a payment to them.
+    pub buyer: Option<Address>,
+    /// On or after this day, in UTC.
+    pub from: Option<Day>,
+    /// On or before this day, in UTC.
+    pub to: Option<Day>,
+}
+
+impl Filter {
+    fn keeps(&self, record: &Record) -> bool {
+        let Subject { listing, owner, buyer, account, .. } = record.subject;
+        let day = record.time.0 / SECONDS_A_DAY;
+        (self.listing.is_none() || self.listing == listing)
+            && (self.owner.is_none() || self.owner == owner.or(account))
+            && (self.buyer.is_none() || self.buyer == buyer.or(account))
+            && self.from.is_none_or(|from| u64::from(from.number()) <= day)
+            && self.to.is_none_or(|to| day <= u64::from(to.number()))
+    }
+}
+
+/// The records of a whole log that pass `filter`.
+pub fn records(entries: &[Entry], filter: &Filter) -> Vec<Record> {
+    let mut index = Index::default();
+    let record = |entry: &Entry| {
+        let (event, summary) = describe(&entry.event);
+        let subject = index.subject(&entry.event);
+        Record { sequence: entry.sequence, event, time: entry.time, subject, summary }
+    };
+    entries.iter().map(record).filter(|record| filter.keeps(record)).collect()
+}
+
+#[derive(Default)]
+struct Index {
+    listings: BTreeMap<ListingId, Subject>,
+    grants: BTreeMap<GrantId, Subject>,
+    orders: BTreeMap<OrderId, Subject>,
+}
+
+fn known<K: Ord>(subjects: &BTreeMap<K, Subject>, key: K) -> Subject {
+    subjects.get(&key).copied().unwrap_or_default()
+}
+
+impl Index {
+    fn subject(&mut self, event: &Event) -> Subject {
+        match *event {
+            Event::Listed { listing, owner, .. } => {
+                let subject =
+                    Subject { listing: Some(listing), owner: Some(owner), ..Subject::default() };
+                *self.listings.entry(listing).or_insert(subject)
+            }
+            Event::Granted { grant, listing, ref terms, .. } => {
+                let subject = Subject {
+                    grant: Some(grant),
+                    buyer: terms.buyer,
+                    ..known(&self.listings, listing)
+                };
+                *self.grants.entry(grant).or_insert(subject)
+            }
+            Event::Offered { order, buyer, offer, price, .. } => {
+                *self.orders.entry(order).or_insert(Subject {
+                    order: Some(order),
+                    buyer: Some(buyer),
+                    epsilon: Some(offer.epsilon),
+                    purpose: Some(offer.purpose),
+                    price: Some(price),
+                    ..known(&self.grants, offer.grant)
+                })
+            }
+            Event::SnapshotPosted { listing, .. }
+            | Event::RelayerReplaced { listing, .. }
+            | Event::Delisted { listing, .. } => known(&self.listings, listing),
+            Event::Revoked { grant, .. } => known(&self.grants, grant),
+            Event::Approved { order, .. }
+            | Event::Confirmed { order, .. }
+            | Event::Settled { order, .. }
+            | Event::Refunded { order, .. } => known(&self.orders, order),
+            Event::Withdrawn { account, .. } => {
+                Subject { account: Some(account), ..Subject::default() }
+            }
+            _ => Subject::default(),
+        }
+    }
+}
+
+fn describe(event: &Event) -> (&'static str, String) {
+    match event {
+        Event::Deployed { operator, .. } => ("deployed", format!("market opened by {operator}")),
+        Event::Listed { listing, owner, snapshot, base_price, budget, .. } => (
+            "listed",
+            format!(
+                "listing {listing} by {owner}: {}, quality {}, base price {base_price}, budget ε = {budget}",
+                snapshot.range,
+                snapshot.quality.score()
+            ),
+        ),
+        Event::SnapshotPosted { listing, snapshot, .. } => (
+            "snapshot-posted",
+            format!(
+                "listing {listing} now covers {}, quality {}",
+                snapshot.range,
+                snapshot.quality.score()
+            ),
+        ),
+        Event::RelayerReplaced { listing, relayer, .. } => {
+            ("relayer-replaced", format!("listing {listing} is now served by {relayer}"))
+        }
+        Event::Delisted { listing, .. } => ("delisted", format!("listing {listing} withdrawn")),
+        Event::Granted { grant, listing, terms, .. } => {
+            ("granted", format!("grant {grant} on listing {listing}: {terms}"))
+        }
+        Event::Revoked { grant, .. } => ("revoked", format!("grant {grant} revoked")),
+        Event::Offered { order, buyer, offer, price, .. } => (
+            "offered",
+            format!(
+                "order {order} by {buyer} under grant {}: {}, ε = {}, for {}, price {price}",
+                offer.grant, offer.query, offer.epsilon, offer.purpose
+            ),
+        ),
+        Event::Approved { order, .. } => ("approved", format!("order {order} approved")),
+        Event::Confirmed { order, .. } => ("confirmed", format!("order {order} confirmed")),
+        Event::Settled { order, owner_share, fee, .. } => {
+            ("settled", format!("order {order} settled: {owner_share} to the owner, fee {fee}"))
+        }
+        Event::Refunded { order, reason, .. } => {
+            ("refunded", format!("order {order} refunded: {reason}"))
+        }
+        Event::Withdrawn { account, amount } => {
+            ("withdrawn", format!("{amount} paid to {account}"))
+        }
+        _ => ("unknown", "an entry that this version cannot describe".to_owned()),
+    }
+}

@@ -1,0 +1,60 @@
+//! What an audit finds.
+
+use std::fmt;
+
+use serde::Serialize;
+use twinmarket_protocol::Amount;
+
+/// Something that an auditor should know.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Finding {
+    /// The entry that it is about, if it is about one.
+    pub sequence: Option<u64>,
+    /// What was found.
+    pub message: String,
+}
+
+impl fmt::Display for Finding {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.sequence {
+            Some(sequence) => write!(f, "entry {sequence}: {}", self.message),
+            None => f.write_str(&self.message),
+        }
+    }
+}
+
+/// The verdict on a market.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Report {
+    /// Whether there is no fault.
+    pub ok: bool,
+    /// How many entries were replayed.
+    pub entries: u64,
+    /// How many sales there are. The proof of each was verified again.
+    pub sales: u64,
+    /// What buyers paid for them.
+    pub volume: Amount,
+    /// Breaches of the rules.
+    pub faults: Vec<Finding>,
+    /// Things that the rules allow and that deserve a look.
+    pub notes: Vec<Finding>,
+}
+
+impl Report {
+    /// The verdict on a market whose log could not be read whole.
+    pub fn broken(reason: impl fmt::Display) -> Self {
+        let mut report = Self::default();
+        report.fault(None, reason);
+        report
+    }
+
+    pub(crate) fn fault(&mut self, sequence: Option<u64>, message: impl fmt::Display) {
+        self.faults.push(Finding { sequence, message: message.to_string() });
+    }
+
+    pub(crate) fn note(&mut self, sequence: Option<u64>, message: impl fmt::Display) {
+        self.notes.push(Finding { sequence, message: message.to_string() });
+    }
+}

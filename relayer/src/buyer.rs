@@ -1,0 +1,166 @@
+//! The buyer's steps in one sale.
+
+use twinmarket_node_client::{self as client, Account, Market, View};
+use twinmarket_privacy::{Estimate, Totals, estimate};
+use twinmarket_proofs::LockedAnswer;
+use twinmarket_protocol::{Amount, Order, OrderId, OrderState, Refusal, Scalar, Statement};
+use twinmarket_vault::Vault;
+use zeroize::Zeroizing;
+
+use crate::{
+    Error, Mailbox, Quote,
+    envelope::{OneTimeKey, Slot},
+};
+
+const FORMAT_VERSION: u16 = 1;
+
+/// Where an order stands for its buyer.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Purchase {
+    /// The order.
+    pub order: Order,
+    /// The noisy totals and what they say, once the order is settled.
+    pub answer: Option<(Totals, Estimate)>,
+    /// Why the contract would not let the order be confirmed, if this step cancelled it for that.
+    pub cancelled_because: Option<Refusal>,
+    /// How many blobs in the order's place in the mailbox were damaged or not from its relayer.
+    pub skipped_blobs: usize,
+}
+
+/// A buyer, with the vault that keeps their one-time keys and locked answers.
+pub struct Buyer {
+    market: Market,
+    mailbox: Mailbox,
+    account: Account,
+    vault: Vault,
+}
+
+impl Buyer {
+    /// A buyer on `market`.
+    pub fn new(market: Market, mailbox: Mailbox, account: Account, vault: Vault) -> Self {
+        Self { market, mailbox, account, vault }
+    }
+
+    /// Makes the quoted offer and pays its escrow.
+    pub async fn offer(&self, quote: Quote) -> Result<OrderId, Error> {
+        // Stored first: an answer sealed to a lost key could never be opened.
+        self.vault.write(
+            &key_file(quote.offer.buyer_key),
+            FORMAT_VERSION,
+            quote.key.0.as_slice(),
+        )?;
+        Ok(self.market.offer(&self.account, quote.offer, quote.price).await?)
+    }
+
+    /// Takes the buyer's next step, if there is one: confirms an answer that has come, ends an
+    /// order that can no longer settle, withdraws a refund, or unlocks the answer.
+    pub async fn collect(&self, id: OrderId) -> Result<Purchase, Error> {
+        let view = self.market.view().await?;
+        let order = view.order(id).await?;
+        if order.buyer != self.account.address() {
+            return Err(Refusal::NotBuyer.into());
+        }
+        let mut purchase =
+            Purchase { order, answer: None, cancelled_because: None, skipped_blobs: 0 };
+        if purchase.order.state.is_open() {
+            match self.advance(&view, id, &mut purchase).await {
+                // The seller, or another run of ours, moved it on first.
+                Err(error) if error.refusal().is_some_and(is_overtaken) => {}
+                other => other?,
+            }
+            purchase.order = self.market.view().await?.order(id).await?;
+        }
+        if purchase.order.state == OrderState::Settled {
+            purchase.answer = Some(self.unlock(id, &purchase.order)?);
+        }
+        if !purchase.order.state.is_open() {
+            self.withdraw().await?;
+        }
+        Ok(purchase)
+    }
+
+    /// Ends an unconfirmed order, and withdraws the refund.
+    pub async fn cancel(&self, id: OrderId) -> Result<Amount, Error> {
+        self.market.cancel(&self.account, id).await?;
+        self.withdraw().await
+    }
+
+    async fn advance(
+        &self,
+        view: &View,
+        id: OrderId,
+        purchase: &mut Purchase,
+    ) -> Result<(), Error> {
+        let (order, now) = (&purchase.order, view.clock().await?);
+        if order.is_overdue(now) {
+            return Ok(self.market.expire(&self.account, id).await?);
+        }
+        if order.state != OrderState::Offered {
+            return Ok(());
+        }
+        let listing = view.listing(order.listing).await?;
+        let grant = view.grant(order.offer.grant).await?;
+        let mut obstacle = grant.check_consent(&listing, order.buyer, &order.offer, now).err();
+
+        if obstacle.is_none() && !order.awaits_approval(&grant) {
+            let (slot, key) = (Slot::new(&self.market, id), self.one_time_key(id, order)?);
+            let (envelopes, skipped) = slot.signed_by(&self.mailbox, listing.relayer).await?;
+            purchase.skipped_blobs = skipped;
+            if let Some(locked) = envelopes.iter().find_map(|envelope| slot.open(envelope, &key)) {
+                obstacle = self.confirm(id, &locked).await?;
+            }
+        }
+        if obstacle.is_some() {
+            self.market.cancel(&self.account, id).await?;
+            purchase.cancelled_because = obstacle;
+        }
+        Ok(())
+    }
+
+    /// Gives the refusal if the contract will not have the order.
+    async fn confirm(&self, id: OrderId, locked: &LockedAnswer) -> Result<Option<Refusal>, Error> {
+        // Stored first: once confirmed the buyer pays, whether or not the mailbox keeps its copy.
+        let confirmation = locked.confirmation();
+        self.vault.write(&answer_file(confirmation), FORMAT_VERSION, &locked.to_bytes())?;
+        match self.market.confirm(&self.account, id, confirmation).await {
+            Ok(()) => Ok(None),
+            Err(client::Error::Refused(refusal)) if !is_overtaken(refusal) => Ok(Some(refusal)),
+            Err(other) => Err(other.into()),
+        }
+    }
+
+    fn unlock(&self, id: OrderId, order: &Order) -> Result<(Totals, Estimate), Error> {
+        let stored = self.vault.read(&answer_file(order.confirmation), FORMAT_VERSION)?;
+        let locked = LockedAnswer::from_bytes(&stored.ok_or(Error::PurchaseMissing(id))?.bytes)?;
+        let statement = Statement::of_order(self.market.address(), id, order);
+        let totals = locked.unlock(statement.key, statement.order_tag)?;
+        Ok((totals, estimate(statement.request.aggregate, order.offer.epsilon, totals)))
+    }
+
+    fn one_time_key(&self, id: OrderId, order: &Order) -> Result<OneTimeKey, Error> {
+        let stored = self.vault.read(&key_file(order.offer.buyer_key), FORMAT_VERSION)?;
+        let seed = stored.and_then(|file| file.bytes[..].try_into().ok());
+        seed.map(|seed| OneTimeKey(Zeroizing::new(seed))).ok_or(Error::PurchaseMissing(id))
+    }
+
+    async fn withdraw(&self) -> Result<Amount, Error> {
+        Ok(self.market.withdraw(&self.account, self.account.address()).await?)
+    }
+}
+
+fn is_overtaken(refusal: Refusal) -> bool {
+    matches!(
+        refusal,
+        Refusal::AlreadyConfirmed | Refusal::AlreadySettled | Refusal::AlreadyRefunded
+    )
+}
+
+fn key_file(public_key: [u8; 32]) -> String {
+    format!("keys/{}", hex::encode(public_key))
+}
+
+/// Named by its commitment, so that a second, different envelope cannot replace the one confirmed.
+fn answer_file(confirmation: Scalar) -> String {
+    format!("answers/{}", hex::encode(confirmation.to_bytes()))
+}

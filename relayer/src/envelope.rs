@@ -1,0 +1,186 @@
+//! A locked answer on its way to the buyer: sealed with HPKE (RFC 9180), then signed.
+//!
+//! The signature is on the outside so that the relayer, too, can tell its own envelope from a
+//! forged one. Both layers cover the market and the order, so neither fits any other.
+
+use codec::{Decode, DecodeAll, Encode};
+use hpke::{
+    Deserializable, Kem as _, OpModeR, OpModeS, Serializable, aead::ChaCha20Poly1305 as Aead,
+    kdf::HkdfSha256 as Kdf, kem::X25519HkdfSha256 as Kem,
+};
+use rand::{RngCore, rngs::OsRng};
+use twinmarket_node_client::{Account, AccountId, Market};
+use twinmarket_proofs::LockedAnswer;
+use twinmarket_protocol::{Address, OrderId};
+use zeroize::Zeroizing;
+
+use crate::{Error, Mailbox};
+
+const FORMAT_VERSION: u8 = 1;
+const LABEL: &[u8] = b"twinmarket envelope";
+const MAX_LEN: u64 = 1024;
+
+/// The secret half of the key that one order's answer is sealed to.
+pub(crate) struct OneTimeKey(pub Zeroizing<[u8; 32]>);
+
+impl OneTimeKey {
+    pub fn generate() -> Self {
+        let mut seed = Zeroizing::new([0; 32]);
+        OsRng.fill_bytes(seed.as_mut_slice());
+        Self(seed)
+    }
+
+    pub fn public(&self) -> [u8; 32] {
+        Kem::derive_keypair(self.0.as_slice()).1.to_bytes().into()
+    }
+}
+
+#[derive(Encode, Decode)]
+pub(crate) struct Envelope {
+    version: u8,
+    encapsulated_key: [u8; 32],
+    ciphertext: Vec<u8>,
+    signer: [u8; 32],
+    signature: [u8; 64],
+}
+
+/// Where one order's envelopes go.
+pub(crate) struct Slot {
+    market: [u8; 32],
+    order: OrderId,
+}
+
+impl Slot {
+    pub fn new(market: &Market, order: OrderId) -> Self {
+        Self { market: market.id(), order }
+    }
+
+    /// `None` if `recipient` is not a usable public key.
+    pub fn seal(
+        &self,
+        answer: &LockedAnswer,
+        recipient: &[u8; 32],
+        relayer: &Account,
+    ) -> Option<Envelope> {
+        let recipient = Deserializable::from_bytes(recipient).ok()?;
+        let (encapsulated_key, ciphertext) = hpke::single_shot_seal::<Aead, Kdf, Kem, _>(
+            &OpModeS::Base,
+            &recipient,
+            &self.context(),
+            &answer.to_bytes(),
+            &[],
+            &mut OsRng,
+        )
+        .ok()?;
+        let mut envelope = Envelope {
+            version: FORMAT_VERSION,
+            encapsulated_key: encapsulated_key.to_bytes().into(),
+            ciphertext,
+            signer: relayer.id().0,
+            signature: [0; 64],
+        };
+        envelope.signature = relayer.sign(&self.signed_bytes(&envelope));
+        Some(envelope)
+    }
+
+    pub fn open(&self, envelope: &Envelope, key: &OneTimeKey) -> Option<LockedAnswer> {
+        let plain = hpke::single_shot_open::<Aead, Kdf, Kem>(
+            &OpModeR::Base,
+            &Kem::derive_keypair(key.0.as_slice()).0,
+            &Deserializable::from_bytes(&envelope.encapsulated_key).ok()?,
+            &self.context(),
+            &envelope.ciphertext,
+            &[],
+        );
+        LockedAnswer::from_bytes(&plain.ok()?).ok()
+    }
+
+    pub async fn post(&self, mailbox: &Mailbox, envelope: &Envelope) -> Result<(), Error> {
+        mailbox.put(&self.place(), envelope.encode()).await.map(drop)
+    }
+
+    /// The envelopes that `relayer` signed for this order, and how many other blobs were there.
+    pub async fn signed_by(
+        &self,
+        mailbox: &Mailbox,
+        relayer: Address,
+    ) -> Result<(Vec<Envelope>, usize), Error> {
+        let found = mailbox.all(&self.place(), MAX_LEN).await?;
+        let genuine: Vec<Envelope> =
+            found.blobs.iter().filter_map(|blob| self.verified(blob, relayer)).collect();
+        let skipped = found.skipped + found.blobs.len() - genuine.len();
+        Ok((genuine, skipped))
+    }
+
+    fn verified(&self, mut blob: &[u8], relayer: Address) -> Option<Envelope> {
+        Envelope::decode_all(&mut blob).ok().filter(|envelope| {
+            let signer = AccountId(envelope.signer);
+            envelope.version == FORMAT_VERSION
+                && signer.address() == relayer
+                && signer.verifies(&self.signed_bytes(envelope), &envelope.signature)
+        })
+    }
+
+    fn place(&self) -> String {
+        format!("answers/{}/{}", hex::encode(self.market), self.order)
+    }
+
+    fn context(&self) -> Vec<u8> {
+        [LABEL, &(FORMAT_VERSION, self.market, self.order).encode()].concat()
+    }
+
+    fn signed_bytes(&self, envelope: &Envelope) -> Vec<u8> {
+        [&self.context()[..], &envelope.encapsulated_key, &envelope.ciphertext].concat()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn sealed() -> (Slot, Envelope, OneTimeKey, Account) {
+        let slot = Slot { market: [1; 32], order: OrderId(7) };
+        let (key, relayer) = (OneTimeKey::generate(), Account::from_seed(&[2; 32]));
+        let answer = LockedAnswer::from_bytes(&[3; 96]).unwrap();
+        let envelope = slot.seal(&answer, &key.public(), &relayer).unwrap();
+        (slot, envelope, key, relayer)
+    }
+
+    #[test]
+    fn only_the_buyers_key_opens_it() {
+        let (slot, envelope, key, _) = sealed();
+        assert_eq!(slot.open(&envelope, &key).unwrap().to_bytes(), [3; 96]);
+        assert!(slot.open(&envelope, &OneTimeKey::generate()).is_none());
+    }
+
+    #[test]
+    fn it_fits_no_other_order_market_or_relayer() {
+        let (slot, envelope, key, relayer) = sealed();
+        let blob = envelope.encode();
+        assert!(slot.verified(&blob, relayer.address()).is_some());
+        assert!(slot.verified(&blob, Address([9; 20])).is_none());
+        for other in [Slot { order: OrderId(8), ..slot }, Slot { market: [9; 32], ..slot }] {
+            assert!(other.verified(&blob, relayer.address()).is_none());
+            assert!(other.open(&envelope, &key).is_none());
+        }
+    }
+
+    #[test]
+    fn any_changed_or_missing_byte_is_noticed() {
+        let (slot, envelope, _, relayer) = sealed();
+        let blob = envelope.encode();
+        for index in 0..blob.len() {
+            let mut changed = blob.clone();
+            changed[index] ^= 1;
+            assert!(slot.verified(&changed, relayer.address()).is_none(), "byte {index}");
+            assert!(slot.verified(&blob[..index], relayer.address()).is_none());
+        }
+    }
+
+    #[test]
+    fn a_key_that_would_make_the_secret_public_is_refused() {
+        let (slot, _, _, relayer) = sealed();
+        let answer = LockedAnswer::from_bytes(&[3; 96]).unwrap();
+        assert!(slot.seal(&answer, &[0; 32], &relayer).is_none());
+    }
+}

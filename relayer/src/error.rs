@@ -1,0 +1,90 @@
+//! What can go wrong in a sale.
+
+use twinmarket_protocol::{Address, ListingId, OrderId, Refusal, SNAPSHOT_DAYS, Window};
+
+/// Why a step of a sale failed. No message holds health data or a secret.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The twin has nothing to list.
+    #[error("The twin is empty. Import a file with `twinmarket twin import` first.")]
+    EmptyTwin,
+    /// The range asked for cannot be a snapshot's.
+    #[error(
+        "A snapshot covers 1 to {SNAPSHOT_DAYS} days, and its first cannot be after its last. \
+         Change --from or --to."
+    )]
+    InvalidRange,
+    /// The window's ends are the wrong way round.
+    #[error("The window's first day is after its last. Swap --from and --to.")]
+    BackwardWindow,
+    /// The window is not inside the snapshot.
+    #[error(
+        "The window reaches outside the listing's snapshot, which covers {0}. Choose days in that \
+         range. [WindowOutsideSnapshot]"
+    )]
+    WindowOutsideSnapshot(Window),
+    /// The listing has never had a grant.
+    #[error("The owner has granted no consent on listing {0}. Ask them for a grant.")]
+    NoGrant(ListingId),
+    /// The listing is served by a key that this twin does not hold.
+    #[error(
+        "The listing's relayer key {0} is not in this twin. Run `twinmarket relayer replace-key` \
+         to give it one that is."
+    )]
+    RelayerKeyMissing(Address),
+    /// Declining now could give the answer away unpaid.
+    #[error("The key of order {0} has been sent. Run `twinmarket relayer run --once` to be paid.")]
+    KeyAlreadySent(OrderId),
+    /// The buyer's secrets for an order are not in this account's folder.
+    #[error("The keys of order {0} are not in this home. Use the home that made the offer.")]
+    PurchaseMissing(OrderId),
+    /// The mailbox has no copy of the proving key that the contract names.
+    #[error(
+        "The mailbox lacks this market's proving key, or its copy is damaged. Restore the \
+         mailbox's `proving-keys` folder."
+    )]
+    ProvingKeyMissing,
+    /// The contract would not accept a proof made with the proving key that it names.
+    #[error("This market's proving key does not match its verifying key. Do not sell on it.")]
+    KeysDisagree,
+    /// The mailbox could not be read or written.
+    #[error("Cannot use the mailbox: {0}")]
+    Mailbox(String),
+    /// A worker thread ended without its result.
+    #[error("The work was interrupted. Run the command again.")]
+    Interrupted,
+    /// The chain or the contract said no.
+    #[error(transparent)]
+    Client(#[from] twinmarket_node_client::Error),
+    /// A commitment or proof could not be made.
+    #[error(transparent)]
+    Proof(#[from] twinmarket_proofs::Error),
+    /// A stored file could not be opened or written.
+    #[error(transparent)]
+    Vault(#[from] twinmarket_vault::Error),
+}
+
+impl From<Refusal> for Error {
+    fn from(refusal: Refusal) -> Self {
+        Self::Client(refusal.into())
+    }
+}
+
+impl Error {
+    /// The contract's refusal, if that is what this is.
+    pub fn refusal(&self) -> Option<Refusal> {
+        match self {
+            Self::Client(error) => error.refusal(),
+            Self::WindowOutsideSnapshot(_) => Some(Refusal::WindowOutsideSnapshot),
+            _ => None,
+        }
+    }
+}
+
+/// Runs work that computes or waits for long, off the threads that drive futures.
+pub(crate) async fn blocking<T: Send + 'static, E: Into<Error> + Send + 'static>(
+    work: impl FnOnce() -> Result<T, E> + Send + 'static,
+) -> Result<T, Error> {
+    tokio::task::spawn_blocking(work).await.map_err(|_| Error::Interrupted)?.map_err(Into::into)
+}

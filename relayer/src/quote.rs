@@ -1,0 +1,138 @@
+//! Turning what a buyer wants into an offer, and saying what it would cost.
+
+use rand::{RngCore, rngs::OsRng};
+use twinmarket_node_client::{AccountId, Market};
+use twinmarket_privacy::expected_error;
+use twinmarket_proofs::noise_table_hash;
+use twinmarket_protocol::{
+    Address, Aggregate, Amount, Day, Epsilon, Grant, GrantId, Listing, ListingId, Metric, Offer,
+    Purpose, Query, Refusal, Statistic, Timestamp, Window,
+};
+
+use crate::{Error, envelope::OneTimeKey};
+
+/// What a buyer wants to know.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Ask {
+    /// The listing asked.
+    pub listing: ListingId,
+    /// How the days are summed up.
+    pub statistic: Statistic,
+    /// What is asked about.
+    pub metric: Metric,
+    /// The privacy that it costs.
+    pub epsilon: Epsilon,
+    /// What the answer is for.
+    pub purpose: Purpose,
+    /// The first day; the snapshot's first if `None`.
+    pub from: Option<Day>,
+    /// The last day; the snapshot's last if `None`.
+    pub to: Option<Day>,
+    /// The grant to rely on; whichever covers the offer if `None`.
+    pub grant: Option<GrantId>,
+    /// How many seconds the seller has.
+    pub lifetime: u64,
+    /// The most to pay; whatever the listing asks if `None`.
+    pub max_price: Option<Amount>,
+}
+
+impl Ask {
+    /// A question about the whole snapshot, which the seller has a day to answer.
+    pub fn new(
+        listing: ListingId,
+        statistic: Statistic,
+        metric: Metric,
+        epsilon: Epsilon,
+        purpose: Purpose,
+    ) -> Self {
+        let (from, to, grant, max_price, lifetime) = (None, None, None, None, 24 * 60 * 60);
+        Self { listing, statistic, metric, epsilon, purpose, from, to, grant, lifetime, max_price }
+    }
+
+    fn window_in(&self, range: Window) -> Result<Window, Error> {
+        let (first, last) = (self.from.unwrap_or(range.first()), self.to.unwrap_or(range.last()));
+        match (Window::new(first, last), self.from.and(self.to)) {
+            (Some(window), _) if range.covers(window) => Ok(window),
+            (None, Some(_)) => Err(Error::BackwardWindow),
+            _ => Err(Error::WindowOutsideSnapshot(range)),
+        }
+    }
+}
+
+/// An offer that the contract would take as things stand.
+#[non_exhaustive]
+pub struct Quote {
+    /// The offer.
+    pub offer: Offer,
+    /// The escrow that it needs.
+    pub price: Amount,
+    /// An upper estimate of the chain's fees and deposit for the offer and its confirmation.
+    pub fees: Amount,
+    /// The answer is within this of the truth 95 times in 100, if every day has data.
+    pub expected_error: f64,
+    pub(crate) key: OneTimeKey,
+}
+
+impl Quote {
+    /// Dry-runs the offer for `ask`. It needs no signing key, and changes nothing.
+    pub async fn new(market: &Market, buyer: AccountId, ask: &Ask) -> Result<Self, Error> {
+        let view = market.view().await?;
+        let (listing, now) = (view.listing(ask.listing).await?, view.clock().await?);
+        let window = ask.window_in(listing.snapshot.range)?;
+        let aggregate = Aggregate { statistic: ask.statistic, metric: ask.metric, window };
+        let key = OneTimeKey::generate();
+        let mut offer = Offer {
+            grant: GrantId(0),
+            snapshot: listing.snapshot.commitment,
+            query: Query::Aggregate(aggregate),
+            epsilon: ask.epsilon,
+            purpose: ask.purpose,
+            nonce: [0; 16],
+            noise_table: noise_table_hash(aggregate, ask.epsilon),
+            buyer_key: key.public(),
+            deadline: now.plus(ask.lifetime),
+        };
+        OsRng.fill_bytes(&mut offer.nonce);
+
+        let mut grants = view.grants_of(&listing).await?;
+        grants.retain(|(id, _)| ask.grant.is_none_or(|wanted| wanted == *id));
+        let none = if ask.grant.is_some() {
+            Refusal::UnknownGrant.into()
+        } else {
+            Error::NoGrant(ask.listing)
+        };
+        offer.grant = closest(&grants, &listing, buyer.address(), &offer, now).ok_or(none)?;
+
+        // Paying less than the price lets the contract itself name the refusal.
+        let price = listing.price().min(ask.max_price.unwrap_or(Amount(u128::MAX)));
+        let cost = market.cost_of_offer(buyer, offer, price).await?;
+        let fees = Amount(cost.0.saturating_mul(2));
+        Ok(Self { offer, price, fees, expected_error: expected_error(aggregate, ask.epsilon), key })
+    }
+}
+
+/// The grant that covers the offer or, failing that, comes nearest, so that the buyer hears the
+/// refusal that they can do most about. Among equals the newest wins.
+fn closest(
+    newest_first: &[(GrantId, Grant)],
+    listing: &Listing,
+    buyer: Address,
+    offer: &Offer,
+    now: Timestamp,
+) -> Option<GrantId> {
+    let distance = |grant: &Grant| {
+        let consent = grant.check_consent(listing, buyer, offer, now);
+        match consent.and_then(|()| grant.check_room(listing, offer.epsilon)) {
+            Ok(()) => 0,
+            Err(Refusal::BudgetExhausted) => 1,
+            Err(Refusal::EpsilonAboveGrant) => 2,
+            Err(Refusal::SaleLimitReached) => 3,
+            Err(Refusal::PurposeNotGranted) => 4,
+            Err(Refusal::GrantRevoked | Refusal::GrantExpired) => 6,
+            Err(Refusal::WrongBuyer) => 7,
+            Err(_) => 5,
+        }
+    };
+    newest_first.iter().min_by_key(|(_, grant)| distance(grant)).map(|(id, _)| *id)
+}

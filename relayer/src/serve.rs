@@ -1,0 +1,233 @@
+//! The seller's steps in one sale.
+//!
+//! Every decision here rests on public facts and the ledger, never on health data, so neither a
+//! refusal nor its absence tells the buyer anything.
+
+use std::{sync::Arc, time::Duration};
+
+use tokio::time::{Instant, sleep};
+use twinmarket_node_client::{self as client, Account, Market};
+use twinmarket_proofs::{Answer, Opening, noise_table_hash};
+use twinmarket_protocol::{
+    Grant, Listing, Order, OrderId, OrderState, Proof, RefundReason, Refusal, Statement, Timestamp,
+};
+
+use crate::{
+    Error, Relayer, Step, deployment::Prover, envelope::Slot, error::blocking, holdings::MadeFor,
+    ledger::Charge,
+};
+
+/// The waits between tries of a settlement. If all fail, the next pass tries again.
+const RETRY_DELAYS: [Duration; 3] =
+    [Duration::from_millis(200), Duration::from_secs(1), Duration::from_secs(3)];
+
+/// An order and all that bears on it, at one finalized block.
+struct Case {
+    id: OrderId,
+    order: Order,
+    listing: Listing,
+    grant: Grant,
+    now: Timestamp,
+    charge: Charge,
+    /// Whether the ledger has the order, in which case its key may be public already.
+    key_sent: bool,
+    relayer: Account,
+}
+
+/// Why a step stops short.
+enum Stop {
+    Decline(RefundReason),
+    Fail(Error),
+}
+
+impl<E: Into<Error>> From<E> for Stop {
+    fn from(error: E) -> Self {
+        Self::Fail(error.into())
+    }
+}
+
+fn decline_unless(condition: bool, reason: RefundReason) -> Result<(), Stop> {
+    if condition { Ok(()) } else { Err(Stop::Decline(reason)) }
+}
+
+impl Relayer {
+    /// Takes the seller's next step, if it is the seller's turn.
+    pub(crate) async fn serve(&self, id: OrderId) -> Result<Option<Step>, Error> {
+        let case = self.case(id).await?;
+        let outcome = match case.order.state {
+            OrderState::Settled | OrderState::Refunded => Ok(None),
+            _ if case.order.is_overdue(case.now) => self.expire(&case).await,
+            OrderState::Offered => self.answer(&case).await,
+            OrderState::Confirmed => self.settle(&case).await,
+        };
+        let outcome = match outcome {
+            Ok(step) => Ok(step),
+            Err(Stop::Fail(error)) => Err(error),
+            Err(Stop::Decline(reason)) => {
+                let declined = self.market.decline(&case.relayer, id, reason).await;
+                declined.map(|()| Some(Step::Refunded(reason))).map_err(Error::from)
+            }
+        };
+        match outcome {
+            // The buyer cancelled it, or someone expired it, a moment before.
+            Err(error) if error.refusal() == Some(Refusal::AlreadyRefunded) => Ok(None),
+            other => other,
+        }
+    }
+
+    async fn case(&self, id: OrderId) -> Result<Case, Error> {
+        let view = self.market.view().await?;
+        let order = view.order(id).await?;
+        let listing = view.listing(order.listing).await?;
+        let charge = Charge::of(self.market.id(), id, &order.offer);
+        Ok(Case {
+            id,
+            grant: view.grant(order.offer.grant).await?,
+            now: view.clock().await?,
+            key_sent: self.holdings.ledger().holds(&charge)?,
+            relayer: self.holdings.relayer_key(listing.relayer)?,
+            order,
+            listing,
+            charge,
+        })
+    }
+
+    async fn expire(&self, case: &Case) -> Result<Option<Step>, Stop> {
+        self.market.expire(&case.relayer, case.id).await?;
+        Ok(Some(Step::Refunded(RefundReason::Expired)))
+    }
+
+    async fn answer(&self, case: &Case) -> Result<Option<Step>, Stop> {
+        self.check_terms(case)?;
+        let has_room = case.grant.check_room(&case.listing, case.order.offer.epsilon).is_ok();
+        decline_unless(has_room, RefundReason::NoBudget)?;
+        let slot = Slot::new(&self.market, case.id);
+        if case.order.awaits_approval(&case.grant)
+            || !slot.signed_by(&self.mailbox, case.relayer.address()).await?.0.is_empty()
+        {
+            return Ok(None);
+        }
+
+        let (_, _, answer) = self.work_out(case)?;
+        let envelope = slot.seal(&answer.locked, &case.order.offer.buyer_key, &case.relayer);
+        slot.post(&self.mailbox, &envelope.ok_or(Stop::Decline(RefundReason::BadOffer))?).await?;
+        Ok(Some(Step::Answered))
+    }
+
+    async fn settle(&self, case: &Case) -> Result<Option<Step>, Stop> {
+        // Once the key may be public, declining would only give the answer away unpaid.
+        if !case.key_sent {
+            self.check_terms(case)?;
+        }
+        let (opening, statement, answer) = self.work_out(case)?;
+        let confirmed_ours = answer.locked.confirmation() == case.order.confirmation;
+        decline_unless(confirmed_ours, RefundReason::BadConfirmation)?;
+        let statement = Statement { key: answer.key, ..statement };
+        let proof = self.prove(opening, statement).await?;
+
+        if !case.key_sent {
+            // Proving took time, in which the owner may have changed their mind.
+            let case = self.case(case.id).await?;
+            case.order.check_state(OrderState::Confirmed)?;
+            self.check_terms(&case)?;
+            self.check_funds(&case).await?;
+            decline_unless(
+                self.holdings.ledger().try_charge(&case.charge)?,
+                RefundReason::NoBudget,
+            )?;
+        }
+        self.send_key(case, &statement, &proof).await?;
+        Ok(Some(Step::Settled(case.order.price.split_fee_down().0)))
+    }
+
+    /// The relayer's own check of consent, privacy and time, which does not trust the contract's.
+    fn check_terms(&self, case: &Case) -> Result<(), Stop> {
+        let Case { order, listing, grant, now, .. } = case;
+        let consent = grant.check_consent(listing, order.buyer, &order.offer, *now);
+        let unapproved = order.state == OrderState::Confirmed && order.awaits_approval(grant);
+        decline_unless(consent.is_ok() && !unapproved, RefundReason::NoConsent)?;
+        let in_time = now.plus(Self::DEADLINE_MARGIN) <= order.offer.deadline;
+        decline_unless(in_time, RefundReason::TooLate)?;
+        decline_unless(self.holdings.ledger().has_room_for(&case.charge)?, RefundReason::NoBudget)
+    }
+
+    /// A settlement that the relayer cannot pay for would still show its key to the node.
+    async fn check_funds(&self, case: &Case) -> Result<(), Error> {
+        let (account, needed) = (case.relayer.address(), Market::CALL_ALLOWANCE);
+        let balance = self.market.chain().balance(account).await?;
+        if balance < needed {
+            return Err(client::Error::InsufficientFunds { account, balance, needed }.into());
+        }
+        Ok(())
+    }
+
+    /// The answer is a function of the snapshot and the order, so it is the same on every try.
+    fn work_out(&self, case: &Case) -> Result<(Opening, Statement, Answer), Stop> {
+        let Case { order, .. } = case;
+        let statement = Statement::of_order(self.market.address(), case.id, order);
+        let table = noise_table_hash(statement.request.aggregate, order.offer.epsilon);
+        decline_unless(table == order.offer.noise_table, RefundReason::BadOffer)?;
+
+        let gone = Stop::Decline(RefundReason::SnapshotGone);
+        let (made_for, opening) = self.holdings.snapshot(order.snapshot.commitment)?.ok_or(gone)?;
+        let belongs = made_for
+            == MadeFor::Listing { market: self.market.id(), listing: order.listing }
+            || self.watch.first_snapshot(order.listing) == Some(order.snapshot.commitment);
+        decline_unless(
+            belongs && opening.range() == order.snapshot.range,
+            RefundReason::SnapshotGone,
+        )?;
+
+        let answer = opening.answer(&statement.request, statement.order_tag)?;
+        Ok((opening, statement, answer))
+    }
+
+    async fn prove(&self, opening: Opening, statement: Statement) -> Result<Proof, Error> {
+        let fetch =
+            async || Prover::fetch(&self.market.view().await?, &self.mailbox).await.map(Arc::new);
+        let prover = Arc::clone(self.prover.get_or_try_init(fetch).await?);
+        let started = Instant::now();
+        let proof = blocking(move || prover.prove(&opening, &statement)).await?;
+        sleep(wait_for_beat(started.elapsed(), self.pace)).await;
+        Ok(proof)
+    }
+
+    async fn send_key(
+        &self,
+        case: &Case,
+        statement: &Statement,
+        proof: &Proof,
+    ) -> Result<(), Error> {
+        let mut delays = RETRY_DELAYS.into_iter();
+        loop {
+            match self.market.settle(&case.relayer, case.id, statement.key, proof).await {
+                // An earlier try landed although its reply was lost.
+                Ok(()) | Err(client::Error::Refused(Refusal::AlreadySettled)) => return Ok(()),
+                Err(error) => match delays.next() {
+                    Some(delay) if error.refusal().is_none() => sleep(delay).await,
+                    _ => return Err(error.into()),
+                },
+            }
+        }
+    }
+}
+
+/// How long from `elapsed` to the next whole multiple of `pace`.
+fn wait_for_beat(elapsed: Duration, pace: Duration) -> Duration {
+    let past_beat = elapsed.as_nanos().checked_rem(pace.as_nanos()).unwrap_or_default();
+    pace.saturating_sub(Duration::from_nanos(past_beat.try_into().unwrap_or(u64::MAX)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn proofs_of_any_length_end_on_a_beat() {
+        let wait = |elapsed, pace| {
+            wait_for_beat(Duration::from_millis(elapsed), Duration::from_millis(pace)).as_millis()
+        };
+        assert_eq!([wait(400, 2000), wait(900, 2000), wait(2300, 2000)], [1600, 1100, 1700]);
+        assert_eq!(wait(400, 0), 0);
+    }
+}
