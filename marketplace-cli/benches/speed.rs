@@ -1,0 +1,138 @@
+//! Times a proof, the demo and the read-only commands, each as a share of its target.
+//!
+//! `cargo bench --bench speed`. docs/performance.md has the latest figures.
+
+use std::{
+    env,
+    path::Path,
+    process::{Command, Stdio},
+    time::{Duration, Instant},
+};
+
+use anyhow::{Context, Result, ensure};
+use twinmarket_proofs::{Opening, noise_table_hash, setup};
+use twinmarket_protocol::{Aggregate, Metric, Request, Scalar, Statement, Statistic, Window};
+use twinmarket_vault::{Password, Vault};
+
+const PASSWORD: &str = "benchmark";
+const SALES: usize = 10;
+const READ_ONLY_TARGET: Duration = Duration::from_millis(200);
+
+fn main() -> Result<()> {
+    let dir = tempfile::tempdir()?;
+    println!("{:<44} {:>9} {:>9} {:>7}", "", "median", "target", "share");
+    report("a proof", time_proof()?, Duration::from_secs(1));
+
+    let real = env::var_os("TWINMARKET_PUBLIC_DATA")
+        .map(|data| Path::new(&data).join("apple/v3_real_2017_multisource.xml"));
+    let demo_target = Duration::from_secs(15);
+    report("demo", median(3, || run(dir.path(), "demo", None))?, demo_target);
+    if let Some(export) = &real {
+        report(
+            "demo, on a real export",
+            median(3, || run(dir.path(), "demo", Some(export)))?,
+            demo_target,
+        );
+    }
+
+    trade(dir.path(), real.as_deref())?;
+    println!("After {SALES} sales:");
+    for line in [
+        "wallet balance --account buyer",
+        "listing list",
+        "listing show 1",
+        "offer quote 1 --mean steps --purpose research --account buyer",
+        "offer list --account buyer",
+        "audit log",
+        "audit verify",
+    ] {
+        report(line, median(9, || run(dir.path(), line, None))?, READ_ONLY_TARGET);
+    }
+    let vault = dir.path().join("home/accounts/owner");
+    let check = median(9, || Ok(Vault::unlock(&vault, &Password::new(PASSWORD)).map(drop)?))?;
+    let days = median(9, || run(dir.path(), "twin days --account owner", None))?;
+    report("twin days, less the password check", days.saturating_sub(check), READ_ONLY_TARGET);
+    println!("{:<44} {check:>9.0?}", "the password check");
+    Ok(())
+}
+
+/// A mean over a full year, in which every day has a value with many bits set.
+fn time_proof() -> Result<Duration> {
+    let window = Window::new("2024-01-01".parse()?, "2024-12-31".parse()?).context("a window")?;
+    let opening = Opening::new(window, |_, _| Some(32_767), |_| Some(1))?;
+    let aggregate = Aggregate { statistic: Statistic::Mean, metric: Metric::Steps, window };
+    let request = Request {
+        aggregate,
+        snapshot_start: window.first(),
+        epsilon: "1".parse()?,
+        nonce: [7; 16],
+    };
+    let answer = opening.answer(&request, Scalar::ZERO)?;
+    let statement = Statement {
+        snapshot: opening.commitment(),
+        request,
+        noise_table: noise_table_hash(aggregate, request.epsilon),
+        order_tag: Scalar::ZERO,
+        confirmation: answer.locked.confirmation(),
+        key: answer.key,
+    };
+    let key = setup()?;
+    median(9, || Ok(key.prove(&opening, &statement).map(drop)?))
+}
+
+/// Fills a home with a listing and some sales.
+fn trade(dir: &Path, export: Option<&Path>) -> Result<()> {
+    let one_day = dir.join("export.xml");
+    let record = r#"<Record type="HKQuantityTypeIdentifierStepCount" sourceName="Watch" unit="count" startDate="2025-04-01 08:00:00 +0000" endDate="2025-04-01 09:00:00 +0000" value="4000"/>"#;
+    std::fs::write(&one_day, format!("<HealthData>{record}</HealthData>"))?;
+    run(dir, "init", None)?;
+    run(dir, "wallet new owner", None)?;
+    run(dir, "twin import", Some(export.unwrap_or(&one_day)))?;
+    run(dir, "listing create --price 1 --budget 10", None)?;
+    run(dir, "consent grant 1 --to anyone --metrics steps --purpose research", None)?;
+    run(dir, "wallet new buyer", None)?;
+    for order in 1..=SALES {
+        run(
+            dir,
+            "offer make 1 --mean steps --epsilon 0.5 --purpose research --account buyer",
+            None,
+        )?;
+        run(dir, "relayer run --once --account owner", None)?;
+        run(dir, &format!("offer collect {order} --account buyer"), None)?;
+        run(dir, "relayer run --once --pace 0s --account owner", None)?;
+    }
+    Ok(())
+}
+
+fn run(dir: &Path, line: &str, file: Option<&Path>) -> Result<()> {
+    let output = Command::new(env!("CARGO_BIN_EXE_twinmarket"))
+        .args(line.split(' '))
+        .args(file)
+        .env_clear()
+        .env("TWINMARKET_HOME", dir.join("home"))
+        .env("TWINMARKET_PASSWORD", PASSWORD)
+        .stdin(Stdio::null())
+        .output()?;
+    ensure!(output.status.success(), "{line}: {}", String::from_utf8_lossy(&output.stderr));
+    Ok(())
+}
+
+fn median(runs: usize, work: impl Fn() -> Result<()>) -> Result<Duration> {
+    let timed = |_| {
+        let started = Instant::now();
+        work().map(|()| started.elapsed())
+    };
+    let mut times = (0..runs).map(timed).collect::<Result<Vec<_>>>()?;
+    times.sort();
+    Ok(times[runs / 2])
+}
+
+fn report(what: &str, time: Duration, target: Duration) {
+    let name = what.split(" --").next().unwrap_or(what);
+    println!(
+        "{name:<44} {:>6} ms {:>6} ms {:>7.2}",
+        time.as_millis(),
+        target.as_millis(),
+        time.div_duration_f64(target)
+    );
+}

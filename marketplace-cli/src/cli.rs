@@ -1,0 +1,133 @@
+//! The top of the command line.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::{Args, Parser, Subcommand};
+
+use crate::{
+    commands::{audit, buy, consent, demo, init, listing, offer, relayer, twin, wallet},
+    context::Context,
+    shell::Output,
+};
+
+/// Sell answers about your health data, never the data.
+#[derive(Parser)]
+#[command(
+    name = "twinmarket",
+    version,
+    after_help = "\
+Examples:
+  twinmarket demo                    watch one whole sale
+  twinmarket init                    set up a home and a local chain
+  twinmarket wallet new owner        make an account
+  twinmarket twin import export.zip  read an Apple Health export
+
+The password comes from --password-file, TWINMARKET_PASSWORD or a hidden prompt.
+Exit status: 0 on success, 1 on a refusal or failure, 2 on wrong usage."
+)]
+pub struct Cli {
+    #[command(flatten)]
+    pub globals: Globals,
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Global options")]
+pub struct Globals {
+    /// The folder for accounts and twins [default: ~/.twinmarket]
+    #[arg(long, global = true, env = "TWINMARKET_HOME", value_name = "DIR")]
+    pub home: Option<PathBuf>,
+    /// The account to act as [default: the only one]
+    #[arg(long, global = true, env = "TWINMARKET_ACCOUNT", value_name = "NAME")]
+    pub account: Option<String>,
+    /// `embedded`, or the folder of an embedded chain that several homes share [default: the one
+    /// given to `init`]
+    #[arg(long, global = true, env = "TWINMARKET_CHAIN", value_name = "URL")]
+    pub chain: Option<String>,
+    /// Read the password from the first line of this file
+    #[arg(long, global = true, env = "TWINMARKET_PASSWORD_FILE", value_name = "FILE")]
+    pub password_file: Option<PathBuf>,
+    /// Print the result as JSON
+    #[arg(long, global = true)]
+    pub json: bool,
+    /// Answer yes to every question
+    #[arg(long, short, global = true)]
+    pub yes: bool,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    Demo(demo::Demo),
+    Init(init::Init),
+    /// Make accounts, and see and move their money
+    #[command(subcommand)]
+    Wallet(wallet::Command),
+    /// Import health files and see what the twin holds
+    #[command(subcommand)]
+    Twin(twin::Command),
+    /// Put a twin on the market, and browse others
+    #[command(subcommand)]
+    Listing(listing::Command),
+    /// Say who may ask what, and take it back
+    #[command(subcommand)]
+    Consent(consent::Command),
+    /// Order answers, and follow or end orders
+    #[command(subcommand)]
+    Offer(offer::Command),
+    Buy(buy::Buy),
+    /// Serve the orders on your listings
+    #[command(subcommand)]
+    Relayer(relayer::Command),
+    /// Read and check the market's log
+    #[command(subcommand)]
+    Audit(audit::Command),
+}
+
+impl Command {
+    pub async fn run(self, context: &Context) -> Result<Output> {
+        match self {
+            // The demo runs other commands, so its future must not contain itself.
+            Self::Demo(command) => Box::pin(command.run(context)).await,
+            Self::Init(command) => command.run(context).await,
+            Self::Wallet(command) => command.run(context).await,
+            Self::Twin(command) => command.run(context),
+            Self::Listing(command) => command.run(context).await,
+            Self::Consent(command) => command.run(context).await,
+            Self::Offer(command) => command.run(context).await,
+            Self::Buy(command) => command.run(context).await,
+            Self::Relayer(command) => command.run(context).await,
+            Self::Audit(command) => command.run(context).await,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    use super::*;
+
+    fn leaves(command: &clap::Command) -> Vec<&clap::Command> {
+        if command.has_subcommands() {
+            command.get_subcommands().flat_map(leaves).collect()
+        } else {
+            vec![command]
+        }
+    }
+
+    #[test]
+    fn every_command_has_examples_and_each_parses() {
+        let cli = Cli::command();
+        for command in leaves(&cli) {
+            let help = command.get_after_help().map(ToString::to_string).unwrap_or_default();
+            let examples: Vec<_> =
+                help.lines().filter(|line| line.starts_with("  twinmarket")).collect();
+            assert!(!examples.is_empty(), "{} has no example", command.get_name());
+            for example in examples {
+                assert!(Cli::try_parse_from(example.split_whitespace()).is_ok(), "{example}");
+            }
+        }
+    }
+}

@@ -1,0 +1,183 @@
+//! `consent`.
+
+use std::time::Duration;
+
+use anyhow::Result;
+use clap::{Args, Subcommand};
+use serde_json::{Value, json};
+use twinmarket_node_client::Market;
+use twinmarket_protocol::{
+    Condition, Epsilon, Grant, GrantId, Listing, ListingId, Metric, Purpose, QueryKind, Set, Terms,
+    Timestamp,
+};
+
+use crate::{context::Context, parse, shell::Output};
+
+/// Stands for every buyer in `--to`.
+pub const ANYONE: &str = "anyone";
+
+const UNDERWRITING_CAUTION: &str = "Underwriting lets an insurer use these answers to decide about \
+    you. It can raise your premium or cost you cover.";
+
+#[derive(Subcommand)]
+pub enum Command {
+    Grant(GrantArgs),
+    /// Withdraw a grant for good. The relayer declines each order whose key it has not yet sent
+    #[command(after_help = "Example:\n  twinmarket consent revoke 1")]
+    Revoke {
+        grant: GrantId,
+    },
+    /// Show the grants on a listing, or on all of yours
+    #[command(
+        after_help = "Examples:\n  twinmarket consent list\n  twinmarket consent list 1 --json"
+    )]
+    List {
+        listing: Option<ListingId>,
+    },
+}
+
+/// Let a buyer, or anyone, order answers from a listing
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  twinmarket consent grant 1 --to anyone --metrics steps,mood --purpose research
+  twinmarket consent grant 1 --to insurer --metrics steps --purpose actuarial --max-sales 3 --expires-in 30d")]
+pub struct GrantArgs {
+    listing: ListingId,
+    /// `anyone`, or a buyer's address or account name
+    #[arg(long, value_name = "WHO")]
+    to: String,
+    /// Any of steps, heart_rate, resting_heart_rate, sleep_minutes, mood, phq9
+    #[arg(long, required = true, value_delimiter = ',', value_name = "LIST")]
+    metrics: Vec<Metric>,
+    /// Any of research, public-health, actuarial, underwriting
+    #[arg(long, required = true, value_delimiter = ',', value_name = "LIST")]
+    purpose: Vec<Purpose>,
+    /// The kinds of query allowed
+    #[arg(long, value_delimiter = ',', value_name = "LIST", default_value = "mean,sum,count")]
+    kinds: Vec<QueryKind>,
+    /// The largest ε of one answer
+    #[arg(long, value_name = "EPSILON", default_value = "1", allow_negative_numbers = true)]
+    max_epsilon: Epsilon,
+    /// The most answers that may be sold
+    #[arg(long, value_name = "N", default_value_t = 100, value_parser = clap::value_parser!(u32).range(1..))]
+    max_sales: u32,
+    /// How long the grant holds
+    #[arg(long, value_name = "TIME", default_value = "365d", value_parser = parse::duration)]
+    expires_in: Duration,
+    /// Hold each offer until you run `offer approve`
+    #[arg(long)]
+    needs_approval: bool,
+}
+
+impl Command {
+    pub async fn run(self, context: &Context) -> Result<Output> {
+        let market = context.market().await?;
+        match self {
+            Self::Grant(args) => show(&market, args.grant(context, &market).await?).await,
+            Self::Revoke { grant } => {
+                market.revoke(&context.wallet()?.account, grant).await?;
+                show(&market, grant).await
+            }
+            Self::List { listing } => list(context, &market, listing).await,
+        }
+    }
+}
+
+impl GrantArgs {
+    async fn grant(self, context: &Context, market: &Market) -> Result<GrantId> {
+        let buyer = (self.to != ANYONE).then(|| context.address_named(&self.to)).transpose()?;
+        if self.purpose.contains(&Purpose::Underwriting) {
+            context.shell.confirm(UNDERWRITING_CAUTION)?;
+        }
+        let owner = context.wallet()?.account;
+        let terms = Terms {
+            buyer,
+            metrics: self.metrics.into_iter().collect(),
+            features: Set::EMPTY,
+            kinds: self.kinds.into_iter().collect(),
+            models: Vec::new(),
+            aggregators: None,
+            purposes: self.purpose.into_iter().collect(),
+            max_epsilon: self.max_epsilon,
+            max_sales: self.max_sales,
+            expires: market.view().await?.clock().await?.plus(self.expires_in.as_secs()),
+            conditions: self
+                .needs_approval
+                .then_some(Condition::OwnerApproval)
+                .into_iter()
+                .collect(),
+        };
+        Ok(market.grant(&owner, self.listing, terms).await?)
+    }
+}
+
+pub fn state(grant: &Grant, listing: &Listing, now: Timestamp) -> &'static str {
+    match () {
+        () if grant.revoked => "revoked",
+        () if listing.delisted => "delisted",
+        () if now > grant.terms.expires => "expired",
+        () if grant.sales >= grant.terms.max_sales => "used-up",
+        () => "active",
+    }
+}
+
+pub fn describe(id: GrantId, grant: &Grant, listing: &Listing, now: Timestamp) -> Value {
+    let terms = &grant.terms;
+    json!({
+        "grant": id,
+        "listing": grant.listing,
+        "state": state(grant, listing, now),
+        "to": terms.buyer.map_or(ANYONE.to_owned(), |buyer| buyer.to_string()),
+        "metrics": terms.metrics,
+        "kinds": terms.kinds,
+        "purposes": terms.purposes,
+        "max_epsilon": terms.max_epsilon,
+        "max_sales": terms.max_sales,
+        "sales": grant.sales,
+        "expires": terms.expires,
+        "conditions": terms.conditions,
+    })
+}
+
+async fn show(market: &Market, id: GrantId) -> Result<Output> {
+    let view = market.view().await?;
+    let (grant, now) = (view.grant(id).await?, view.clock().await?);
+    let listing = view.listing(grant.listing).await?;
+    let text = if grant.revoked {
+        format!("Grant {id} is revoked. No further offer can be made or confirmed under it.")
+    } else {
+        format!("Grant {id} on listing {}: {}.", grant.listing, grant.terms)
+    };
+    Ok(Output::new(describe(id, &grant, &listing, now), text))
+}
+
+async fn list(context: &Context, market: &Market, only: Option<ListingId>) -> Result<Output> {
+    let view = market.view().await?;
+    let listings = if let Some(id) = only {
+        vec![view.listing(id).await?]
+    } else {
+        let me = context.address()?;
+        view.listings().await?.into_values().filter(|listing| listing.owner == me).collect()
+    };
+    let (mut rows, now) = (Vec::new(), view.clock().await?);
+    for listing in &listings {
+        let grants = view.grants_of(listing).await?;
+        rows.extend(grants.iter().rev().map(|(id, grant)| describe(*id, grant, listing, now)));
+    }
+    Ok(Output::table(
+        rows,
+        &[
+            ("GRANT", "grant"),
+            ("LISTING", "listing"),
+            ("STATE", "state"),
+            ("TO", "to"),
+            ("METRICS", "metrics"),
+            ("PURPOSES", "purposes"),
+            ("MAX ε", "max_epsilon"),
+            ("SALES", "sales"),
+            ("EXPIRES", "expires"),
+        ],
+        "No grants.",
+    ))
+}

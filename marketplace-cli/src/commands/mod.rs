@@ -1,0 +1,21 @@
+//! One file for each command.
+
+pub mod ask;
+pub mod audit;
+pub mod buy;
+pub mod consent;
+pub mod demo;
+pub mod init;
+pub mod listing;
+pub mod offer;
+pub mod relayer;
+pub mod twin;
+pub mod wallet;
+
+use anyhow::{Result, ensure};
+use twinmarket_protocol::Day;
+
+fn check_order_of(from: Day, to: Day) -> Result<()> {
+    ensure!(from <= to, "--from {from} is after --to {to}. Swap them.");
+    Ok(())
+}

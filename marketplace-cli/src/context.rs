@@ -1,0 +1,154 @@
+//! What the global options lead to: the account, its files, and the market.
+
+use anyhow::{Result, anyhow, bail};
+use twinmarket_embedded::EmbeddedChain;
+use twinmarket_node_client::{Account, AccountId, Chain, Market, Wallet};
+use twinmarket_protocol::{Address, Amount};
+use twinmarket_relayer::{Buyer, Holdings, Owner};
+use twinmarket_twin::Twin;
+use twinmarket_vault::Vault;
+
+use crate::{
+    cli::Globals,
+    home::{ChainFolder, Home},
+    secrets::PasswordSource,
+    shell::Shell,
+};
+
+/// The vaults inside an account's own.
+pub const TWIN: &str = "twin";
+pub const PURCHASES: &str = "purchases";
+
+#[derive(Clone)]
+pub struct Context {
+    pub home: Home,
+    pub account: Option<String>,
+    pub chain: Option<String>,
+    pub password: PasswordSource,
+    pub shell: Shell,
+}
+
+impl Context {
+    pub fn new(globals: Globals, shell: Shell) -> Result<Self> {
+        Ok(Self {
+            home: Home::new(globals.home)?,
+            account: globals.account,
+            chain: globals.chain,
+            password: PasswordSource::new(globals.password_file)?,
+            shell,
+        })
+    }
+
+    /// The account named by `--account`, or else the only one.
+    pub fn account(&self) -> Result<(String, AccountId)> {
+        let keystore = self.home.keystore();
+        if let Some(name) = &self.account {
+            return Ok((name.clone(), keystore.id(name)?));
+        }
+        match &keystore.list()?[..] {
+            [only] => Ok(only.clone()),
+            [] => bail!("There is no account yet. Make one with `twinmarket wallet new NAME`."),
+            several => {
+                let names: Vec<&str> = several.iter().map(|(name, _)| name.as_str()).collect();
+                bail!(
+                    "There are several accounts ({}). Choose one with --account.",
+                    names.join(", ")
+                )
+            }
+        }
+    }
+
+    pub fn address(&self) -> Result<Address> {
+        Ok(self.account()?.1.address())
+    }
+
+    pub fn wallet(&self) -> Result<Wallet> {
+        let (name, _) = self.account()?;
+        Ok(self.home.keystore().unlock(&name, &self.password.existing(&name)?)?)
+    }
+
+    /// The twin's files, without the account's signing key.
+    pub fn twin_vault(&self) -> Result<Vault> {
+        let (name, _) = self.account()?;
+        Ok(self
+            .home
+            .keystore()
+            .unlock_vault(&name, &self.password.existing(&name)?)?
+            .child(TWIN)?)
+    }
+
+    pub fn owner(&self, market: &Market) -> Result<(Owner, Twin, Holdings)> {
+        let Wallet { account, vault } = self.wallet()?;
+        let vault = vault.child(TWIN)?;
+        let holdings = Holdings::new(vault.clone());
+        Ok((Owner::new(market.clone(), account, holdings.clone()), Twin::new(vault), holdings))
+    }
+
+    pub fn buyer(&self, market: &Market) -> Result<Buyer> {
+        let Wallet { account, vault } = self.wallet()?;
+        let mailbox = self.chain_folder()?.mailbox()?;
+        Ok(Buyer::new(market.clone(), mailbox, account, vault.child(PURCHASES)?))
+    }
+
+    /// An account's name in this home, or its SS58 form.
+    pub fn account_named(&self, text: &str) -> Result<AccountId> {
+        AccountId::from_ss58(text).or_else(|| self.home.keystore().id(text).ok()).ok_or_else(|| {
+            anyhow!("{text:?} is neither an address nor an account's name. See `twinmarket wallet list`.")
+        })
+    }
+
+    /// A 0x address, or anything that [`Self::account_named`] takes.
+    pub fn address_named(&self, text: &str) -> Result<Address> {
+        if !text.starts_with("0x") {
+            return Ok(self.account_named(text)?.address());
+        }
+        match text.parse() {
+            Ok(Address::ZERO) => bail!("Nobody holds the zero address. Give another."),
+            Ok(address) => Ok(address),
+            Err(cause) => bail!("{text:?} is not an address: {cause}."),
+        }
+    }
+
+    pub fn chain_folder(&self) -> Result<ChainFolder> {
+        self.home.chain_folder(self.chain.as_deref())
+    }
+
+    pub async fn connect(&self) -> Result<Chain> {
+        Ok(Chain::connect(EmbeddedChain::open(&self.chain_folder()?.0)?).await?)
+    }
+
+    pub async fn market(&self) -> Result<Market> {
+        let chain = self.connect().await?;
+        let Some(address) = self.chain_folder()?.market()? else {
+            bail!("No market is deployed on this chain. Run `twinmarket init` first.");
+        };
+        Ok(Market::at(&chain, address).await?)
+    }
+}
+
+/// An embedded chain with the account that hands out its play money.
+pub struct Faucet {
+    pub chain: Chain,
+    pub account: Account,
+}
+
+impl Faucet {
+    pub const GIFT: Amount = Amount(1_000 * Amount::TOKEN.0);
+
+    /// Starts the chain if there is none.
+    pub async fn open(context: &Context) -> Result<Self> {
+        let folder = context.chain_folder()?;
+        context.home.create()?;
+        let embedded = EmbeddedChain::open_or_create(&folder.0)?;
+        let account = Account::from_seed(&embedded.faucet_seed()?);
+        Ok(Self { chain: Chain::connect(embedded).await?, account })
+    }
+
+    /// Funds an account that the chain has never seen.
+    pub async fn welcome(&self, id: AccountId) -> Result<()> {
+        if !self.chain.is_known(id).await? {
+            self.chain.transfer(&self.account, id, Self::GIFT).await?;
+        }
+        Ok(())
+    }
+}

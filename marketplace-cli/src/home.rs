@@ -1,0 +1,118 @@
+//! The folders and small settings files that tie a home to a chain and a market.
+
+use std::{
+    env, fs, io,
+    path::{self, Path, PathBuf},
+};
+
+use anyhow::{Context, Result, anyhow, bail};
+use serde_json::{Value, json};
+use twinmarket_node_client::Keystore;
+use twinmarket_protocol::Address;
+use twinmarket_relayer::Mailbox;
+use twinmarket_vault::{self as vault, create_private_dir, write_atomically};
+
+const FORMAT_VERSION: u64 = 1;
+const EMBEDDED: &str = "embedded";
+
+/// One user's folder.
+#[derive(Clone)]
+pub struct Home(pub PathBuf);
+
+impl Home {
+    pub fn new(dir: Option<PathBuf>) -> Result<Self> {
+        let usual = || env::home_dir().map(|home| home.join(".twinmarket"));
+        dir.or_else(usual).map(Self).context("There is no home folder. Give one with --home.")
+    }
+
+    pub fn keystore(&self) -> Keystore {
+        Keystore::at(self.0.join("accounts"))
+    }
+
+    /// The chain named by `--chain`, or else the one that `init` remembered, or else the home's own.
+    pub fn chain_folder(&self, flag: Option<&str>) -> Result<ChainFolder> {
+        let remembered = || read_field(&self.config_file(), "chain");
+        let location = flag.map_or_else(remembered, |flag| Ok(Some(flag.to_owned())))?;
+        let location = location.as_deref().unwrap_or(EMBEDDED);
+        match location.split_once("://") {
+            None if location == EMBEDDED => Ok(ChainFolder(self.0.join("chain"))),
+            None => Ok(ChainFolder(location.into())),
+            Some(("file", dir)) => Ok(ChainFolder(dir.into())),
+            Some((scheme, _)) => bail!(
+                "This version cannot reach a chain over {scheme}. Give --chain `embedded` or the \
+                 folder of an embedded chain."
+            ),
+        }
+    }
+
+    /// Makes the home, readable by its user alone.
+    pub fn create(&self) -> Result<()> {
+        create_private_dir(&self.0).map_err(|cause| io_error(&self.0, cause))
+    }
+
+    pub fn remember(&self, chain: &ChainFolder) -> Result<()> {
+        // The home's own chain is named in a way that lets the home move.
+        if chain.0 == self.0.join("chain") {
+            return write_field(&self.config_file(), "chain", EMBEDDED);
+        }
+        let absolute = path::absolute(&chain.0)?;
+        write_field(&self.config_file(), "chain", &absolute.to_string_lossy())
+    }
+
+    fn config_file(&self) -> PathBuf {
+        self.0.join("config.json")
+    }
+}
+
+/// An embedded chain with its market's address and mailbox, which all parties share.
+pub struct ChainFolder(pub PathBuf);
+
+impl ChainFolder {
+    pub fn mailbox(&self) -> Result<Mailbox> {
+        Ok(Mailbox::folder(&self.0.join("mailbox"))?)
+    }
+
+    pub fn market(&self) -> Result<Option<Address>> {
+        let path = self.deployment_file();
+        let parse = |text: String| text.parse().map_err(|_| vault::Error::Damaged { path });
+        Ok(read_field(&self.deployment_file(), "market")?.map(parse).transpose()?)
+    }
+
+    pub fn record_market(&self, market: Address) -> Result<()> {
+        write_field(&self.deployment_file(), "market", &market.to_string())
+    }
+
+    /// Keeps a second `init` waiting until the returned file is dropped.
+    pub fn lock_deployment(&self) -> Result<fs::File> {
+        let path = self.0.join(".deploy.lock");
+        let locked = fs::File::create(&path).and_then(|file| file.lock().map(|()| file));
+        locked.map_err(|cause| io_error(&path, cause))
+    }
+
+    fn deployment_file(&self) -> PathBuf {
+        self.0.join("deployment.json")
+    }
+}
+
+fn read_field(path: &Path, field: &str) -> Result<Option<String>> {
+    let bytes = match fs::read(path) {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
+        other => other.map_err(|cause| io_error(path, cause))?,
+    };
+    let (file, path): (Value, _) =
+        (serde_json::from_slice(&bytes).unwrap_or_default(), path.into());
+    match (file["version"].as_u64(), file[field].as_str()) {
+        (Some(FORMAT_VERSION), Some(value)) => Ok(Some(value.to_owned())),
+        (Some(version), _) if version > FORMAT_VERSION => Err(vault::Error::TooNew { path }.into()),
+        _ => Err(vault::Error::Damaged { path }.into()),
+    }
+}
+
+fn write_field(path: &Path, field: &str, value: &str) -> Result<()> {
+    let file = json!({ "version": FORMAT_VERSION, field: value });
+    write_atomically(path, format!("{file:#}\n").as_bytes()).map_err(|cause| io_error(path, cause))
+}
+
+fn io_error(path: &Path, cause: io::Error) -> anyhow::Error {
+    anyhow!(vault::Error::Io { path: path.into(), cause })
+}

@@ -1,1 +1,0 @@
-//! Sell answers about your health data, never the data.

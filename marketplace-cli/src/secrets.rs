@@ -1,0 +1,82 @@
+//! Getting passwords and recovery phrases, never from an argument, which other users could see.
+
+use std::{
+    env, fs,
+    io::{self, IsTerminal},
+    path::{Path, PathBuf},
+};
+
+use anyhow::{Result, anyhow, bail, ensure};
+use twinmarket_node_client::Phrase;
+use twinmarket_vault::Password;
+use zeroize::Zeroizing;
+
+const PASSWORD_VARIABLE: &str = "TWINMARKET_PASSWORD";
+
+/// Where the password comes from.
+#[derive(Clone)]
+pub enum PasswordSource {
+    File(PathBuf),
+    Known(Zeroizing<String>),
+    Prompt,
+}
+
+impl PasswordSource {
+    pub fn new(file: Option<PathBuf>) -> Result<Self> {
+        Ok(match (file, env::var(PASSWORD_VARIABLE)) {
+            (Some(path), _) => Self::File(path),
+            (None, Ok(text)) => Self::Known(Zeroizing::new(text)),
+            (None, Err(env::VarError::NotPresent)) => Self::Prompt,
+            (None, Err(env::VarError::NotUnicode(_))) => {
+                bail!("{PASSWORD_VARIABLE} is not UTF-8 text.")
+            }
+        })
+    }
+
+    /// The password of an account that exists.
+    pub fn existing(&self, account: &str) -> Result<Password> {
+        Ok(Password::new(self.text(&format!("Password for {account}: "))?.as_str()))
+    }
+
+    /// The password for a new account. A person types it twice.
+    pub fn fresh(&self, account: &str) -> Result<Password> {
+        let text = self.text(&format!("New password for {account}: "))?;
+        ensure!(
+            !text.is_empty(),
+            "The password is empty. Choose one, as it protects your data and money."
+        );
+        if matches!(self, Self::Prompt) {
+            ensure!(text == self.text("The same again: ")?, "The two passwords differ. Try again.");
+        }
+        Ok(Password::new(text.as_str()))
+    }
+
+    fn text(&self, prompt: &str) -> Result<Zeroizing<String>> {
+        match self {
+            Self::Known(text) => Ok(text.clone()),
+            Self::File(path) => Ok(Zeroizing::new(read(path)?.lines().next().unwrap_or_default().to_owned())),
+            Self::Prompt => rpassword::prompt_password(prompt).map(Zeroizing::new).map_err(|_| {
+                anyhow!("A password is needed and there is no terminal to ask on. Set {PASSWORD_VARIABLE} or give --password-file.")
+            }),
+        }
+    }
+}
+
+/// A recovery phrase from `file`, or else from a hidden prompt or standard input.
+pub fn read_phrase(file: Option<&Path>) -> Result<Phrase> {
+    let words = match file {
+        Some(path) => read(path)?,
+        None if io::stdin().is_terminal() => {
+            Zeroizing::new(rpassword::prompt_password("Recovery phrase: ")?)
+        }
+        None => Zeroizing::new(io::read_to_string(io::stdin())?),
+    };
+    Ok(Phrase::parse(&words)?)
+}
+
+/// Without the byte-order mark that some editors add.
+fn read(path: &Path) -> Result<Zeroizing<String>> {
+    let text = fs::read_to_string(path)
+        .map_err(|cause| anyhow!("Cannot read {}: {cause}.", path.display()))?;
+    Ok(Zeroizing::new(Zeroizing::new(text).trim_start_matches('\u{feff}').to_owned()))
+}

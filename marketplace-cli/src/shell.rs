@@ -1,0 +1,167 @@
+//! All output and every question. Data goes to stdout; talk and progress go to stderr.
+
+use std::{
+    fmt::Display,
+    io::{self, IsTerminal, Write},
+    time::Duration,
+};
+
+use anyhow::{Result, bail};
+use comfy_table::{Table, presets};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use serde_json::Value;
+
+/// A command's result, in both of its forms.
+pub struct Output {
+    pub json: Value,
+    pub text: String,
+    pub succeeded: bool,
+}
+
+impl Output {
+    pub fn new(json: Value, text: impl Display) -> Self {
+        Self { json, text: text.to_string(), succeeded: true }
+    }
+
+    /// JSON objects, shown to people as a table of the `(heading, field)` columns.
+    pub fn table(rows: Vec<Value>, columns: &[(&str, &str)], if_empty: &str) -> Self {
+        let mut table = Table::new();
+        table.load_style(presets::NOTHING).set_header(columns.iter().map(|(heading, _)| heading));
+        for row in &rows {
+            table.add_row(columns.iter().map(|(_, field)| plain(&row[field])));
+        }
+        for column in table.column_iter_mut() {
+            column.set_padding((0, 2));
+        }
+        let text = if rows.is_empty() { if_empty.to_owned() } else { table.trim_fmt() };
+        Self::new(Value::Array(rows), text)
+    }
+
+    pub fn failed_if(self, failed: bool) -> Self {
+        Self { succeeded: !failed, ..self }
+    }
+}
+
+/// A JSON value as it reads in a sentence or a cell.
+pub fn plain(value: &Value) -> String {
+    match value {
+        Value::Null => "-".to_owned(),
+        Value::String(text) => text.clone(),
+        Value::Array(items) => items.iter().map(plain).collect::<Vec<_>>().join(","),
+        Value::Number(number) => number.to_string().trim_end_matches(".0").to_owned(),
+        other => other.to_string(),
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Shell {
+    json: bool,
+    assume_yes: bool,
+    quiet: bool,
+}
+
+impl Shell {
+    pub fn new(json: bool, assume_yes: bool) -> Self {
+        Self { json, assume_yes, quiet: false }
+    }
+
+    /// A shell that shows progress, and neither talks nor asks.
+    pub fn unattended() -> Self {
+        Self { json: false, assume_yes: true, quiet: true }
+    }
+
+    pub fn print(&self, output: &Output) -> Result<()> {
+        let text = if self.json { output.json.to_string() } else { printable(&output.text) };
+        if text.is_empty() {
+            return Ok(());
+        }
+        match writeln!(io::stdout(), "{}", text.trim_end()) {
+            // A reader such as `head` has seen all that it wants.
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+            Err(error) => bail!("Cannot write the result: {error}."),
+            Ok(()) => Ok(()),
+        }
+    }
+
+    /// Text that is the result for people, and only talk beside a JSON result.
+    pub fn narrate(&self, text: impl Display) -> Result<()> {
+        if self.json {
+            self.say(text);
+            return Ok(());
+        }
+        self.print(&Output::new(Value::Null, text))
+    }
+
+    pub fn say(&self, text: impl Display) {
+        if !self.quiet {
+            // There is nowhere left to report that stderr is closed.
+            let _ = writeln!(io::stderr(), "{}", printable(&text.to_string()));
+        }
+    }
+
+    pub fn warn(&self, text: impl Display) {
+        self.say(format_args!("warning: {text}"));
+    }
+
+    pub fn error(&self, text: impl Display) {
+        self.say(format_args!("error: {text}"));
+    }
+
+    /// Whether a person is there to read talk and to answer.
+    pub fn is_attended(&self) -> bool {
+        !self.quiet && io::stdin().is_terminal() && io::stderr().is_terminal()
+    }
+
+    /// Goes on only with a clear yes, typed or given with `--yes`.
+    pub fn confirm(&self, caution: &str) -> Result<()> {
+        if self.assume_yes {
+            self.say(caution);
+            return Ok(());
+        }
+        if !self.is_attended() {
+            bail!("{caution} Nothing was done. Add --yes to confirm it.");
+        }
+        write!(io::stderr(), "{} Go on? [y/N] ", printable(caution))?;
+        let mut answer = String::new();
+        io::stdin().read_line(&mut answer)?;
+        if !matches!(answer.trim().to_lowercase().as_str(), "y" | "yes") {
+            bail!("Stopped. Nothing was done.");
+        }
+        Ok(())
+    }
+
+    /// Asks a person, and only tells a script.
+    pub fn confirm_if_attended(&self, notice: &str) -> Result<()> {
+        if self.is_attended() {
+            return self.confirm(notice);
+        }
+        self.say(notice);
+        Ok(())
+    }
+
+    /// Shown on a terminal until it is dropped.
+    pub fn spinner(&self, message: &'static str) -> ProgressBar {
+        let spinner = bar("{spinner} {msg} ({elapsed})", message);
+        spinner.enable_steady_tick(Duration::from_millis(100));
+        spinner
+    }
+
+    /// Shown on a terminal until it is dropped.
+    pub fn byte_bar(&self, message: &'static str) -> ProgressBar {
+        bar("{msg} {wide_bar} {bytes}/{total_bytes}, {eta} left", message)
+    }
+}
+
+fn bar(template: &str, message: &'static str) -> ProgressBar {
+    let style =
+        ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_spinner());
+    ProgressBar::no_length()
+        .with_style(style)
+        .with_message(message)
+        .with_finish(ProgressFinish::AndClear)
+}
+
+/// Text from a file or its name stays text: it cannot send a terminal commands.
+fn printable(text: &str) -> String {
+    text.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}")
+}

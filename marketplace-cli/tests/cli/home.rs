@@ -1,0 +1,114 @@
+//! A temporary home to run the program in.
+
+use std::{
+    collections::BTreeMap,
+    fs,
+    path::{Path, PathBuf},
+    process::{Child, Command, Output, Stdio},
+};
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+pub const EXPORT: &str = r#"<?xml version="1.0" encoding="UTF-8"?>
+<HealthData>
+ <Record type="HKQuantityTypeIdentifierStepCount" sourceName="Watch" unit="count" startDate="2025-04-01 08:00:00 +0200" endDate="2025-04-01 09:00:00 +0200" value="4000"/>
+ <Record type="HKQuantityTypeIdentifierStepCount" sourceName="Watch" unit="count" startDate="2025-04-03 08:00:00 +0200" endDate="2025-04-03 09:00:00 +0200" value="12000"/>
+</HealthData>
+"#;
+
+pub struct Home(pub TempDir);
+
+/// A program that runs until this is dropped.
+pub struct Running(pub Child);
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        self.0.kill().unwrap();
+        self.0.wait().unwrap();
+    }
+}
+
+impl Home {
+    pub fn empty() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    /// An owner with listing 1, open to anyone for steps and research, and a buyer.
+    pub fn with_listing() -> Self {
+        let home = Self::empty();
+        home.write("export.xml", EXPORT);
+        for line in [
+            "init",
+            "wallet new owner",
+            "twin import export.xml",
+            "listing create --price 1 --budget 5",
+            "consent grant 1 --to anyone --metrics steps --purpose research",
+            "wallet new buyer",
+        ] {
+            home.json(line);
+        }
+        home
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        fs::write(self.0.path().join(name), contents).unwrap();
+    }
+
+    pub fn command(&self, line: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_twinmarket"));
+        command
+            .args(line.split_whitespace())
+            .current_dir(self.0.path())
+            .stdin(Stdio::null())
+            .env_clear();
+        command.env("TWINMARKET_HOME", "home").env("TWINMARKET_PASSWORD", "correct horse");
+        command
+    }
+
+    pub fn text(&self, line: &str) -> String {
+        succeeded(self.command(line).output().unwrap())
+    }
+
+    pub fn json(&self, line: &str) -> Value {
+        serde_json::from_str(&self.text(&format!("{line} --json"))).unwrap()
+    }
+
+    pub fn assert_fails(&self, line: &str, code: i32, words: &[&str]) {
+        self.assert_command_fails(&mut self.command(line), code, words);
+    }
+
+    /// The command exits with `code`, says all of `words`, prints no result and changes no file.
+    pub fn assert_command_fails(&self, command: &mut Command, code: i32, words: &[&str]) {
+        let before = files(self.0.path());
+        let output = command.output().unwrap();
+        let said = String::from_utf8(output.stderr).unwrap();
+        assert_eq!(output.status.code(), Some(code), "{command:?}: {said}");
+        assert!(
+            words.iter().all(|word| said.contains(word)) && !said.contains("panicked"),
+            "{command:?}: {said}"
+        );
+        assert!(
+            output.stdout.is_empty() && files(self.0.path()) == before,
+            "{command:?} changed something"
+        );
+    }
+}
+
+pub fn succeeded(output: Output) -> String {
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8(output.stdout).unwrap()
+}
+
+/// Every file under `dir` that holds anything. Locks hold nothing.
+pub fn files(dir: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
+    let read = |path: PathBuf| {
+        if path.is_dir() { files(&path) } else { [(path.clone(), fs::read(path).unwrap())].into() }
+    };
+    let all = fs::read_dir(dir).unwrap().flat_map(|entry| read(entry.unwrap().path()));
+    all.filter(|(_, bytes)| !bytes.is_empty()).collect()
+}
+
+pub fn tokens(amount: &Value) -> f64 {
+    amount.as_str().unwrap().parse().unwrap()
+}

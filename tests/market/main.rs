@@ -1,0 +1,17 @@
+//! The compiled contract on the real runtime, with real proofs. One program, as each links slowly.
+#![allow(clippy::unwrap_used, reason = "a helper's panic is a test's failure")]
+
+mod answers;
+mod audit;
+mod budget;
+mod chain;
+mod consent;
+mod keystore;
+mod listings;
+mod money;
+mod offers;
+mod relayer;
+mod secrecy;
+mod settlement;
+mod support;
+mod walking_away;

@@ -1,0 +1,138 @@
+//! What the relayer checks for itself, where the contract cannot.
+
+use std::fs;
+
+use twinmarket_proofs::noise_table_hash;
+
+use crate::support::*;
+
+async fn offer_changed(world: &World, edit: impl FnOnce(&mut Offer)) -> OrderId {
+    let mut offer = world.quote(ask("1")).await.offer;
+    edit(&mut offer);
+    world.market.offer(&world.buyer, offer, of("1")).await.unwrap()
+}
+
+#[tokio::test]
+async fn an_offer_with_the_noise_table_of_a_larger_epsilon_is_declined() {
+    let world = World::new().await;
+    offer_changed(&world, |offer| {
+        offer.noise_table = noise_table_hash(offer.query.aggregate().unwrap(), of("8"))
+    })
+    .await;
+    assert_eq!(world.serve().await, [Step::Refunded(RefundReason::BadOffer)]);
+}
+
+#[tokio::test]
+async fn an_offer_with_an_unusable_one_time_key_is_declined() {
+    let world = World::new().await;
+    offer_changed(&world, |offer| offer.buyer_key = [0; 32]).await;
+    assert_eq!(world.serve().await, [Step::Refunded(RefundReason::BadOffer)]);
+}
+
+#[tokio::test]
+async fn a_confirmation_that_is_not_of_its_envelope_is_declined_at_once() {
+    let world = World::new().await;
+    let order = world.offered(ask("5")).await;
+    world.market.confirm(&world.buyer, order, Scalar::ZERO).await.unwrap();
+    assert_eq!(world.listing().await.budget_left(), Budget::ZERO);
+    assert_eq!(world.serve().await, [Step::Refunded(RefundReason::BadConfirmation)]);
+    assert_eq!(world.listing().await.budget_left(), of("5"));
+}
+
+#[tokio::test]
+async fn no_key_is_sent_close_to_the_deadline() {
+    let world = World::new().await;
+    world.confirmed(ask("1")).await;
+    world.wait(DAY - Relayer::DEADLINE_MARGIN + 1);
+    assert_eq!(world.serve().await, [Step::Refunded(RefundReason::TooLate)]);
+}
+
+#[tokio::test]
+async fn no_key_is_sent_by_a_relayer_that_cannot_pay_the_fee() {
+    let world = World::new().await;
+    let (order, key) = (world.confirmed(ask("1")).await, world.relayer_key().await);
+    world.market.chain().sweep(&key, world.owner.id()).await.unwrap();
+
+    let (tap, market) = Tap::on(&world).await;
+    let report = world.relayer_on(market).run_once().await.unwrap();
+    assert!(report.orders[0].1.as_ref().unwrap_err().to_string().contains("Too little money"));
+    assert!(!tap.heard(world.statement(order).await.key));
+    assert_eq!(world.ledger_spent(), Budget::ZERO);
+
+    world.market.chain().transfer(&world.owner, key.id(), of("0.025")).await.unwrap();
+    assert_eq!(world.serve().await, [Step::Settled(of("0.98"))]);
+}
+
+#[tokio::test]
+async fn a_strangers_listing_of_our_commitment_is_not_served() {
+    let world = World::new().await;
+    let Listing { relayer, snapshot, .. } = world.listing().await;
+    let copy = world
+        .market
+        .create_listing(&world.stranger, relayer, snapshot, of("1"), of("5"))
+        .await
+        .unwrap();
+    world.market.grant(&world.stranger, copy, world.terms().await).await.unwrap();
+    world.offered(ask_of(copy, "1")).await;
+    assert_eq!(world.serve().await, []);
+}
+
+#[tokio::test]
+async fn a_stolen_relayer_key_cannot_sell_one_listings_days_under_anothers_consent() {
+    let world = World::new().await;
+    let closed = world.list("5").await;
+    let (key, own) = (world.relayer_key().await, world.listing().await.snapshot);
+    let others = world.view().await.listing(closed).await.unwrap().snapshot;
+    let shifted =
+        Snapshot { range: Window::new(of("2024-01-02"), of("2024-12-31")).unwrap(), ..own };
+    for snapshot in [others, shifted] {
+        world.market.post_snapshot(&key, LISTING, snapshot).await.unwrap();
+        world.offered(ask("1")).await;
+        assert_eq!(world.serve().await, [Step::Refunded(RefundReason::SnapshotGone)]);
+    }
+}
+
+#[tokio::test]
+async fn a_damaged_envelope_is_skipped_by_the_buyer_and_sent_again_by_the_relayer() {
+    let world = World::new().await;
+    let order = world.offered(ask("1")).await;
+    world.serve().await;
+    let (path, mut bytes) = files_in(&world.dir.path().join("mailbox/answers")).remove(0);
+    bytes[40] ^= 1;
+    fs::write(&path, &bytes).unwrap();
+    fs::write(path.with_file_name(hex::encode(alloy_primitives::keccak256(&bytes))), &bytes)
+        .unwrap();
+    fs::write(path.with_file_name("notes.txt"), "hello").unwrap();
+
+    let purchase = world.as_buyer().collect(order).await.unwrap();
+    assert_eq!((purchase.order.state, purchase.skipped_blobs), (OrderState::Offered, 3));
+    assert_eq!(world.serve().await, [Step::Answered]);
+    assert_eq!(world.collect(order).await, OrderState::Confirmed);
+}
+
+#[tokio::test]
+async fn a_changed_proving_key_is_not_used() {
+    let world = World::new().await;
+    world.confirmed(ask("1")).await;
+    let (path, mut bytes) = files_in(&world.dir.path().join("mailbox/proving-keys")).remove(0);
+    bytes[5_000] ^= 1;
+    fs::write(path, bytes).unwrap();
+
+    let report = world.relayer_on(world.market.clone()).run_once().await.unwrap();
+    assert!(report.orders[0].1.as_ref().unwrap_err().to_string().contains("proving key"));
+    assert_eq!(world.ledger_spent(), Budget::ZERO);
+}
+
+#[tokio::test]
+async fn a_running_relayer_follows_the_log_from_where_it_was() {
+    let world = World::new().await;
+    let mut relayer = world.relayer_on(world.market.clone());
+    for _ in 0..2 {
+        assert!(relayer.run_once().await.unwrap().orders.is_empty());
+        let order = world.offered(ask("1")).await;
+        relayer.run_once().await.unwrap();
+        world.collect(order).await;
+        assert_eq!(relayer.run_once().await.unwrap().payout.unwrap(), of("0.98"));
+    }
+    assert_eq!(world.ledger_spent(), of("2"));
+}

@@ -1,0 +1,43 @@
+//! A seller's steps taken by hand, so that a test can bend them.
+
+use super::*;
+
+impl World {
+    /// The true statement for an order, had it been made as `edit` leaves it.
+    pub async fn statement_if(
+        &self,
+        id: OrderId,
+        edit: impl FnOnce(&mut OrderId, &mut Order),
+    ) -> Statement {
+        let (mut id, mut order) = (id, self.order(id).await);
+        edit(&mut id, &mut order);
+        let statement = Statement::of_order(self.market.address(), id, &order);
+        let opening = self.holdings.opening(statement.snapshot).unwrap().unwrap();
+        let answer = opening.answer(&statement.request, statement.order_tag).unwrap();
+        let noise_table =
+            twinmarket_proofs::noise_table_hash(statement.request.aggregate, order.offer.epsilon);
+        Statement {
+            noise_table,
+            confirmation: answer.locked.confirmation(),
+            key: answer.key,
+            ..statement
+        }
+    }
+
+    pub async fn statement(&self, id: OrderId) -> Statement {
+        self.statement_if(id, |_, _| {}).await
+    }
+
+    /// A call that settles order `id` with a valid proof of `statement`.
+    pub fn settle_call(&self, id: OrderId, statement: &Statement) -> sol::settleCall {
+        let opening = self.holdings.opening(statement.snapshot).unwrap().unwrap();
+        let proof = PROVING_KEY.prove(&opening, statement).unwrap();
+        sol::settleCall { order: id.0, key: statement.key.into(), proof: proof.0.into() }
+    }
+
+    /// A confirmed order, and the call that would settle it.
+    pub async fn ready_to_settle(&self) -> (OrderId, sol::settleCall) {
+        let order = self.confirmed(ask("1")).await;
+        (order, self.settle_call(order, &self.statement(order).await))
+    }
+}

@@ -1,0 +1,269 @@
+//! A market with its parties, for tests to act on.
+
+mod manual;
+mod refusals;
+mod tap;
+mod twin;
+
+use std::{fs, path::Path, str::FromStr, sync::LazyLock, time::Duration};
+
+use alloy_primitives::keccak256;
+pub use tap::Tap;
+use tempfile::TempDir;
+pub use twin::{public_file, steps_on};
+use twinmarket_audit::Evidence;
+use twinmarket_embedded::EmbeddedChain;
+use twinmarket_node_client::{Account, Chain, Market, View};
+use twinmarket_proofs::ProvingKey;
+pub use twinmarket_protocol::{abi::IMarket as sol, *};
+pub use twinmarket_relayer::{Ask, Buyer, Draft, Holdings, Mailbox, Owner, Quote, Relayer, Step};
+use twinmarket_twin::{ImportOptions, Twin};
+use twinmarket_vault::{Password, Vault};
+
+pub const HOUR: u64 = 60 * 60;
+pub const DAY: u64 = 24 * HOUR;
+pub const LISTING: ListingId = ListingId(1);
+pub const GRANT: GrantId = GrantId(1);
+
+/// One real setup, from the operating system's randomness, serves every test.
+pub static PROVING_KEY: LazyLock<ProvingKey> =
+    LazyLock::new(|| twinmarket_proofs::setup().unwrap());
+
+/// A value as a person would write it.
+pub fn of<T: FromStr<Err = ParseError>>(text: &str) -> T {
+    text.parse().unwrap()
+}
+
+pub struct World {
+    pub dir: TempDir,
+    pub embedded: EmbeddedChain,
+    pub market: Market,
+    pub mailbox: Mailbox,
+    pub operator: Account,
+    pub owner: Account,
+    pub buyer: Account,
+    pub stranger: Account,
+    pub twin: Twin,
+    pub holdings: Holdings,
+    purchases: Vault,
+}
+
+impl World {
+    /// A market with no listing, and an owner whose twin holds `export`.
+    pub async fn importing(export: Option<&Path>) -> Self {
+        let dir = tempfile::tempdir().unwrap();
+        let embedded = EmbeddedChain::open_or_create(&dir.path().join("chain")).unwrap();
+        let chain = Chain::connect(embedded.clone()).await.unwrap();
+        let faucet = Account::from_seed(&embedded.faucet_seed().unwrap());
+        let [operator, owner, buyer, stranger] =
+            [(); 4].map(|()| Account::from_seed(&rand::random()));
+        for account in [&operator, &owner, &buyer, &stranger] {
+            chain.transfer(&faucet, account.id(), of("100")).await.unwrap();
+        }
+
+        let key = PROVING_KEY.to_bytes();
+        let (hash, keys) = (keccak256(&key).0, dir.path().join("mailbox/proving-keys"));
+        fs::create_dir_all(&keys).unwrap();
+        fs::write(keys.join(hex::encode(hash)), key).unwrap();
+        let market =
+            Market::deploy(&chain, &operator, &PROVING_KEY.verifying_key(), hash).await.unwrap();
+        let mailbox = Mailbox::folder(&dir.path().join("mailbox")).unwrap();
+
+        let vault = Vault::create(&dir.path().join("vault"), &Password::new("test")).unwrap();
+        let twin = Twin::new(vault.child("twin").unwrap());
+        let export = export.map_or_else(|| twin::write_export(dir.path()), Path::to_owned);
+        twin.import(&[export], &ImportOptions::default(), &mut |_, _| {}).unwrap();
+        let holdings = Holdings::new(vault.child("twin").unwrap());
+        let purchases = vault.child("purchases").unwrap();
+        Self {
+            dir,
+            embedded,
+            market,
+            mailbox,
+            operator,
+            owner,
+            buyer,
+            stranger,
+            twin,
+            holdings,
+            purchases,
+        }
+    }
+
+    /// Listing 1 at a price of 1 with a budget of 5, and grant 1 on it as `edit` leaves it.
+    pub async fn granting(edit: impl FnOnce(&mut Terms, &Self)) -> Self {
+        let world = Self::importing(None).await;
+        let listing = world.list("5").await;
+        let mut terms = world.terms().await;
+        edit(&mut terms, &world);
+        world.market.grant(&world.owner, listing, terms).await.unwrap();
+        world
+    }
+
+    pub async fn new() -> Self {
+        Self::granting(|_, _| {}).await
+    }
+
+    pub fn draft(&self) -> Draft {
+        Draft::new(&self.twin.timeline().unwrap(), None, None).unwrap()
+    }
+
+    pub async fn list(&self, budget: &str) -> ListingId {
+        self.as_owner().list(&self.draft(), of("1"), of(budget)).await.unwrap()
+    }
+
+    /// A further listing with the usual grant.
+    pub async fn list_and_grant(&self, budget: &str) -> ListingId {
+        let listing = self.list(budget).await;
+        self.market.grant(&self.owner, listing, self.terms().await).await.unwrap();
+        listing
+    }
+
+    /// Anyone may ask anything about steps, for research, for 30 days.
+    pub async fn terms(&self) -> Terms {
+        Terms {
+            buyer: None,
+            metrics: [Metric::Steps].into_iter().collect(),
+            features: Set::EMPTY,
+            kinds: QueryKind::ALL.iter().copied().collect(),
+            models: Vec::new(),
+            aggregators: None,
+            purposes: [Purpose::Research].into_iter().collect(),
+            max_epsilon: Epsilon::MAX,
+            max_sales: 100,
+            expires: self.now().await.plus(30 * DAY),
+            conditions: Set::EMPTY,
+        }
+    }
+
+    pub fn as_owner(&self) -> Owner {
+        Owner::new(self.market.clone(), self.owner.clone(), self.holdings.clone())
+    }
+
+    pub fn as_buyer(&self) -> Buyer {
+        Buyer::new(
+            self.market.clone(),
+            self.mailbox.clone(),
+            self.buyer.clone(),
+            self.purchases.clone(),
+        )
+    }
+
+    pub fn relayer_on(&self, market: Market) -> Relayer {
+        Relayer::new(market, self.mailbox.clone(), self.holdings.clone(), self.owner.address())
+            .with_pace(Duration::ZERO)
+    }
+
+    pub async fn relayer_key(&self) -> Account {
+        self.holdings.relayer_key(self.listing().await.relayer).unwrap()
+    }
+
+    /// One pass of a relayer that has just started, and so remembers nothing.
+    pub async fn serve(&self) -> Vec<Step> {
+        let report = self.relayer_on(self.market.clone()).run_once().await.unwrap();
+        report.payout.unwrap();
+        report.orders.into_iter().map(|(_, step)| step.unwrap()).collect()
+    }
+
+    pub async fn quote(&self, ask: Ask) -> Quote {
+        Quote::new(&self.market, self.buyer.id(), &ask).await.unwrap()
+    }
+
+    pub async fn offered(&self, ask: Ask) -> OrderId {
+        self.as_buyer().offer(self.quote(ask).await).await.unwrap()
+    }
+
+    pub async fn collect(&self, order: OrderId) -> OrderState {
+        self.as_buyer().collect(order).await.unwrap().order.state
+    }
+
+    pub async fn confirmed(&self, ask: Ask) -> OrderId {
+        let order = self.offered(ask).await;
+        assert_eq!(self.serve().await, [Step::Answered]);
+        assert_eq!(self.collect(order).await, OrderState::Confirmed);
+        order
+    }
+
+    pub async fn settled(&self, ask: Ask) -> OrderId {
+        let order = self.confirmed(ask).await;
+        assert!(matches!(self.serve().await[..], [Step::Settled(_)]));
+        order
+    }
+
+    pub async fn view(&self) -> View {
+        self.market.view().await.unwrap()
+    }
+
+    pub async fn now(&self) -> Timestamp {
+        self.view().await.clock().await.unwrap()
+    }
+
+    pub fn wait(&self, seconds: u64) {
+        self.embedded.advance_clock(Duration::from_secs(seconds)).unwrap();
+    }
+
+    pub async fn listing(&self) -> Listing {
+        self.view().await.listing(LISTING).await.unwrap()
+    }
+
+    pub async fn order(&self, order: OrderId) -> Order {
+        self.view().await.order(order).await.unwrap()
+    }
+
+    pub async fn balance(&self, account: &Account) -> Amount {
+        self.market.chain().balance(account.address()).await.unwrap()
+    }
+
+    pub async fn credit(&self, account: &Account) -> Amount {
+        self.view().await.credit(account.address()).await.unwrap()
+    }
+
+    /// What the contract has paid out to an account, by its log.
+    pub async fn paid_out_to(&self, who: &Account) -> Amount {
+        let entries = self.evidence().await.entries;
+        let paid = entries.iter().filter_map(|entry| match entry.event {
+            Event::Withdrawn { account, amount } if account == who.address() => Some(amount.0),
+            _ => None,
+        });
+        Amount(paid.sum())
+    }
+
+    pub fn ledger_spent(&self) -> Budget {
+        self.holdings.ledger().spending().unwrap().spent
+    }
+
+    pub async fn evidence(&self) -> Evidence {
+        Evidence::gather(&self.market).await.unwrap()
+    }
+
+    /// The audit passes, and the contract holds exactly what it owes.
+    pub async fn assert_sound(&self) {
+        let evidence = self.evidence().await;
+        assert_eq!(evidence.verify().faults, []);
+        let status = &evidence.state.status;
+        assert_eq!(evidence.balance.0, status.escrowed.0 + status.credited.0);
+    }
+}
+
+/// The sum of steps over all of listing 1, for research.
+pub fn ask(epsilon: &str) -> Ask {
+    Ask::new(LISTING, Statistic::Sum, Metric::Steps, of(epsilon), Purpose::Research)
+}
+
+pub fn ask_of(listing: ListingId, epsilon: &str) -> Ask {
+    let mut ask = ask(epsilon);
+    ask.listing = listing;
+    ask
+}
+
+/// Every file under a folder, with its bytes.
+pub fn files_in(dir: &Path) -> Vec<(std::path::PathBuf, Vec<u8>)> {
+    let read = |path: std::path::PathBuf| {
+        if path.is_dir() { files_in(&path) } else { vec![(path.clone(), fs::read(path).unwrap())] }
+    };
+    fs::read_dir(dir).unwrap().flat_map(|entry| read(entry.unwrap().path())).collect()
+}
+
+pub fn contains(haystack: &[u8], needle: &[u8]) -> bool {
+    haystack.windows(needle.len()).any(|window| window == needle)
+}

@@ -1,0 +1,84 @@
+//! A connection to the real chain that a test can listen on, cut or make lie.
+
+use std::sync::{Arc, Mutex};
+
+use subxt_rpcs::client::{RawRpcFuture, RawRpcSubscription, RawValue, RpcClientT};
+
+use super::*;
+
+type Rewrite = Box<dyn Fn(String) -> String + Send>;
+
+#[derive(Default)]
+struct Line {
+    heard: String,
+    cut: bool,
+    rewrite_storage: Option<Rewrite>,
+}
+
+#[derive(Clone)]
+pub struct Tap {
+    chain: EmbeddedChain,
+    line: Arc<Mutex<Line>>,
+}
+
+impl Tap {
+    /// The world's market, reached through a new tap.
+    pub async fn on(world: &World) -> (Self, Market) {
+        let tap = Self { chain: world.embedded.clone(), line: Arc::default() };
+        let chain = Chain::connect(tap.clone()).await.unwrap();
+        (tap, Market::at(&chain, world.market.address()).await.unwrap())
+    }
+
+    /// Whether the node has been sent this value, in a transaction or a dry run.
+    pub fn heard(&self, value: Scalar) -> bool {
+        self.line.lock().unwrap().heard.contains(&hex::encode(value.to_bytes()))
+    }
+
+    /// From now on the node hears transactions and drops them.
+    pub fn drop_transactions(&self) {
+        self.line.lock().unwrap().cut = true;
+    }
+
+    /// Changes the hexadecimal text of storage reads, which is how events are fetched.
+    pub fn rewrite_storage(&self, rewrite: impl Fn(String) -> String + Send + 'static) {
+        self.line.lock().unwrap().rewrite_storage = Some(Box::new(rewrite));
+    }
+
+    fn listen(&self, params: Option<&RawValue>) {
+        self.line.lock().unwrap().heard.push_str(params.map_or("", RawValue::get));
+    }
+}
+
+impl RpcClientT for Tap {
+    fn request_raw<'a>(
+        &'a self,
+        method: &'a str,
+        params: Option<Box<RawValue>>,
+    ) -> RawRpcFuture<'a, Box<RawValue>> {
+        Box::pin(async move {
+            self.listen(params.as_deref());
+            let reply = self.chain.request_raw(method, params).await?;
+            Ok(match (method, &self.line.lock().unwrap().rewrite_storage) {
+                ("state_getStorage", Some(rewrite)) => {
+                    RawValue::from_string(rewrite(reply.get().to_owned())).unwrap()
+                }
+                _ => reply,
+            })
+        })
+    }
+
+    fn subscribe_raw<'a>(
+        &'a self,
+        method: &'a str,
+        params: Option<Box<RawValue>>,
+        unsubscribe: &'a str,
+    ) -> RawRpcFuture<'a, RawRpcSubscription> {
+        Box::pin(async move {
+            self.listen(params.as_deref());
+            if self.line.lock().unwrap().cut {
+                return Err(subxt_rpcs::Error::Client("the connection was lost".into()));
+            }
+            self.chain.subscribe_raw(method, params, unsubscribe).await
+        })
+    }
+}
