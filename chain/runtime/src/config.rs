@@ -3,7 +3,7 @@
 use frame_support::{
     derive_impl, parameter_types,
     traits::{ConstBool, ConstU8, ConstU32, ConstU64, ConstU128, VariantCountOf},
-    weights::{ConstantMultiplier, Weight, constants::WEIGHT_REF_TIME_PER_SECOND},
+    weights::{ConstantMultiplier, Weight, constants::{RocksDbWeight, WEIGHT_REF_TIME_PER_SECOND}},
 };
 use frame_system::{EnsureSigned, limits::BlockWeights};
 use pallet_revive::evm::fees::{BlockRatioFee, Info};
@@ -37,6 +37,7 @@ impl frame_system::Config for Runtime {
     type Block = Block;
     type BlockWeights = Weights;
     type BlockHashCount = ConstU32<4096>;
+    type DbWeight = RocksDbWeight;
     type Version = Version;
     type AccountData = pallet_balances::AccountData<Balance>;
     // An account can call contracts as soon as it has money.
