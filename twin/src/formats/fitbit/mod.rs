@@ -1,0 +1,88 @@
+//! The JSON files that Google Takeout exports for Fitbit, one for each measure and period.
+
+mod dates;
+mod kind;
+mod rows;
+
+use std::collections::BTreeSet;
+
+use kind::{Kind, file_name};
+use rows::Takeout;
+
+use super::{
+    Format, Reader,
+    auto_export::json::{Json, folded_head},
+};
+use crate::{
+    Cause, ImportOptions, SkipReason,
+    import::{Document, Sink},
+};
+
+pub(super) const FORMAT: Format = Format {
+    name: "fitbit",
+    description: "Fitbit's zip, folder or JSON files from Google Takeout",
+    recognises: |document, _| recognises(document),
+    is_guess: false,
+    reader: |options| {
+        Box::new(Fitbit { options: options.clone(), names: BTreeSet::new(), takeout: None })
+    },
+};
+
+const UNNAMED: &str = "Left out a file of bare numbers whose name does not say what they count. If \
+    they are steps, give it back its name, such as steps-2025-04-03.json.";
+const DAMAGED_OTHER: &str = "Left out a damaged file of a kind that the twin does not keep.";
+
+fn recognises(document: &Document<'_>) -> bool {
+    let Some(head) = folded_head(document, '[') else { return false };
+    let has = |key: &str| head.contains(&format!("\"{key}\":"));
+    (has("datetime") && has("value"))
+        || (has("dateofsleep") && has("minutesasleep"))
+        || (head == "[]" && Kind::of_name(file_name(document.name)).is_some())
+}
+
+struct Fitbit {
+    options: ImportOptions,
+    /// The files that `takeout` has read.
+    names: BTreeSet<String>,
+    takeout: Option<Takeout>,
+}
+
+impl Reader for Fitbit {
+    fn read(&mut self, document: Document<'_>, sink: &mut Sink) -> Result<(), Cause> {
+        let name = file_name(document.name);
+        let named = Kind::of_name(name);
+        // A name that comes again starts another Takeout, in a folder that holds several.
+        if self.names.contains(name) {
+            self.finish(sink)?;
+        }
+        self.names.insert(name.to_owned());
+
+        let text = document.into_string(&self.options, sink)?;
+        let rows = match Json::parse(&text) {
+            Err(_) if named == Some(Kind::Other) => {
+                sink.warn(DAMAGED_OTHER);
+                return Ok(());
+            }
+            parsed => parsed?.items(),
+        };
+        let shaped = rows.iter().find_map(|row| Kind::of_row(&row.fields()));
+        let kind = shaped.or(named).unwrap_or_else(|| {
+            sink.warn(UNNAMED);
+            Kind::Other
+        });
+        if kind == Kind::Other {
+            rows.iter().for_each(|_| sink.skip(SkipReason::OtherKind));
+            return Ok(());
+        }
+        let takeout = match &mut self.takeout {
+            Some(takeout) => takeout,
+            none => none.insert(Takeout::new(&self.options)?),
+        };
+        takeout.read(kind, &rows, sink)
+    }
+
+    fn finish(&mut self, sink: &mut Sink) -> Result<(), Cause> {
+        self.names.clear();
+        self.takeout.take().map_or(Ok(()), |takeout| takeout.finish(sink))
+    }
+}
