@@ -1,0 +1,127 @@
+//! The notes, conditions, date of birth and sex in the plain twin JSON.
+
+use jiff::civil::Date;
+use twinmarket_protocol::Day;
+
+use super::node::Node;
+use crate::{
+    Cause, Condition, Note, SkipReason, Translation,
+    formats::table::{
+        names::key,
+        values::{Calendar, Stamp},
+    },
+    import::Sink,
+    profile::{BirthDate, Sex},
+};
+
+const UNREADABLE_DATE: &str = "A note or condition has an unreadable date, and is kept without it.";
+
+/// A note or a condition, with its date as it is written.
+pub(super) struct Item<'a> {
+    pub node: &'a Node,
+    pub date: Option<String>,
+}
+
+/// The items of a list, or of a map from dates to items.
+pub(super) fn items(section: &Node) -> Vec<Item<'_>> {
+    let own_date =
+        |node: &Node| node.text_of(&["onset", "onsetdate", "since", "diagnosed", "date"]);
+    match section {
+        Node::Other => Vec::new(),
+        Node::Map(days) if days.iter().all(|(date, _)| Stamp::parse(date).is_some()) => days
+            .iter()
+            .flat_map(|(date, day)| {
+                day.items().iter().map(|node| Item { node, date: Some(date.clone()) })
+            })
+            .collect(),
+        _ => section.items().iter().map(|node| Item { node, date: own_date(node) }).collect(),
+    }
+}
+
+pub(super) fn note(item: &Item<'_>, calendar: &Calendar, sink: &mut Sink) -> Result<(), Cause> {
+    let Item { node, date } = item;
+    let Some(text) =
+        node.text().or_else(|| node.text_of(&["text", "note", "content", "body", "name"]))
+    else {
+        sink.skip(SkipReason::UnreadableValue);
+        return Ok(());
+    };
+    let translation = node.member(&["translation"]).and_then(|translation| {
+        let text = translation.text().or_else(|| translation.text_of(&["text"]))?;
+        Some(Translation {
+            text,
+            program: translation.text_of(&["program"]).unwrap_or("unknown".into()),
+        })
+    });
+    let day = date.as_deref().and_then(|date| Day::from_date(calendar.date(Stamp::parse(date)?)?));
+    if date.is_some() && day.is_none() {
+        sink.warn(UNREADABLE_DATE);
+    }
+    sink.note(Note { date: day, text, translation, ..Default::default() })
+}
+
+pub(super) fn condition(
+    item: &Item<'_>,
+    calendar: &Calendar,
+    sink: &mut Sink,
+) -> Result<(), Cause> {
+    let Item { node, date } = item;
+    let field = |names: &[&str]| node.text_of(names).map(|text| text.trim().to_owned());
+    let names = ["display", "name", "text", "condition", "diagnosis", "description"];
+    let condition = Condition {
+        system: field(&["system"]),
+        code: field(&["code"]),
+        display: node.text().map(|name| name.trim().to_owned()).or_else(|| field(&names)),
+        onset: date.as_deref().and_then(|date| partial_date(date, calendar)).map(
+            |date| match date {
+                BirthDate { year, month: 0, .. } => format!("{year:04}"),
+                BirthDate { year, month, day: 0 } => format!("{year:04}-{month:02}"),
+                BirthDate { year, month, day } => format!("{year:04}-{month:02}-{day:02}"),
+            },
+        ),
+        status: field(&["status", "clinicalstatus"]).map(|status| status.to_lowercase()),
+        severity: field(&["severity"]).map(|severity| severity.to_lowercase()),
+        ..Default::default()
+    };
+    let reason = match key(condition.status.as_deref().unwrap_or_default()).as_str() {
+        _ if condition.code.is_none() && condition.display.is_none() => SkipReason::UnreadableValue,
+        "enteredinerror" | "refuted" | "cancelled" | "ruledout" => SkipReason::Voided,
+        "differential" | "suspected" => SkipReason::Unconfirmed,
+        _ => {
+            if date.is_some() && condition.onset.is_none() {
+                sink.warn(UNREADABLE_DATE);
+            }
+            return sink.condition(condition);
+        }
+    };
+    sink.skip(reason);
+    Ok(())
+}
+
+pub(super) fn birth_date(text: &str, calendar: &Calendar, sink: &mut Sink) {
+    match partial_date(text, calendar) {
+        Some(date) => sink.birth_date(date),
+        None => sink.warn("The date of birth is unreadable, and is not kept."),
+    }
+}
+
+pub(super) fn sex(text: &str, sink: &mut Sink) {
+    match key(text).as_str() {
+        "female" | "f" => sink.sex(Sex::Female),
+        "male" | "m" => sink.sex(Sex::Male),
+        "other" => sink.sex(Sex::Other),
+        _ => sink.warn("The sex is not female, male or other, and is not kept."),
+    }
+}
+
+/// A year, a month or a day.
+fn partial_date(text: &str, calendar: &Calendar) -> Option<BirthDate> {
+    let text = text.trim();
+    let completed =
+        |rest| Date::strptime("%Y-%m-%d", format!("{text}{rest}")).ok().map(BirthDate::from);
+    match text.len() {
+        4 => completed("-01-01").map(|date| BirthDate { month: 0, day: 0, ..date }),
+        7 if text.find('-') == Some(4) => completed("-01").map(|date| BirthDate { day: 0, ..date }),
+        _ => calendar.date(Stamp::parse(text)?).map(BirthDate::from),
+    }
+}

@@ -1,0 +1,179 @@
+//! The plain twin JSON that prototypes write and the twin exports: for each metric, a map from dates
+//! to values. Names, dates and numbers are read as they are in a table.
+
+mod history;
+mod node;
+mod sign;
+
+use node::Node;
+use twinmarket_protocol::{Coded, Metric};
+
+use super::{
+    Format, Reader,
+    table::{
+        names::{Field, Meaning, key, listed, mapped, meaning},
+        values::{Dates, Place, Reading, Series, Stamp, Unit, Values},
+    },
+};
+use crate::{
+    Cause, ImportOptions, SkipReason,
+    import::{Document, Sink, json_cause},
+};
+
+pub(super) const FORMAT: Format = Format {
+    name: "twin-json",
+    description: "the plain twin JSON",
+    recognises: |document, options| sign::is_plain_twin(document.head_text(), options),
+    is_guess: true,
+    reader: |options| Box::new(PlainTwin(options.clone())),
+};
+
+/// What one of the outermost keys holds.
+#[derive(Clone, Copy)]
+enum Section {
+    Metric(Metric, Unit),
+    Notes,
+    Conditions,
+    BirthDate,
+    Sex,
+    Unknown,
+}
+
+impl Section {
+    fn named(name: &str, mapped: &[(Meaning, Option<&str>)]) -> Self {
+        let key_of_name = key(name);
+        let chosen =
+            mapped.iter().find(|(_, column)| column.is_some_and(|one| key(one) == key_of_name));
+        let is_off = |own: &Meaning| {
+            mapped.iter().any(|(one, column)| one.field == own.field && column.is_none())
+        };
+        let meaning =
+            chosen.map(|&(one, _)| one).or_else(|| meaning(name).filter(|own| !is_off(own)));
+        match (meaning, key_of_name.as_str()) {
+            (Some(Meaning { field: Field::Metric(metric), unit, .. }), _) => {
+                Self::Metric(metric, unit)
+            }
+            (_, "notes") => Self::Notes,
+            (_, "conditions") => Self::Conditions,
+            (_, "birthdate" | "dateofbirth" | "dob") => Self::BirthDate,
+            (_, "sex") => Self::Sex,
+            _ => Self::Unknown,
+        }
+    }
+}
+
+struct PlainTwin(ImportOptions);
+
+impl Reader for PlainTwin {
+    fn read(&mut self, document: Document<'_>, sink: &mut Sink) -> Result<(), Cause> {
+        let options = &self.0;
+        let members = parse(&document.into_string(options, sink)?)?;
+        let mapped = mapped(options)?;
+        let is_own_export =
+            Metric::ALL.iter().all(|one| members.iter().any(|(name, _)| name == one.name()));
+
+        let mut values = Values::new(true);
+        let (mut history, mut unread) = (Vec::new(), Vec::new());
+        for (name, node) in &members {
+            match Section::named(name, &mapped) {
+                _ if matches!(node, Node::Other) => {}
+                Section::Metric(metric, unit) => {
+                    let mut series = Series::new(name, metric, unit.or_own(is_own_export));
+                    read_days((name, node), metric, &mut series, &mut values.dates, sink)?;
+                    values.series.push(series);
+                }
+                Section::Unknown => {
+                    if !values.note_heading(&format!("{name} {}", node.text().unwrap_or_default()))
+                    {
+                        unread.push(name.as_str());
+                    }
+                }
+                section => {
+                    for (index, item) in history::items(node).into_iter().enumerate() {
+                        let date = if matches!(section, Section::BirthDate) {
+                            node.text()
+                        } else {
+                            item.date.clone()
+                        };
+                        if let Some(stamp) = date.as_deref().and_then(Stamp::parse) {
+                            values.dates.observe(stamp, Place::Entry(index), name);
+                        }
+                        history.push((section, item));
+                    }
+                }
+            }
+        }
+        if !unread.is_empty() {
+            sink.warn(&format!("Keys not read: {}.", listed(unread)));
+        }
+
+        let calendar = values.dates.settle(options)?;
+        for (section, item) in history {
+            let text = || item.node.text().unwrap_or_default();
+            match section {
+                Section::Notes => history::note(&item, &calendar, sink)?,
+                Section::Conditions => history::condition(&item, &calendar, sink)?,
+                Section::BirthDate => history::birth_date(&text(), &calendar, sink),
+                Section::Sex => history::sex(&text(), sink),
+                Section::Metric(..) | Section::Unknown => {}
+            }
+        }
+        values.keep(&calendar, options, sink)
+    }
+}
+
+/// How many lines of comments or of a code fence come first, and the JSON without either.
+fn unwrapped(text: &str) -> (u64, &str) {
+    let is_wrapping = |line: &&str| {
+        let line = line.trim();
+        line.is_empty() || line.starts_with("//") || line.starts_with("```")
+    };
+    let lines = text.split_inclusive('\n').take_while(is_wrapping);
+    let (count, bytes) = lines.fold((0, 0), |(count, bytes), line| (count + 1, bytes + line.len()));
+    (count, text[bytes..].trim_end().trim_end_matches("```"))
+}
+
+fn parse(text: &str) -> Result<Vec<(String, Node)>, Cause> {
+    let (lines_above, json) = unwrapped(text);
+    match serde_json::from_str(json).map_err(|error| json_cause(&error)) {
+        Ok(Node::Map(members)) => Ok(members),
+        Ok(_) => Err(Cause::Foreign),
+        Err(Cause::Malformed { line, problem }) => {
+            Err(Cause::Malformed { line: line + lines_above, problem })
+        }
+        Err(other) => Err(other),
+    }
+}
+
+/// Reads a map from dates to values, or a list of objects that each have a date and a value.
+fn read_days(
+    (name, section): (&str, &Node),
+    metric: Metric,
+    series: &mut Series,
+    dates: &mut Dates,
+    sink: &mut Sink,
+) -> Result<(), Cause> {
+    let own_name = key(name);
+    let days: Vec<_> = match section {
+        Node::Map(days) => days.iter().map(|(date, day)| (Stamp::parse(date), day)).collect(),
+        other => other.items().iter().map(|day| (day.stamp(), day)).collect(),
+    };
+    for (index, (stamp, day)) in days.into_iter().enumerate() {
+        let place = Place::Entry(index);
+        let items = day.member(&["value", "values", &own_name]).unwrap_or(day).items();
+        let Some(stamp) = stamp else {
+            items.iter().for_each(|_| sink.skip(SkipReason::UnreadableDate));
+            continue;
+        };
+        dates.observe(stamp, place, name);
+        for (position, item) in items.iter().enumerate() {
+            let reading = match item {
+                Node::Number(number) => Reading::Bare(*number, None),
+                Node::Text(text) => Reading::parse(text, metric),
+                _ => Reading::Unreadable,
+            };
+            series.push(place, stamp.later_by(position), reading)?;
+        }
+    }
+    Ok(())
+}

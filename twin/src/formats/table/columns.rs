@@ -1,0 +1,138 @@
+//! Which column to read for each field.
+
+use std::collections::BTreeMap;
+
+use twinmarket_protocol::{Coded, Metric};
+
+use super::{
+    grid::Row,
+    header::has_date,
+    names::{Field, Meaning, key, listed, mapped, meaning, quoted},
+    values::{Unit, is_number},
+};
+use crate::{Cause, ImportOptions, mood_of_word};
+
+pub(super) struct Columns {
+    pub date: usize,
+    pub time: Option<usize>,
+    pub person: Option<usize>,
+    /// The owner has said that all the rows are one person's.
+    pub is_one_person: bool,
+    pub metrics: Vec<(usize, Metric, Unit)>,
+    /// Columns that are each named for a mood, and ticked on the days that had it.
+    pub ticked_moods: Vec<(usize, i32)>,
+}
+
+impl Columns {
+    pub fn choose(header: &Row, options: &ImportOptions) -> Result<Self, Cause> {
+        if has_date(header)
+            || header.filled().filter(|cell| is_number(cell)).count() * 2 >= header.width()
+        {
+            // Its cells are values, which no message may quote.
+            return Err(Cause::Unusable(
+                "the table has no header. Add a first row that names its columns, such as date,steps."
+                    .into(),
+            ));
+        }
+        let chosen = by_field(header, options)?;
+        let column = |field| chosen.get(&field).copied().flatten().map(|(column, _)| column);
+
+        let is_own_export =
+            Metric::ALL.iter().all(|one| header.cells().any(|name| name == one.name()));
+        let metrics: Vec<_> = Metric::ALL
+            .iter()
+            .filter_map(|&metric| {
+                let (column, Meaning { unit, .. }) = (*chosen.get(&Field::Metric(metric))?)?;
+                Some((column, metric, unit.or_own(is_own_export)))
+            })
+            .collect();
+
+        let moods = header.cells().enumerate();
+        let mut ticked_moods: Vec<_> =
+            moods.filter_map(|(column, name)| Some((column, mood_of_word(name)?))).collect();
+        // One such name alone, such as "Low" or "Alert", is likely to mean something else.
+        if ticked_moods.len() < 2 || chosen.contains_key(&Field::Metric(Metric::Mood)) {
+            ticked_moods.clear();
+        }
+
+        let Some(date) = column(Field::Date).or(column(Field::Time)) else {
+            return Err(lacking(header, "no date column", "date"));
+        };
+        if metrics.is_empty() && ticked_moods.is_empty() {
+            let what = "no column of steps, heart rate, sleep, mood or PHQ-9 by a known name";
+            return Err(lacking(header, what, "steps"));
+        }
+        Ok(Self {
+            date,
+            time: column(Field::Time).filter(|&time| time != date),
+            person: column(Field::Person),
+            is_one_person: matches!(chosen.get(&Field::Person), Some(None)),
+            metrics,
+            ticked_moods,
+        })
+    }
+
+    pub fn with_values(&self) -> impl Iterator<Item = usize> {
+        let metrics = self.metrics.iter().map(|&(column, ..)| column);
+        metrics.chain(self.ticked_moods.iter().map(|&(column, _)| column))
+    }
+
+    /// A sentence about the columns that are not read, if there are any.
+    pub fn unread(&self, header: &Row) -> Option<String> {
+        let mut read: Vec<_> =
+            self.with_values().chain([self.date]).chain(self.time).chain(self.person).collect();
+        read.sort_unstable();
+        let is_unread = |&(column, name): &(usize, &str)| {
+            !name.is_empty() && read.binary_search(&column).is_err()
+        };
+        let names = listed(header.cells().enumerate().filter(is_unread).map(|(_, name)| name));
+        (!names.is_empty())
+            .then(|| format!("Columns not read: {names}. --map can name any of them."))
+    }
+}
+
+/// A field is `None` if `--map` turns it off.
+type Choices = BTreeMap<Field, Option<(usize, Meaning)>>;
+
+fn by_field(header: &Row, options: &ImportOptions) -> Result<Choices, Cause> {
+    let mut chosen = Choices::new();
+    for (mut wanted, name) in mapped(options)? {
+        let column = name.map(|name| position(header, name)).transpose()?;
+        let own = column.and_then(|column| meaning(header.cell(column)));
+        if let Some(own) =
+            own.filter(|own| own.field == wanted.field && wanted.unit == Unit::Unstated)
+        {
+            wanted.unit = own.unit;
+        }
+        chosen.insert(wanted.field, column.map(|column| (column, wanted)));
+    }
+    let taken: Vec<_> = chosen.values().flatten().map(|&(column, _)| column).collect();
+    let free = header.cells().enumerate().filter(|(column, _)| !taken.contains(column));
+    let mut known: Vec<_> =
+        free.filter_map(|(column, name)| Some((column, meaning(name)?))).collect();
+    known.sort_by_key(|(_, meaning)| meaning.rank);
+    for (column, meaning) in known {
+        chosen.entry(meaning.field).or_insert(Some((column, meaning)));
+    }
+    Ok(chosen)
+}
+
+fn position(header: &Row, name: &str) -> Result<usize, Cause> {
+    let wanted = key(name);
+    let exact = header.cells().position(|cell| cell == name);
+    let alike = || header.cells().position(|cell| !wanted.is_empty() && key(cell) == wanted);
+    exact.or_else(alike).ok_or_else(|| {
+        Cause::Unusable(format!(
+            "--map names the column {}, which the table lacks. Choose among {}.",
+            quoted(name),
+            listed(header.filled())
+        ))
+    })
+}
+
+fn lacking(header: &Row, what: &str, field: &str) -> Cause {
+    Cause::Unusable(format!(
+        "the table has {what}. Its columns are {}. Say what one holds, as in --map {field}=COLUMN.",
+        listed(header.filled())
+    ))
+}

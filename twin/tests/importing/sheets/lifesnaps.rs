@@ -1,0 +1,52 @@
+//! LifeSnaps (Yfantidou et al. 2022, CC BY 4.0). The figures were worked out with Python's `csv`.
+
+use twinmarket_protocol::Metric;
+
+use crate::support::{Scratch, public_file};
+
+const FILE: &str = "cohort/lifesnaps_daily.csv";
+const METRICS: [Metric; 5] = [
+    Metric::Steps,
+    Metric::HeartRate,
+    Metric::RestingHeartRate,
+    Metric::SleepMinutes,
+    Metric::Mood,
+];
+
+#[test]
+fn its_71_people_are_not_merged() {
+    let Some(path) = public_file(FILE) else { return };
+    let message = Scratch::new().import_paths(&[path]).unwrap_err().to_string();
+    assert!(message.contains("71 people") && message.contains("--person"), "{message}");
+}
+
+#[test]
+fn each_person_gets_their_own_days() {
+    let Some(path) = public_file(FILE) else { return };
+    // For each metric, the days that have it and the sum of their rounded values.
+    let people = [
+        ("1", [(70, 641_696), (69, 4_880), (70, 4_193), (63, 29_503), (42, 500)]),
+        ("36", [(37, 288_051), (32, 2_458), (28, 1_759), (18, 7_295), (49, 817)]),
+        ("71", [(71, 805_283), (71, 5_966), (70, 5_058), (66, 25_256), (7, -60)]),
+    ];
+    for (person, expected) in people {
+        let scratch = Scratch::new();
+        let paths = std::slice::from_ref(&path);
+        let report =
+            scratch.import_with(paths, |options| options.person = Some(person.into())).unwrap();
+        assert_eq!(report.files[0].read, 21_490);
+        let timeline = scratch.timeline();
+        let found = METRICS.map(|metric| {
+            let values: Vec<_> = timeline.days().filter_map(|day| day.get(metric)).collect();
+            (values.len(), values.iter().sum::<i32>())
+        });
+        assert_eq!(found, expected, "person {person}");
+    }
+}
+
+#[test]
+fn a_survey_without_dates_is_told_so() {
+    let Some(path) = public_file("cohort/nhanes_2011_2014_phq9.csv") else { return };
+    let message = Scratch::new().import_paths(&[path]).unwrap_err().to_string();
+    assert!(message.contains("no date column") && message.contains("\"pulse\""), "{message}");
+}
