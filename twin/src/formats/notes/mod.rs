@@ -1,0 +1,69 @@
+//! Doctor's notes, as text or as a picture of text. docs/notes.md gives the rules.
+
+mod ocr;
+mod program;
+mod text;
+mod translate;
+
+use ocr::Tesseract;
+
+use super::{Format, Reader};
+use crate::{
+    Cause, ImportOptions, Limit, Note, SkipReason,
+    import::{Document, Sink, read_within},
+    note::tidy,
+};
+
+pub(super) const FORMAT: Format = Format {
+    name: "note",
+    description: "a note as JPEG, PNG or text (named .txt, .text or .md, or given with --note)",
+    recognises: |document, options| {
+        ocr::is_picture(document.head()) || text::is_note(document, options)
+    },
+    is_guess: true,
+    reader: |options| Box::new(NoteReader { options: options.clone(), tesseract: None }),
+};
+
+const NO_TEXT: &str = "A picture has no text that Tesseract can read. Take a sharper one, check \
+    --lang, or type the note into a .txt file.";
+
+struct NoteReader {
+    options: ImportOptions,
+    /// Looked for at the first picture, so that text notes do not need it.
+    tesseract: Option<Tesseract>,
+}
+
+impl Reader for NoteReader {
+    fn read(&mut self, document: Document<'_>, sink: &mut Sink) -> Result<(), Cause> {
+        let read_by_ocr = ocr::is_picture(document.head());
+        let text = tidy(&if read_by_ocr {
+            let picture = read_within(document.into_bytes(), Limit::NoteSize)?;
+            self.tesseract()?.read(picture)?
+        } else {
+            text::read(document, &self.options, sink)?
+        });
+        if text.is_empty() {
+            // Not an error, or one logo in a folder would keep all its other files out.
+            sink.skip(SkipReason::UnreadableValue);
+            if read_by_ocr {
+                sink.warn(NO_TEXT);
+            }
+            return Ok(());
+        }
+        let translator = self.options.translator.as_ref();
+        let translation = translator
+            .map(|(program, arguments)| translate::translate(&text, program, arguments))
+            .transpose()?;
+        sink.note(Note { date: self.options.note_date, text, read_by_ocr, translation })
+    }
+}
+
+impl NoteReader {
+    fn tesseract(&mut self) -> Result<&Tesseract, Cause> {
+        let tesseract = match self.tesseract.take() {
+            Some(tesseract) => tesseract,
+            None => Tesseract::find(self.options.language.as_deref())?,
+        };
+        Ok(self.tesseract.insert(tesseract))
+    }
+}
