@@ -1,0 +1,75 @@
+//! Writes a twin out in the clear, for its owner. docs/exporting.md describes each format.
+
+mod fhir;
+mod json;
+mod table;
+
+use std::io::{self, BufWriter, Write};
+
+use crate::{
+    Timeline,
+    profile::{BirthDate, Sex},
+};
+
+/// A format that a twin is written out in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ExportFormat {
+    /// A table for spreadsheets, with a row for each day.
+    Csv,
+    /// The plain twin JSON: for each metric, a map from date to value.
+    Json,
+    /// A FHIR R4 Bundle of type `collection`.
+    Fhir,
+}
+
+impl Timeline {
+    /// Writes the days, conditions and notes to `out`, unencrypted. The same twin always gives the
+    /// same bytes.
+    pub fn export(&self, format: ExportFormat, out: &mut dyn Write) -> io::Result<()> {
+        let mut out = BufWriter::new(out);
+        match format {
+            ExportFormat::Csv => table::write(self, &mut out)?,
+            ExportFormat::Json => write_json(&json::plain_twin(self), &mut out)?,
+            ExportFormat::Fhir => write_json(&fhir::bundle(self), &mut out)?,
+        }
+        out.flush()
+    }
+}
+
+fn write_json(value: &serde_json::Value, out: &mut impl Write) -> io::Result<()> {
+    serde_json::to_writer_pretty(&mut *out, value)?;
+    writeln!(out)
+}
+
+/// `1984`, `1984-06` or `1984-06-21`, as precisely as it is known.
+fn birth_date(timeline: &Timeline) -> Option<String> {
+    let (_, BirthDate { year, month, day }) = timeline.profile.birth_date?;
+    Some(match (month, day) {
+        (0, _) => format!("{year:04}"),
+        (_, 0) => format!("{year:04}-{month:02}"),
+        _ => format!("{year:04}-{month:02}-{day:02}"),
+    })
+}
+
+fn sex(timeline: &Timeline) -> Option<&'static str> {
+    Some(match timeline.profile.sex?.1 {
+        Sex::Male => "male",
+        Sex::Female => "female",
+        Sex::Other => "other",
+    })
+}
+
+/// Whether `text` is a day of the calendar, written as `2011-11-10`.
+fn is_full_date(text: &str) -> bool {
+    let date = text.parse::<jiff::civil::Date>();
+    date.is_ok_and(|date| date.year() > 0 && date.to_string() == text)
+}
+
+/// A source's text, unless it says nothing.
+fn stated(text: &Option<String>) -> Option<&str> {
+    text.as_deref().map(str::trim).filter(|text| !text.is_empty())
+}
+
+#[cfg(test)]
+mod tests;
