@@ -118,7 +118,9 @@ impl Reading<'_> {
     fn mood(&mut self, entry: &Fields<'_>) -> Result<(), Fault> {
         let at = written(entry, &["start", "startdate", "date", "end"])?;
         let valence = entry.number(&["valence"], self.mark)?;
-        let at = self.clock.place(at);
+        // The app gives moods in UTC wherever they were felt, however that is spelled.
+        let basis = if at.basis == Basis::Offset(0) { Basis::Utc } else { at.basis };
+        let at = self.clock.place(Written { basis, ..at });
         Ok(self.sink.timed(Metric::Mood, APP, (at, at), valence * 100.0)?)
     }
 

@@ -154,7 +154,9 @@ fn period(rows: &[Row<'_>]) -> Period {
     };
     let all_whole = |length: i64| gaps.iter().all(|gap| gap % length == 0);
     let is_month = |gap: &i64| matches!(gap / DAY, 28..=31 | 365..=366);
-    if all_whole(DAY) {
+    // An export that starts in the middle of a day, or spans a change of clocks, has odd gaps.
+    let is_one_a_day = starts.len() > 1 && starts.is_sorted_by(|a, b| a / DAY < b / DAY);
+    if all_whole(DAY) || is_one_a_day {
         let is_coarse = gaps.iter().all(|&gap| gap == 7 * DAY) || gaps.iter().all(is_month);
         if gaps.len() > 1 && is_coarse { Period::WeekOrMore } else { Period::Day }
     } else if all_whole(HOUR) {

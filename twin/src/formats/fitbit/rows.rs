@@ -40,7 +40,7 @@ impl Takeout {
     }
 
     pub fn read(&mut self, kind: Kind, rows: &[Json<'_>], sink: &mut Sink) -> Result<(), Cause> {
-        let dates = Dates::of_file(rows, self.order);
+        let dates = Dates::of_file(kind, rows, self.order);
         let is_daily = rows.iter().all(|row| {
             dates.get(&row.fields(), &["datetime"]).ok().is_none_or(Written::is_midnight)
         });
@@ -95,7 +95,10 @@ impl Takeout {
     /// A log's times are local, and only tell a nap from a repeat of the night.
     fn sleep(&mut self, log: &Fields<'_>, dates: &Dates) -> Result<(), Fault> {
         let value = self.reading(log.get("minutesasleep").ok_or(SkipReason::UnreadableValue)?)?;
-        let date = dates.get(log, &["dateofsleep", "endtime"])?;
+        let date = match dates.get(log, &["dateofsleep"]) {
+            Err(Fault::Skip(_)) => dates.get(log, &["endtime"]),
+            date => date,
+        }?;
         let second = |name| dates.get(log, &[name]).ok().map(|time| time.second);
         let (start, end) = (second("starttime"), second("endtime"));
         self.clock.saw(end.unwrap_or(date.second));

@@ -42,6 +42,14 @@ fn steps_that_apples_export_also_holds_count_once_at_any_grouping() {
 }
 
 #[test]
+fn daily_totals_that_start_in_the_middle_of_a_day_are_not_taken_for_hours() {
+    let days = step_rows(&[("02 14:00", 40), ("03 00:00", 200)]);
+    for scratch in in_both_orders(days, export(&[steps("Watch", "10:00", "10:02", 200)])) {
+        assert_eq!(scratch.series(Metric::Steps), "2025-04-02 40, 2025-04-03 200");
+    }
+}
+
+#[test]
 fn a_newer_export_replaces_what_it_repeats_and_keeps_the_rest() {
     let old = step_rows(&[("02 00:00", 700), ("03 00:00", 900)]);
     for scratch in in_both_orders(old, step_rows(&[("03 00:00", 800), ("04 00:00", 50)])) {
@@ -86,7 +94,10 @@ fn an_hours_mean_heart_rate_gives_way_to_its_readings() {
 
 #[test]
 fn a_night_counts_once_on_the_day_it_ends_and_a_nap_adds_to_it() {
-    let summary = |start, end, hours| json!({"date": at("02 00:00"), "sleepStart": at(start), "sleepEnd": at(end), "totalSleep": hours});
+    let summary = |start, end, hours| {
+        let (date, start, end) = (at("02 00:00"), at(start), at(end));
+        json!({"date": date, "sleepStart": start, "sleepEnd": end, "totalSleep": hours})
+    };
     let rows = [
         summary("02 23:00", "03 07:00", 7.1),
         summary("02 23:10", "03 06:50", 6.5),
@@ -145,7 +156,9 @@ fn state_of_mind_is_mood_on_the_owners_day() {
 
     let metrics = json!([{"name": "step_count", "data": [{"date": at("03 00:00"), "qty": 1}]}]);
     let text = json!({"data": {"stateOfMind": [moods[0]], "metrics": metrics}}).to_string();
-    assert_eq!(Scratch::with([text]).series(Metric::Mood), "2025-04-04 -50");
+    for text in [text.replace("00Z", "00+00:00"), text] {
+        assert_eq!(Scratch::with([text]).series(Metric::Mood), "2025-04-04 -50");
+    }
 }
 
 #[test]

@@ -11,7 +11,10 @@ const STEPS: &str = "Takeout/Fitbit/Global Export Data/steps-2025-04-01.json";
 
 /// `03/25 10:00` is on 2025-04-03.
 fn rows<T: Into<Value> + Clone>(rows: &[(&str, T)]) -> String {
-    let row = |(time, value): &(&str, T)| json!({"dateTime": format!("04/{time}:00"), "value": value.clone().into()});
+    let row = |(time, value): &(&str, T)| {
+        let value: Value = value.clone().into();
+        json!({"dateTime": format!("04/{time}:00"), "value": value})
+    };
     rows.iter().map(row).collect::<Value>().to_string()
 }
 
@@ -142,5 +145,22 @@ fn dates_with_the_day_first_need_the_flag_which_leaves_other_files_alone() {
         let order = Some(DateOrder::DayMonthYear);
         scratch.import_with(&paths, |options| options.date_order = order).unwrap();
         assert_eq!(scratch.series(Metric::HeartRate), "2025-04-03 61, 2025-04-13 62");
+    }
+}
+
+#[test]
+fn a_respelled_date_of_sleep_is_not_guessed_at() {
+    let dated = |date| {
+        json!([log("02T23:00", "03T07:00", 420)]).to_string().replacen("2025-04-03", date, 1)
+    };
+    let scratch = Scratch::with([dated("3 April 2025")]);
+    assert_eq!(scratch.series(Metric::SleepMinutes), "2025-04-03 420");
+    for date in ["03/04/2025", "03.04.2025"] {
+        let scratch = Scratch::new();
+        assert!(scratch.refusal(dated(date)).contains("--date-order"));
+        let paths = [scratch.file("upload", dated(date))];
+        let order = Some(DateOrder::DayMonthYear);
+        scratch.import_with(&paths, |options| options.date_order = order).unwrap();
+        assert_eq!(scratch.series(Metric::SleepMinutes), "2025-04-03 420");
     }
 }
