@@ -21,7 +21,7 @@ impl BirthDate {
         (age >= 0).then_some(age)
     }
 
-    fn contradicts(self, other: Self) -> bool {
+    pub fn contradicts(self, other: Self) -> bool {
         let differ = |ours: i8, theirs: i8| ours != 0 && theirs != 0 && ours != theirs;
         self.year != other.year || differ(self.month, other.month) || differ(self.day, other.day)
     }
@@ -51,6 +51,11 @@ impl Profile {
     /// The newer of each fact. A tie goes by value, so that the order makes no difference.
     pub fn joined(self, other: Self) -> Self {
         Self { birth_date: self.birth_date.max(other.birth_date), sex: self.sex.max(other.sex) }
+    }
+
+    /// What it says, apart from when.
+    pub fn facts(self) -> (Option<BirthDate>, Option<Sex>) {
+        (self.birth_date.map(|(_, date)| date), self.sex.map(|(_, sex)| sex))
     }
 
     /// Whether the two seem to describe different people.

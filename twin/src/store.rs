@@ -3,24 +3,52 @@
 //! A new kind of data is a new section. It needs no new format version, because a program that
 //! does not know a section writes it back as it found it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use codec::{Compact, Decode, DecodeAll, Encode};
 use twinmarket_vault::{Lock, Vault, Zeroizing};
 
-use crate::{DayRecord, Error, Timeline, merge, profile::Profile, records::Records};
+use crate::{
+    Condition, DayRecord, Error, Timeline, condition, merge,
+    note::Notes,
+    profile::Profile,
+    records::{Reading, Records, Statements},
+};
 
 const FILE: &str = "health";
 const VERSION: u16 = 1;
 
+const CONDITIONS: &str = "conditions";
+const CURSORS: &str = "cursors";
 const DAYS: &str = "days";
+const NOTES: &str = "notes";
+const PATIENT_IDS: &str = "patient_ids";
 const PROFILE: &str = "profile";
+const READINGS: &str = "readings";
 const RECORDS: &str = "records";
+
+/// How far a search on a FHIR server has been read.
+#[derive(Clone, PartialEq, Eq, Encode, Decode)]
+pub(crate) struct Cursor {
+    /// Every change before this time is in the twin. Seconds since 1970, by the server's clock.
+    pub since: i64,
+    /// Whom the search found, since its later answers may name nobody, or only someone else.
+    pub patient: Option<String>,
+}
+
+/// The cursors by search.
+pub(crate) type Cursors = BTreeMap<String, Cursor>;
 
 /// Everything in the file, with the lock that keeps it from changing until it is saved.
 pub(crate) struct Store<'a> {
     pub records: Records,
     pub profile: Profile,
+    pub conditions: Statements<Condition>,
+    /// What the clinical tracks in `records` are made from.
+    pub readings: Statements<Reading>,
+    pub patient_ids: BTreeSet<String>,
+    pub cursors: Cursors,
+    pub notes: Notes,
     /// What `records` merge to, kept so that reading the timeline does not merge them again.
     pub days: Vec<DayRecord>,
     unknown_sections: BTreeMap<String, Vec<u8>>,
@@ -36,6 +64,11 @@ impl<'a> Store<'a> {
                 days: sections.take_days()?,
                 records: sections.take(RECORDS)?,
                 profile: sections.take(PROFILE)?,
+                conditions: sections.take(CONDITIONS)?,
+                readings: sections.take(READINGS)?,
+                patient_ids: sections.take(PATIENT_IDS)?,
+                cursors: sections.take(CURSORS)?,
+                notes: sections.take(NOTES)?,
                 unknown_sections: sections.into_rest(),
                 vault,
                 _lock,
@@ -47,6 +80,11 @@ impl<'a> Store<'a> {
         let mut sections = self.unknown_sections;
         sections.insert(DAYS.into(), (merge::RULES, self.days).encode());
         sections.insert(PROFILE.into(), self.profile.encode());
+        sections.insert(CONDITIONS.into(), self.conditions.encode());
+        sections.insert(READINGS.into(), self.readings.encode());
+        sections.insert(PATIENT_IDS.into(), self.patient_ids.encode());
+        sections.insert(CURSORS.into(), self.cursors.encode());
+        sections.insert(NOTES.into(), self.notes.encode());
         sections.insert(RECORDS.into(), self.records.encode());
         // Each copy of the records goes as soon as the next is made: they are the peak of memory.
         drop(self.records);
@@ -58,7 +96,18 @@ impl<'a> Store<'a> {
 
 /// Needs no lock, since the file is only ever replaced whole.
 pub(crate) fn read_timeline(vault: &Vault) -> Result<Timeline, Error> {
-    read(vault, |mut sections| Ok(Timeline::new(sections.take_days()?, sections.take(PROFILE)?)))
+    read(vault, |mut sections| {
+        Ok(Timeline {
+            days: sections.take_days()?,
+            profile: sections.take(PROFILE)?,
+            conditions: condition::current(&sections.take(CONDITIONS)?),
+            notes: sections.take::<Notes>(NOTES)?.all(),
+        })
+    })
+}
+
+pub(crate) fn read_cursors(vault: &Vault) -> Result<Cursors, Error> {
+    read(vault, |mut sections| sections.take(CURSORS))
 }
 
 /// The error for stored bytes that do not decode.

@@ -5,6 +5,7 @@ use serde::{Serialize, Serializer, ser::SerializeStruct};
 use twinmarket_protocol::{Coded, Day, Feature, Metric, Quality, Window};
 
 use crate::{
+    Condition, Note, condition,
     merge::divide_rounding,
     profile::{Profile, Sex},
 };
@@ -68,16 +69,24 @@ impl Serialize for DayRecord {
 /// A twin's daily values, with every overlap merged.
 #[derive(Clone, Default)]
 pub struct Timeline {
-    days: Vec<DayRecord>,
-    profile: Profile,
+    pub(crate) days: Vec<DayRecord>,
+    pub(crate) profile: Profile,
+    pub(crate) conditions: Vec<Condition>,
+    pub(crate) notes: Vec<Note>,
 }
 
 impl Timeline {
     /// How many days a feature's recent mean looks at.
     pub const RECENT_DAYS: u32 = 30;
 
-    pub(crate) fn new(days: Vec<DayRecord>, profile: Profile) -> Self {
-        Self { days, profile }
+    /// The person's diagnoses, each once, in order of onset.
+    pub fn conditions(&self) -> &[Condition] {
+        &self.conditions
+    }
+
+    /// The notes, by date.
+    pub fn notes(&self) -> &[Note] {
+        &self.notes
     }
 
     /// The days that have any value, in date order.
@@ -116,8 +125,9 @@ impl Timeline {
                 Sex::Male => Some(0),
                 Sex::Other => None,
             },
-            // Only a list of conditions can tell, and no format that is read has one.
-            Feature::Incident => None,
+            Feature::Incident => {
+                condition::had_incident(&self.conditions, window.last()).map(i32::from)
+            }
             _ => self.recent_mean(feature.metric()?, window),
         }
     }

@@ -2,7 +2,7 @@
 
 use twinmarket_vault::Vault;
 
-use super::Findings;
+use super::{Findings, export::Export};
 use crate::{
     DayRecord, Error, FileReport, ImportReport, merge,
     report::counted,
@@ -11,11 +11,15 @@ use crate::{
 
 const ANOTHER_PERSON: &str =
     "Its date of birth or sex differs from the twin's, so it may be another person's file.";
+const ANOTHER_ID: &str = "Its patient id is new to the twin and there is no date of birth to \
+    compare, so it may be another person's file.";
 
-pub(crate) fn commit(vault: &Vault, findings: Vec<Findings>) -> Result<ImportReport, Error> {
+pub(crate) fn commit(vault: &Vault, mut findings: Vec<Findings>) -> Result<ImportReport, Error> {
     let mut store = Store::lock(vault)?;
+    let cursors_before = store.cursors.clone();
+    store.cursors.extend(findings.iter_mut().flat_map(|found| found.cursors.drain(..)));
     let report = apply(&mut store, findings).map_err(|_| store::damaged(vault))?;
-    if report.changed {
+    if report.changed || store.cursors != cursors_before {
         store.save()?;
     }
     Ok(report)
@@ -35,6 +39,7 @@ fn apply(store: &mut Store<'_>, findings: Vec<Findings>) -> Result<ImportReport,
         report.changed |= changed;
     }
     if report.changed {
+        store.records.set_clinical(&store.readings);
         let merged = merge::merge(&store.records)?;
         (report.days_added, report.days_changed) = compare(&store.days, &merged.days);
         report.warnings.extend(merged.implausible_days.into_iter().map(|(metric, count)| {
@@ -47,22 +52,45 @@ fn apply(store: &mut Store<'_>, findings: Vec<Findings>) -> Result<ImportReport,
 
 /// The file's finished report, and whether it changed the store.
 fn add(store: &mut Store<'_>, found: Findings) -> Result<(FileReport, bool), codec::Error> {
-    let Findings { exports, mut report } = found;
-    let (mut changed, mut contradicts) = (false, false);
+    let Findings { exports, mut report, .. } = found;
+    let (mut changed, mut doubt) = (false, None);
+    let notes_before = store.notes.clone();
     for export in exports {
-        let addition = store.records.add(export.tracks, export.edition)?;
-        report.merged += addition.new_samples;
-        report.repeated -= addition.new_samples;
+        doubt = doubt.or(doubt_about_person(store, &export));
+        let edition = export.edition;
+        let addition = store.records.add(export.tracks, edition)?;
+        let (conditions, conditions_changed) = store.conditions.add(export.conditions, edition);
+        let (readings, readings_changed) = store.readings.add(export.readings, edition);
+        let mut new = addition.new_samples + conditions + readings;
+        for note in export.notes {
+            new += u64::from(store.notes.add(note));
+        }
 
-        let profile = store.profile.joined(export.profile);
-        contradicts |= store.profile.contradicts(export.profile);
-        changed |= addition.changed || profile != store.profile;
+        let (profile, known_ids) = (store.profile.joined(export.profile), store.patient_ids.len());
+        store.patient_ids.extend(export.patient_ids);
+        let has_new_id = store.patient_ids.len() > known_ids;
+        new += u64::from(
+            export.has_person && (has_new_id || profile.facts() != store.profile.facts()),
+        );
+        changed |= addition.changed || conditions_changed || readings_changed;
+        changed |= has_new_id || profile != store.profile;
         store.profile = profile;
+        report.merged += new;
+        report.repeated -= new;
     }
-    if contradicts {
-        report.warnings.push(ANOTHER_PERSON.to_owned());
-    }
+    changed |= store.notes != notes_before;
+    report.warnings.extend(doubt.map(str::to_owned));
     Ok((report, changed))
+}
+
+/// Each clinic has its own id for a person, so a new id matters only with no date of birth to go by.
+fn doubt_about_person(store: &Store<'_>, export: &Export) -> Option<&'static str> {
+    if store.profile.contradicts(export.profile) {
+        return Some(ANOTHER_PERSON);
+    }
+    let can_compare = store.profile.birth_date.is_some() && export.profile.birth_date.is_some();
+    let has_new_id = export.patient_ids.iter().any(|id| !store.patient_ids.contains(id));
+    (has_new_id && !can_compare && !store.patient_ids.is_empty()).then_some(ANOTHER_ID)
 }
 
 /// How many days were added, and how many changed or went.

@@ -6,9 +6,9 @@ use twinmarket_protocol::Metric;
 
 use super::Source;
 use crate::{
-    Cause, Limit,
+    Cause, Condition, Limit, Note,
     profile::{BirthDate, Profile, Sex},
-    records::{DAY, Edition, Packer, Sample, Shape, Track, TrackId},
+    records::{DAY, Edition, Packer, Reading, Sample, Shape, Statement, Track, TrackId},
 };
 
 /// Enough to tell any two sources apart, and little enough to store.
@@ -19,12 +19,22 @@ pub(super) struct Export {
     pub edition: Edition,
     pub tracks: Vec<(TrackId, Track)>,
     pub profile: Profile,
+    pub conditions: Vec<Statement<Condition>>,
+    pub readings: Vec<Statement<Reading>>,
+    pub patient_ids: Vec<String>,
+    pub has_person: bool,
+    pub notes: Vec<Note>,
 }
 
 #[derive(Default)]
 pub(super) struct ExportBuilder {
     pub birth_date: Option<BirthDate>,
     pub sex: Option<Sex>,
+    pub conditions: Vec<Statement<Condition>>,
+    pub readings: Vec<Statement<Reading>>,
+    pub patient_ids: Vec<String>,
+    pub has_person: bool,
+    pub notes: Vec<Note>,
     tracks: Vec<(TrackId, BTreeMap<i32, Packer>)>,
     positions: BTreeMap<TrackId, usize>,
     /// The track of the last sample, which is nearly always that of the next.
@@ -70,6 +80,8 @@ impl ExportBuilder {
             birth_date: self.birth_date.map(|date| (edition, date)),
             sex: self.sex.map(|sex| (edition, sex)),
         };
-        Export { edition, tracks: tracks.collect(), profile }
+        let Self { conditions, readings, patient_ids, has_person, notes, .. } = self;
+        let tracks = tracks.collect();
+        Export { edition, tracks, profile, conditions, readings, patient_ids, has_person, notes }
     }
 }

@@ -1,15 +1,18 @@
 //! Where a reader puts what it finds. Plausibility, limits and counting happen here, for all formats.
 
+mod clinical;
+
 use std::{mem, ops::Range};
 
 use twinmarket_protocol::{Day, Metric};
 
 use super::export::{Export, ExportBuilder};
 use crate::{
-    Cause, FileReport, Limit, SkipReason, Skipped,
+    Cause, FileReport, Limit, Note, SkipReason, Skipped,
     merge::plausible,
     profile::{BirthDate, Sex},
     records::{DAY, Device, Edition, HOUR, SCALE, Sample, Shape, SleepStage, day_of},
+    store::Cursor,
 };
 
 /// A clock that was never set dates its records in 1970.
@@ -42,9 +45,11 @@ pub(crate) struct Source<'a> {
 pub(crate) struct Findings {
     pub(super) exports: Vec<Export>,
     pub(super) report: FileReport,
+    pub(super) cursors: Vec<(String, Cursor)>,
 }
 
-/// Takes exactly one call of `timed`, `sleep`, `daily` or `skip` for each record in a file.
+/// Takes exactly one call for each record in a file: `timed`, `sleep`, `daily`, `note`, `condition`,
+/// `diagnosis`, `observation`, `person` or `skip`.
 pub(crate) struct Sink {
     findings: Findings,
     export: ExportBuilder,
@@ -52,7 +57,7 @@ pub(crate) struct Sink {
 }
 
 impl Sink {
-    pub(super) fn new(file: String, format: &'static str) -> Self {
+    pub fn new(file: String, format: &'static str) -> Self {
         let report = FileReport {
             file,
             format,
@@ -64,7 +69,7 @@ impl Sink {
             warnings: Vec::new(),
         };
         Self {
-            findings: Findings { exports: Vec::new(), report },
+            findings: Findings { exports: Vec::new(), report, cursors: Vec::new() },
             export: ExportBuilder::default(),
             plausible_times: EARLIEST..jiff::Timestamp::now().as_second() + FUTURE_MARGIN,
         }
@@ -135,6 +140,12 @@ impl Sink {
         }
     }
 
+    /// Free text.
+    pub fn note(&mut self, note: Note) -> Result<(), Cause> {
+        self.export.notes.push(note);
+        self.count_kept()
+    }
+
     /// A record that the reader cannot use.
     pub fn skip(&mut self, reason: SkipReason) {
         let FileReport { read, skipped, .. } = &mut self.findings.report;
@@ -169,12 +180,11 @@ impl Sink {
     /// Marks all that came since the last call as one export, made at `made`. A reader that never
     /// calls this has found one export, as new as its latest record.
     pub fn end_export(&mut self, made: Option<Edition>) {
-        // An export from the future could never be replaced.
-        let made = made.filter(|made| self.plausible_times.contains(made));
+        let made = self.believable(made);
         self.findings.exports.push(mem::take(&mut self.export).finish(made));
     }
 
-    pub(super) fn finish(mut self) -> Findings {
+    pub fn finish(mut self) -> Findings {
         self.end_export(None);
         self.findings
     }
@@ -196,11 +206,15 @@ impl Sink {
         source: Source<'_>,
         sample: Sample,
     ) -> Result<(), Cause> {
+        self.count_kept()?;
+        self.export.push(metric, shape, source, sample)
+    }
+
+    fn count_kept(&mut self) -> Result<(), Cause> {
         let report = &mut self.findings.report;
         report.read += 1;
         report.repeated += 1;
-        Limit::Records.check(report.repeated)?;
-        self.export.push(metric, shape, source, sample)
+        Limit::Records.check(report.repeated)
     }
 }
 

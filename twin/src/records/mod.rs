@@ -4,15 +4,19 @@
 //! packed, and only one day of them is unpacked at a time, which is what bounds an import's memory.
 
 mod block;
+mod clinical;
 mod sample;
+mod statements;
 
 use std::collections::BTreeMap;
 
 pub(crate) use block::{Block, Packer};
+pub(crate) use clinical::{Measurement, Period, Reading};
 use codec::{Decode, Encode};
 pub(crate) use sample::{
     DAY, Device, Edition, HOUR, SCALE, Sample, Shape, SleepStage, TrackId, day_of,
 };
+pub(crate) use statements::{Standing, Statement, Statements, Version};
 
 /// The samples of one metric and source, by the day in UTC on which they start.
 pub(crate) type Track = BTreeMap<i32, Block>;

@@ -22,8 +22,10 @@ pub(crate) enum Device {
     Owner = 0,
     Watch = 1,
     Phone = 2,
-    /// An app, a clinic, a spreadsheet or anything unknown.
+    /// An app, a spreadsheet or anything unknown.
     Other = 3,
+    /// A clinical record. These tracks are made from statements, and no reader adds to them.
+    Clinic = 4,
 }
 
 /// How a sample sits in time.
