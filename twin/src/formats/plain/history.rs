@@ -27,7 +27,7 @@ pub(super) fn items(section: &Node) -> Vec<Item<'_>> {
     let own_date =
         |node: &Node| node.text_of(&["onset", "onsetdate", "since", "diagnosed", "date"]);
     match section {
-        Node::Other => Vec::new(),
+        Node::Null => Vec::new(),
         Node::Map(days) if days.iter().all(|(date, _)| Stamp::parse(date).is_some()) => days
             .iter()
             .flat_map(|(date, day)| {
@@ -57,7 +57,8 @@ pub(super) fn note(item: &Item<'_>, calendar: &Calendar, sink: &mut Sink) -> Res
     if date.is_some() && day.is_none() {
         sink.warn(UNREADABLE_DATE);
     }
-    sink.note(Note { date: day, text, translation, ..Default::default() })
+    let read_by_ocr = matches!(node.member(&["readbyocr"]), Some(Node::Flag(true)));
+    sink.note(Note { date: day, text, read_by_ocr, translation, ..Default::default() })
 }
 
 pub(super) fn condition(
@@ -68,10 +69,14 @@ pub(super) fn condition(
     let Item { node, date } = item;
     let field = |names: &[&str]| node.text_of(names).map(|text| text.trim().to_owned());
     let names = ["display", "name", "text", "condition", "diagnosis", "description"];
+    // Only the twin's own exports have this key, and in them `text` is not the name.
+    let is_own = node.member(&["othercodes"]).is_some();
+    let other_codes = node.member(&["othercodes"]).map_or(&[][..], Node::items);
+    let names = if is_own { &names[..1] } else { &names };
     let condition = Condition {
         system: field(&["system"]),
         code: field(&["code"]),
-        display: node.text().map(|name| name.trim().to_owned()).or_else(|| field(&names)),
+        display: node.text().map(|name| name.trim().to_owned()).or_else(|| field(names)),
         onset: date.as_deref().and_then(|date| partial_date(date, calendar)).map(
             |date| match date {
                 BirthDate { year, month: 0, .. } => format!("{year:04}"),
@@ -81,10 +86,16 @@ pub(super) fn condition(
         ),
         status: field(&["status", "clinicalstatus"]).map(|status| status.to_lowercase()),
         severity: field(&["severity"]).map(|severity| severity.to_lowercase()),
+        text: field(&["text"]).filter(|_| is_own),
+        onset_text: field(&["onsettext"]),
+        abatement: field(&["abatement"]),
+        other_codes: other_codes.iter().filter_map(Node::text).collect(),
         ..Default::default()
     };
+    let is_named =
+        [&condition.code, &condition.display, &condition.text].iter().any(|one| one.is_some());
     let reason = match key(condition.status.as_deref().unwrap_or_default()).as_str() {
-        _ if condition.code.is_none() && condition.display.is_none() => SkipReason::UnreadableValue,
+        _ if !is_named => SkipReason::UnreadableValue,
         "enteredinerror" | "refuted" | "cancelled" | "ruledout" => SkipReason::Voided,
         "differential" | "suspected" => SkipReason::Unconfirmed,
         _ => {

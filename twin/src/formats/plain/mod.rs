@@ -4,6 +4,7 @@
 mod history;
 mod node;
 mod sign;
+mod syntax;
 
 use node::Node;
 use twinmarket_protocol::{Coded, Metric};
@@ -17,7 +18,7 @@ use super::{
 };
 use crate::{
     Cause, ImportOptions, SkipReason,
-    import::{Document, Sink, json_cause},
+    import::{Document, Sink},
 };
 
 pub(super) const FORMAT: Format = Format {
@@ -67,7 +68,7 @@ struct PlainTwin(ImportOptions);
 impl Reader for PlainTwin {
     fn read(&mut self, document: Document<'_>, sink: &mut Sink) -> Result<(), Cause> {
         let options = &self.0;
-        let members = parse(&document.into_string(options, sink)?)?;
+        let members = syntax::members(document, options, sink)?;
         let mapped = mapped(options)?;
         let is_own_export =
             Metric::ALL.iter().all(|one| members.iter().any(|(name, _)| name == one.name()));
@@ -76,7 +77,7 @@ impl Reader for PlainTwin {
         let (mut history, mut unread) = (Vec::new(), Vec::new());
         for (name, node) in &members {
             match Section::named(name, &mapped) {
-                _ if matches!(node, Node::Other) => {}
+                _ if matches!(node, Node::Null) => {}
                 Section::Metric(metric, unit) => {
                     let mut series = Series::new(name, metric, unit.or_own(is_own_export));
                     read_days((name, node), metric, &mut series, &mut values.dates, sink)?;
@@ -119,29 +120,6 @@ impl Reader for PlainTwin {
             }
         }
         values.keep(&calendar, options, sink)
-    }
-}
-
-/// How many lines of comments or of a code fence come first, and the JSON without either.
-fn unwrapped(text: &str) -> (u64, &str) {
-    let is_wrapping = |line: &&str| {
-        let line = line.trim();
-        line.is_empty() || line.starts_with("//") || line.starts_with("```")
-    };
-    let lines = text.split_inclusive('\n').take_while(is_wrapping);
-    let (count, bytes) = lines.fold((0, 0), |(count, bytes), line| (count + 1, bytes + line.len()));
-    (count, text[bytes..].trim_end().trim_end_matches("```"))
-}
-
-fn parse(text: &str) -> Result<Vec<(String, Node)>, Cause> {
-    let (lines_above, json) = unwrapped(text);
-    match serde_json::from_str(json).map_err(|error| json_cause(&error)) {
-        Ok(Node::Map(members)) => Ok(members),
-        Ok(_) => Err(Cause::Foreign),
-        Err(Cause::Malformed { line, problem }) => {
-            Err(Cause::Malformed { line: line + lines_above, problem })
-        }
-        Err(other) => Err(other),
     }
 }
 

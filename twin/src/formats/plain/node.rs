@@ -10,8 +10,8 @@ use serde::{
 use crate::formats::table::{names::key, values::Stamp};
 
 pub(super) enum Node {
-    /// `null`, `true` or `false`.
-    Other,
+    Null,
+    Flag(bool),
     Number(f64),
     Text(String),
     List(Vec<Node>),
@@ -30,7 +30,7 @@ impl Node {
     /// The first of these members that is there and not null, however its name is spelled.
     pub fn member(&self, names: &[&str]) -> Option<&Node> {
         let Self::Map(members) = self else { return None };
-        let present = || members.iter().filter(|(_, value)| !matches!(value, Self::Other));
+        let present = || members.iter().filter(|(_, value)| !matches!(value, Self::Null));
         names
             .iter()
             .find_map(|wanted| present().find(|(name, _)| key(name) == *wanted))
@@ -71,11 +71,11 @@ impl<'de> Visitor<'de> for AnyNode {
     }
 
     fn visit_unit<E>(self) -> Result<Node, E> {
-        Ok(Node::Other)
+        Ok(Node::Null)
     }
 
-    fn visit_bool<E>(self, _: bool) -> Result<Node, E> {
-        Ok(Node::Other)
+    fn visit_bool<E>(self, flag: bool) -> Result<Node, E> {
+        Ok(Node::Flag(flag))
     }
 
     fn visit_i64<E>(self, number: i64) -> Result<Node, E> {

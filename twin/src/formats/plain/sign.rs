@@ -7,12 +7,16 @@ use serde::{
     de::{IgnoredAny, MapAccess, Visitor},
 };
 
-use super::{Section, node::Node, unwrapped};
+use super::{Section, node::Node, syntax::strict};
 use crate::{ImportOptions, formats::table::values::Stamp};
 
 pub(super) fn is_plain_twin(head: &str, options: &ImportOptions) -> bool {
+    if !head.starts_with(['{', '/', '`']) {
+        return false;
+    }
     let mut found = false;
-    let mut json = serde_json::Deserializer::from_str(unwrapped(head).1);
+    let head = strict(head);
+    let mut json = serde_json::Deserializer::from_str(&head);
     // The head may stop anywhere, so an error says nothing.
     let _ = json.deserialize_map(Search { found: &mut found, options });
     found

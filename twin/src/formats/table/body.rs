@@ -121,7 +121,7 @@ impl Table {
                 let ticks_only = |&column: &usize| {
                     let is_tick = ticked_moods.binary_search_by_key(&column, |tick| tick.0).is_ok();
                     let cell = row.cell(column);
-                    !cell.is_empty() && !(is_tick && is_ticked(cell) == Some(false))
+                    !(cell.is_empty() || is_tick && is_ticked(cell) == Some(false))
                 };
                 filled().filter(ticks_only).map(|_| sink.skip(reason)).count()
             };

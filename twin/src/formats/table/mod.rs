@@ -36,7 +36,8 @@ fn recognises(document: &Document<'_>, options: &ImportOptions) -> bool {
     let text = document.head_text();
     let controls =
         text.bytes().filter(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace());
-    let is_binary = controls.count() * 20 > text.len();
+    // A few are left in cells by fixed-width exports.
+    let is_binary = controls.count() > 8 + text.len() / 20;
     if is_binary || text.starts_with(['{', '[', '<']) || text.starts_with("%PDF") {
         return false;
     }
