@@ -19,6 +19,9 @@ use crate::{
 };
 
 const KINDS: [&str; 3] = ["Condition", "Observation", "QuestionnaireResponse"];
+const DATES: [&str; 4] = ["effectiveDateTime", "authored", "onsetDateTime", "abatementDateTime"];
+const MISSPELLED_DATE: &str = "Some dates are not real ones in FHIR's form, YYYY-MM-DD, and are not \
+    guessed at. Export the file again, and import it unedited.";
 
 enum Content {
     Person(Person),
@@ -139,6 +142,10 @@ impl Gathered {
         }
         if contents.is_empty() {
             sink.skip(if is_withdrawn { SkipReason::Voided } else { SkipReason::OtherKind });
+        }
+        let is_misspelled = |date: Json<'_>| date.text().is_some() && date.when().is_none();
+        if !contents.is_empty() && DATES.iter().any(|name| is_misspelled(resource.get(name))) {
+            sink.warn(MISSPELLED_DATE);
         }
         if kind.is_some() || !contents.is_empty() {
             let document = self.document();

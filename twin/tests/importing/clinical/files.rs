@@ -34,6 +34,15 @@ fn every_shape_gives_the_same_twin() {
 }
 
 #[test]
+fn a_date_in_another_form_is_not_guessed_at() {
+    let scratch = Scratch::new();
+    let report = scratch.import(asthma("03/04/2011", "active").to_string());
+    assert!(warnings(&report).contains("YYYY-MM-DD"));
+    assert_eq!(listed(&scratch.timeline()), ["195967001 - active"]);
+    assert_eq!(scratch.timeline().conditions()[0].onset_text.as_deref(), Some("03/04/2011"));
+}
+
+#[test]
 fn damage_is_named_and_nothing_is_kept() {
     let line = pulse("a", 60).to_string();
     let deep =
