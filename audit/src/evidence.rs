@@ -23,8 +23,6 @@ pub struct Evidence {
     pub balance: Amount,
     /// The key that it checks proofs with.
     pub verifying_key: VerifyingKey,
-    /// Whether its code is the one built into this program.
-    pub bundled_code: bool,
 }
 
 impl Evidence {
@@ -54,7 +52,6 @@ impl Evidence {
             state,
             balance: view.balance().await?,
             verifying_key: view.verifying_key().await?,
-            bundled_code: view.runs_bundled_code().await?,
         })
     }
 
@@ -88,9 +85,6 @@ impl Evidence {
                 None,
                 format!("the contract holds {} and owes {}", self.balance, Amount(owed)),
             );
-        }
-        if !self.bundled_code {
-            report.note(None, "the contract's code is not the one built into this twinmarket");
         }
         report.ok = report.faults.is_empty();
         report

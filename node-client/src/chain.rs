@@ -59,6 +59,11 @@ impl Chain {
         Ok(nonce(&block, id).await? > 0 || balance_at(&block, id.address()).await? > Amount::ZERO)
     }
 
+    /// The code at an address, which is empty for a person's account.
+    pub async fn code(&self, address: Address) -> Result<Vec<u8>, Error> {
+        runtime_call(&self.finalized().await?, "ReviveApi_code", address).await
+    }
+
     /// The account behind an address. One that the chain has not seen is taken to be Ethereum's.
     pub async fn account_of(&self, address: Address) -> Result<AccountId, Error> {
         runtime_call(&self.finalized().await?, "ReviveApi_account_id", address).await.map(AccountId)
@@ -121,7 +126,12 @@ impl Chain {
         Ok(fee)
     }
 
-    pub(crate) async fn check_balance(
+    /// Checks that an account can spend this much.
+    pub async fn check_can_pay(&self, payer: AccountId, amount: Amount) -> Result<(), Error> {
+        self.check_balance(&self.finalized().await?, payer, self.to_native_up(amount)).await
+    }
+
+    async fn check_balance(
         &self,
         block: &Block,
         payer: AccountId,

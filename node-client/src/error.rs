@@ -32,7 +32,9 @@ pub enum Error {
     #[error("{0}")]
     Chain(String),
     /// There is no market contract that this version can use at the address.
-    #[error("{0} is not a market that this twinmarket knows. Check the chain, or upgrade.")]
+    #[error(
+        "{0} does not run a market contract that this twinmarket knows. Check the chain, or upgrade."
+    )]
     UnknownContract(Address),
     /// The entries that the chain gave are not the ones that the contract hashed.
     #[error("The log is broken: {0}. This chain endpoint cannot be trusted.")]

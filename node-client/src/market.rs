@@ -3,7 +3,7 @@
 use alloy_primitives::{B256, Bytes, keccak256};
 use alloy_sol_types::{SolCall, SolValue};
 use subxt::{dynamic, transactions::Payload};
-use twinmarket_protocol::{Address, Amount, Event, VerifyingKey, abi};
+use twinmarket_protocol::{Address, Amount, Event, VerifyingKey};
 
 use crate::{
     Account, AccountId, Chain, Error, View,
@@ -12,7 +12,15 @@ use crate::{
 };
 
 /// The compiled contract, which `cargo xtask contracts` builds.
-pub(crate) const CODE: &[u8] = include_bytes!("../../contracts/compiled/market.polkavm");
+const CODE: &[u8] = include_bytes!("../../contracts/compiled/market.polkavm");
+
+/// The Keccak-256 hash of that code and of each earlier release's, one to a line.
+const KNOWN_CODE: &str = include_str!("../../contracts/compiled/market.hashes");
+
+fn is_known(code: &[u8]) -> bool {
+    let hash = hex::encode(keccak256(code));
+    KNOWN_CODE.lines().any(|line| line == hash)
+}
 
 /// The market contract at one address on one chain.
 #[derive(Clone)]
@@ -46,13 +54,13 @@ impl Market {
         Err(Error::unreadable("deployment"))
     }
 
-    /// The market at `address`, if one that this version understands is there.
+    /// The market at `address`. Its code must be a release's, since every guarantee rests on that
+    /// and a look-alike could keep the escrow.
     pub async fn at(chain: &Chain, address: Address) -> Result<Self, Error> {
-        let market = Self { chain: chain.clone(), address };
-        match market.view().await?.version().await? {
-            Some(1..=abi::VERSION) => Ok(market),
-            _ => Err(Error::UnknownContract(address)),
+        if !is_known(&chain.code(address).await?) {
+            return Err(Error::UnknownContract(address));
         }
+        Ok(Self { chain: chain.clone(), address })
     }
 
     /// The chain that it is on.
@@ -119,8 +127,8 @@ impl Market {
         let dry_run = match DryRun::call(&block, from, self.address, value, data).await {
             Err(Error::Rejected(cause)) => {
                 // The pallet's words for an empty purse are obscure, so look for that first.
-                let allowance = self.chain.to_native_up(Self::CALL_ALLOWANCE);
-                self.chain.check_balance(&block, from, value.saturating_add(allowance)).await?;
+                let needed = Amount(payment.0.saturating_add(Self::CALL_ALLOWANCE.0));
+                self.chain.check_can_pay(from, needed).await?;
                 return Err(Error::Rejected(cause));
             }
             other => other?,
@@ -135,4 +143,15 @@ impl Market {
 
     /// More than any one call costs in fees and deposit on twinmarket's runtime: 0.02 tokens.
     pub const CALL_ALLOWANCE: Amount = Amount(Amount::TOKEN.0 / 50);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_bundled_code_is_known_and_a_changed_copy_is_not() {
+        assert!(is_known(CODE), "add {:x} to contracts/compiled/market.hashes", keccak256(CODE));
+        assert!(!is_known(&[CODE, &[0]].concat()));
+    }
 }

@@ -10,8 +10,7 @@ use twinmarket_protocol::{
 
 use crate::{
     AccountId, Error, Market,
-    chain::{Block, balance_at, runtime_call},
-    market::CODE,
+    chain::{Block, balance_at},
     revive::DryRun,
 };
 
@@ -101,30 +100,11 @@ impl View {
         balance_at(&self.block, self.market.address()).await
     }
 
-    /// Whether the contract's code is, byte for byte, the one built into this program.
-    pub async fn runs_bundled_code(&self) -> Result<bool, Error> {
-        let code: Vec<u8> =
-            runtime_call(&self.block, "ReviveApi_code", self.market.address()).await?;
-        Ok(code == CODE)
-    }
-
-    /// `None` if whatever is at the address does not answer as a market does.
-    pub(crate) async fn version(&self) -> Result<Option<u32>, Error> {
-        match self.output(&sol::versionCall {}.abi_encode()).await {
-            Ok(output) => Ok(sol::versionCall::abi_decode_returns_validate(&output).ok()),
-            Err(Error::Rejected(_) | Error::Refused(_)) => Ok(None),
-            Err(other) => Err(other),
-        }
-    }
-
     async fn read<C: SolCall>(&self, call: C) -> Result<C::Return, Error> {
-        let output = self.output(&call.abi_encode()).await?;
+        let (nobody, data) = (AccountId([0; 32]), call.abi_encode());
+        let output =
+            DryRun::call(&self.block, nobody, self.market.address(), 0, &data).await?.output;
         C::abi_decode_returns_validate(&output).map_err(|_| Error::unreadable("contract reply"))
-    }
-
-    async fn output(&self, data: &[u8]) -> Result<Vec<u8>, Error> {
-        let nobody = AccountId([0; 32]);
-        Ok(DryRun::call(&self.block, nobody, self.market.address(), 0, data).await?.output)
     }
 }
 

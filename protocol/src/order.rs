@@ -91,7 +91,7 @@ coded! {
         BadConfirmation = 7 "bad-confirmation",
         /// Too little time is left to settle safely.
         TooLate = 8 "too-late",
-        /// The seller no longer holds the snapshot.
+        /// The seller no longer holds the snapshot, or the owner never published it.
         SnapshotGone = 9 "snapshot-gone",
     }
 }
@@ -108,7 +108,7 @@ impl RefundReason {
             Self::BadOffer => "the offer's noise table or one-time key is not valid",
             Self::BadConfirmation => "the buyer confirmed something other than the answer sent",
             Self::TooLate => "too little time was left to settle safely",
-            Self::SnapshotGone => "the seller does not hold that snapshot",
+            Self::SnapshotGone => "the owner does not offer that snapshot",
         }
     }
 

@@ -53,7 +53,7 @@ refusals! {
     InvalidEpsilon => "ε must be between 0.05 and 8, in steps of 0.01.",
     InvalidDeadline => "A deadline must lie in the future, and at most 7 days ahead.",
     InvalidReason => "That is not a reason for which a seller can decline.",
-    InvalidVerifyingKey => "The verifying key has the wrong length or a point that is not on the curve.",
+    InvalidVerifyingKey => "The verifying key has the wrong length or a point that is at infinity or not on the curve.",
     NotAFieldElement => "A commitment or key is not below the modulus of the proof system's field.",
     ExpiryInPast => "The grant would already have expired. Choose a later expiry.",
     Delisted => "The owner has withdrawn this listing. Choose another.",

@@ -3,7 +3,10 @@
 use frame_support::{
     derive_impl, parameter_types,
     traits::{ConstBool, ConstU8, ConstU32, ConstU64, ConstU128, VariantCountOf},
-    weights::{ConstantMultiplier, Weight, constants::{RocksDbWeight, WEIGHT_REF_TIME_PER_SECOND}},
+    weights::{
+        ConstantMultiplier, Weight,
+        constants::{RocksDbWeight, WEIGHT_REF_TIME_PER_SECOND},
+    },
 };
 use frame_system::{EnsureSigned, limits::BlockWeights};
 use pallet_revive::evm::fees::{BlockRatioFee, Info};
@@ -42,7 +45,8 @@ impl frame_system::Config for Runtime {
     type AccountData = pallet_balances::AccountData<Balance>;
     // An account can call contracts as soon as it has money.
     type OnNewAccount = pallet_revive::AutoMapper<Runtime>;
-    type OnKilledAccount = pallet_revive::AutoMapper<Runtime>;
+    // A closed account stays mapped, or a later withdrawal to it would go astray.
+    type OnKilledAccount = ();
     type SS58Prefix = frame_support::traits::ConstU16<42>;
 }
 

@@ -39,8 +39,8 @@ impl Books {
         groth16::install(verifying_key)?;
 
         let operator = host::caller();
-        let mut books = Self::default();
-        books.status = Status { operator, proving_key_hash, ..Status::default() };
+        let status = Status { operator, proving_key_hash, ..Status::default() };
+        let mut books = Self { status, ..Self::default() };
 
         let verifying_key_hash = host::keccak(verifying_key);
         books.log(Event::Deployed { operator, verifying_key_hash, proving_key_hash });

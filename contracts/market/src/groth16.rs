@@ -54,6 +54,8 @@ impl<'a> KeyPoints<'a> {
 /// could ever settle.
 pub fn install(bytes: &[u8]) -> Result<(), Refusal> {
     let key = VerifyingKey(bytes.try_into().map_err(|_| Refusal::InvalidVerifyingKey)?);
+    // The pairing skips a point at infinity, so with one in the key anyone could make a proof.
+    require(bytes.chunks(G1).all(|part| part != [0; G1]), Refusal::InvalidVerifyingKey)?;
     let inputs = [Scalar::ZERO; twinmarket_protocol::PUBLIC_INPUTS];
     // A proof made of points at infinity is well formed, and no sound key accepts it.
     let verdict = KeyPoints::of(&key).accept(&inputs, &[0; G1], &[0; G2], &[0; G1]);
