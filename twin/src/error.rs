@@ -22,6 +22,12 @@ pub enum Error {
         /// What is wrong with it.
         cause: Cause,
     },
+    /// A FHIR server could not be read, so nothing was imported.
+    #[error("Cannot pull from the server: {0}")]
+    Server(String),
+    /// A value entered by hand is not a possible one.
+    #[error("Nothing was recorded: {0}")]
+    Entry(String),
     /// The stored twin cannot be read or written.
     #[error(transparent)]
     Store(#[from] twinmarket_vault::Error),
@@ -34,9 +40,6 @@ pub enum Cause {
     /// Nothing has this path.
     #[error("there is no such file. Check the path.")]
     Missing,
-    /// The path is a folder.
-    #[error("it is a folder. Name the export.zip or export.xml in it.")]
-    Folder,
     /// The path is a pipe, a socket or a device.
     #[error("it is not a regular file. Save the data to a file and import that.")]
     NotAFile,
@@ -46,7 +49,7 @@ pub enum Cause {
     /// The file stops before its end.
     #[error("the file is cut short (truncated). Export or copy it again.")]
     Truncated,
-    /// No reader knows the file, or any file in the zip.
+    /// No reader knows the file, or any file in the zip or folder.
     #[error("its format is not recognised. Give one of these: {}.", formats::descriptions())]
     Foreign,
     /// The file is in a known format but breaks its syntax.
@@ -57,6 +60,15 @@ pub enum Cause {
         /// What was found there, without quoting it.
         problem: &'static str,
     },
+    /// The file can be read in more than one way. The message names the flag that settles it.
+    #[error("{0}")]
+    Ambiguous(String),
+    /// The file is understood and cannot be used, or a program that it needs is missing or failed.
+    #[error("{0}")]
+    Unusable(String),
+    /// The file is a table with no column of dates or of a known metric.
+    #[error("{0}")]
+    UnknownColumns(String),
     /// The zip has lost its index, or its contents do not match it.
     #[error("the zip is cut short (truncated) or damaged. Export or copy it again.")]
     DamagedZip,

@@ -17,12 +17,19 @@
 //! # }
 //! ```
 
+mod condition;
 mod error;
+mod export;
 mod formats;
 mod import;
 mod limits;
+mod log;
 mod merge;
+mod mood;
+mod note;
 mod profile;
+mod pull;
+mod quality;
 mod records;
 mod report;
 mod store;
@@ -31,9 +38,15 @@ mod xml;
 
 use std::path::PathBuf;
 
+pub use condition::Condition;
 pub use error::{Cause, Error};
-pub use import::ImportOptions;
+pub use export::ExportFormat;
+pub use import::{DateOrder, DecimalMark, ImportOptions};
 pub use limits::Limit;
+pub use mood::mood_of_word;
+pub use note::{Note, Translation};
+pub use pull::PullOptions;
+pub use quality::QualityPart;
 pub use report::{FileReport, ImportReport, SkipReason, Skipped};
 pub use timeline::{DayRecord, Timeline};
 use twinmarket_vault::Vault;

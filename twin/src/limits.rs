@@ -12,7 +12,15 @@ pub enum Limit {
     UnpackedSize,
     /// How many times larger than itself a large zip unpacks.
     CompressionRatio,
-    /// The files in a zip.
+    /// The bytes of a JSON file, table or database, which are held in memory while they are read.
+    WholeDocument,
+    /// The bytes of a note, or of a picture of one.
+    NoteSize,
+    /// The bytes of one line of NDJSON or one row of a table.
+    LineLength,
+    /// How deep JSON arrays and objects nest.
+    JsonNesting,
+    /// The files in a zip or folder.
     ZipMembers,
     /// How deep elements nest.
     Nesting,
@@ -34,6 +42,10 @@ impl Limit {
         match self {
             Self::UnpackedSize => 32 << 30,
             Self::CompressionRatio => 200,
+            Self::WholeDocument => 1 << 30,
+            Self::NoteSize => 64 << 20,
+            Self::LineLength => 64 << 20,
+            Self::JsonNesting => 127,
             Self::ZipMembers => 200_000,
             Self::Nesting => 64,
             Self::TagLength => 1 << 20,
@@ -56,8 +68,11 @@ impl fmt::Display for Limit {
         match self {
             Self::UnpackedSize => write!(f, "{} GiB unpacked", most >> 30),
             Self::CompressionRatio => write!(f, "unpacking to {most} times its size"),
-            Self::ZipMembers => write!(f, "{most} files in a zip"),
-            Self::Nesting => write!(f, "{most} levels of nesting"),
+            Self::ZipMembers => write!(f, "{most} files in a zip or folder"),
+            Self::WholeDocument => write!(f, "{} GiB for JSON, a table or a database", most >> 30),
+            Self::NoteSize => write!(f, "{} MiB for a note", most >> 20),
+            Self::LineLength => write!(f, "{} MiB for one line", most >> 20),
+            Self::Nesting | Self::JsonNesting => write!(f, "{most} levels of nesting"),
             Self::TagLength => write!(f, "{} MiB for one tag, attribute or text", most >> 20),
             Self::Attributes => write!(f, "{most} attributes in a tag"),
             Self::Sources => write!(f, "{most} sources"),

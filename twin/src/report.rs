@@ -8,7 +8,7 @@ use serde::{Serialize, Serializer, ser::SerializeStruct};
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct ImportReport {
-    /// One entry for each file; for a zip, one for each format in it.
+    /// One entry for each file; for a zip or folder, one for each format in it.
     pub files: Vec<FileReport>,
     /// Days that had no value before.
     pub days_added: u64,
@@ -36,7 +36,7 @@ pub struct FileReport {
     pub repeated: u64,
     /// The records that were not kept, by reason.
     pub skipped: Vec<Skipped>,
-    /// The files in a zip that are in no format that the twin reads.
+    /// The files in a zip or folder that are in no format that the twin reads.
     pub ignored_members: u64,
     /// What the owner should know about the file.
     pub warnings: Vec<String>,
@@ -69,6 +69,12 @@ pub enum SkipReason {
     ImplausibleValue,
     /// It is in the future or before 1971, ends before it starts, or lasts too long.
     ImplausibleTime,
+    /// Its source has withdrawn it: entered in error, cancelled, refuted or negated.
+    Voided,
+    /// It is a suspicion, such as a differential, and not a diagnosis.
+    Unconfirmed,
+    /// It is about someone other than the person chosen.
+    OtherPerson,
 }
 
 impl fmt::Display for SkipReason {
@@ -80,6 +86,9 @@ impl fmt::Display for SkipReason {
             Self::UnknownUnit => "an unknown unit",
             Self::ImplausibleValue => "an implausible value",
             Self::ImplausibleTime => "an implausible date or duration",
+            Self::Voided => "withdrawn, refuted or negated by its source",
+            Self::Unconfirmed => "a suspicion and not a diagnosis",
+            Self::OtherPerson => "about another person",
         })
     }
 }
@@ -111,7 +120,7 @@ impl fmt::Display for FileReport {
             write!(f, "\n  Skipped {count}: {reason}.")?;
         }
         if self.ignored_members > 0 {
-            write!(f, "\n  Ignored {} in the zip.", counted(self.ignored_members, "other file"))?;
+            write!(f, "\n  Ignored {} in it.", counted(self.ignored_members, "other file"))?;
         }
         self.warnings.iter().try_for_each(|warning| write!(f, "\n  Warning: {warning}"))
     }

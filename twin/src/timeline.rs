@@ -2,22 +2,13 @@
 
 use codec::{Decode, Encode};
 use serde::{Serialize, Serializer, ser::SerializeStruct};
-use twinmarket_protocol::{Coded, Day, Feature, Metric, Quality, Window};
+use twinmarket_protocol::{Coded, Day, Feature, Metric, SNAPSHOT_DAYS, Window};
 
 use crate::{
     Condition, Note, condition,
     merge::divide_rounding,
     profile::{Profile, Sex},
 };
-
-/// The points that a day earns towards the quality score for having any of these metrics.
-const QUALITY_POINTS: [(&[Metric], u64); 5] = [
-    (&[Metric::Steps], 30),
-    (&[Metric::HeartRate], 30),
-    (&[Metric::SleepMinutes], 30),
-    (&[Metric::RestingHeartRate], 5),
-    (&[Metric::Mood, Metric::Phq9], 5),
-];
 
 /// One day that has a value of at least one metric.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Encode, Decode)]
@@ -43,15 +34,6 @@ impl DayRecord {
     /// The day's value of `metric`, not clamped to the snapshot's range.
     pub fn get(&self, metric: Metric) -> Option<i32> {
         self.values[usize::from(metric.code())]
-    }
-
-    fn quality_points(&self) -> u64 {
-        let has_any = |metrics: &[Metric]| metrics.iter().any(|&metric| self.get(metric).is_some());
-        QUALITY_POINTS
-            .iter()
-            .filter(|(metrics, _)| has_any(metrics))
-            .map(|(_, points)| points)
-            .sum()
     }
 }
 
@@ -105,12 +87,15 @@ impl Timeline {
         Window::new(self.days.first()?.date, self.days.last()?.date)
     }
 
-    /// How complete `window` is: the mean points of its days, rounded down to a step of 5. A day
-    /// earns 30 each for steps, heart rate and sleep, 5 for a resting rate, and 5 for mood or PHQ-9.
-    pub fn quality(&self, window: Window) -> Quality {
-        let points: u64 = self.within(window).iter().map(DayRecord::quality_points).sum();
-        let mean = points / u64::from(window.day_count());
-        Quality::rounded_down(u8::try_from(mean).unwrap_or(u8::MAX))
+    /// The longest range that a snapshot can have, up to the last day with a value.
+    pub fn last_year(&self) -> Option<Window> {
+        let last = self.days.last()?.date;
+        Window::new(last.checked_add(1 - SNAPSHOT_DAYS as i32).unwrap_or(Day::MIN), last)
+    }
+
+    /// Whether there is no day, condition or note.
+    pub fn is_empty(&self) -> bool {
+        self.days.is_empty() && self.conditions.is_empty() && self.notes.is_empty()
     }
 
     /// A model's input as of the last day of `window`, not clamped to the snapshot's range.
@@ -141,7 +126,7 @@ impl Timeline {
         (count > 0).then(|| divide_rounding(sum, count))?.try_into().ok()
     }
 
-    fn within(&self, window: Window) -> &[DayRecord] {
+    pub(crate) fn within(&self, window: Window) -> &[DayRecord] {
         let from = self.days.partition_point(|day| day.date < window.first());
         let to = self.days.partition_point(|day| day.date <= window.last());
         &self.days[from..to]

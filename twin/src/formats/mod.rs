@@ -4,6 +4,15 @@
 //! Opening files and zips, text encodings, plausibility, merging and the report are done for it.
 
 mod apple;
+mod auto_export;
+mod ccda;
+pub(crate) mod fhir;
+mod fitbit;
+mod health_connect;
+mod notes;
+mod plain;
+mod shared;
+mod table;
 
 use crate::{
     Cause, ImportOptions,
@@ -11,7 +20,17 @@ use crate::{
 };
 
 /// Tried in this order, so a format with a sure sign comes before one that is guessed at.
-pub(crate) const FORMATS: &[Format] = &[apple::FORMAT];
+pub(crate) const FORMATS: &[Format] = &[
+    apple::FORMAT,
+    ccda::FORMAT,
+    fhir::FORMAT,
+    health_connect::FORMAT,
+    auto_export::FORMAT,
+    fitbit::FORMAT,
+    plain::FORMAT,
+    table::FORMAT,
+    notes::FORMAT,
+];
 
 pub(crate) struct Format {
     /// Its name in the report. Scripts rely on it, so it never changes.
@@ -19,8 +38,10 @@ pub(crate) struct Format {
     /// What to tell someone whose file was not recognised.
     pub description: &'static str,
     /// Whether a document is in this format, judging by its start.
-    pub recognises: fn(&Document<'_>) -> bool,
-    /// A reader for one file, or for all of this format's members of one zip.
+    pub recognises: fn(&Document<'_>, &ImportOptions) -> bool,
+    /// Whether it has no sure sign, so that it is not looked for among an export's other files.
+    pub is_guess: bool,
+    /// A reader for one file, or for all of this format's files in one zip or folder.
     pub reader: fn(&ImportOptions) -> Box<dyn Reader>,
 }
 

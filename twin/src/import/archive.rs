@@ -23,24 +23,21 @@ pub(super) fn read(
     let mut archive = ZipArchive::new(BufReader::new(file)).map_err(|e| zip_cause(e).at(path))?;
     let members = list_members(&archive, size).map_err(|cause| cause.at(path))?;
 
-    let mut unreadable = Vec::new();
+    let (mut any_read, mut unknown, mut unreadable) = (false, 0, Vec::new());
     for Member { index, name, size } in members {
-        let outcome = if is_clutter(&name) {
-            Outcome::Unknown
-        } else {
-            read_member(&mut archive, index, &name, size, readers)
-                .map_err(|cause| blame_zip(cause).at_member(path, &name))?
-        };
+        let outcome = read_member(&mut archive, index, &name, size, readers)
+            .map_err(|cause| blame_zip(cause).at_member(path, &name))?;
         match outcome {
-            Outcome::Read => {}
-            Outcome::Unknown => readers.ignored_members += 1,
+            Outcome::Read => any_read = true,
+            Outcome::Unknown => unknown += 1,
             Outcome::Unreadable(cause) => unreadable.push(blame_zip(cause).at_member(path, &name)),
         }
     }
 
-    if readers.is_empty() {
-        return Err(unreadable.into_iter().next().unwrap_or_else(|| Cause::Foreign.at(path)));
+    if !any_read {
+        return Err(unreadable.into_iter().next().unwrap_or_else(|| readers.why_empty().at(path)));
     }
+    readers.ignored_members += unknown;
     if !unreadable.is_empty() {
         let files = counted(unreadable.len() as u64, "file");
         readers.warnings.push(format!("Left out {files} in the zip that cannot be unpacked."));
@@ -95,17 +92,13 @@ fn read_member(
         Ok(document) => document,
         Err(cause) => return Ok(Outcome::Unreadable(cause)),
     };
-    let Some(format) = document.format() else { return Ok(Outcome::Unknown) };
-    readers.read(format, document)?;
+    let Some(format) = readers.format_of(&document, true) else { return Ok(Outcome::Unknown) };
+    if !readers.read_found(format, document)? {
+        return Ok(Outcome::Unknown);
+    }
     // The checksum is only compared at the end, which a reader may not have reached.
     io::copy(&mut member, &mut io::sink())?;
     Ok(Outcome::Read)
-}
-
-/// macOS's resource forks, and the often malformed CDA copy that Apple puts beside an export.
-fn is_clutter(name: &str) -> bool {
-    let file_name = name.rsplit(['/', '\\']).next().unwrap_or(name);
-    name.starts_with("__MACOSX/") || file_name.starts_with("._") || name.ends_with("_cda.xml")
 }
 
 /// A member that may not unpack to more than the index says, since the limits rest on that.

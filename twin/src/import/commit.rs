@@ -14,6 +14,10 @@ const ANOTHER_PERSON: &str =
 const ANOTHER_ID: &str = "Its patient id is new to the twin and there is no date of birth to \
     compare, so it may be another person's file.";
 
+const TIED: &str = "It gives some days other values than an earlier file did, and neither says that it is \
+    newer, so the larger total or the mean is kept. To replace them, put a line such as \
+    `Updated: 2026-01-31 18:00` above a table's header, or an `updated` key in JSON.";
+
 pub(crate) fn commit(vault: &Vault, mut findings: Vec<Findings>) -> Result<ImportReport, Error> {
     let mut store = Store::lock(vault)?;
     let cursors_before = store.cursors.clone();
@@ -53,7 +57,7 @@ fn apply(store: &mut Store<'_>, findings: Vec<Findings>) -> Result<ImportReport,
 /// The file's finished report, and whether it changed the store.
 fn add(store: &mut Store<'_>, found: Findings) -> Result<(FileReport, bool), codec::Error> {
     let Findings { exports, mut report, .. } = found;
-    let (mut changed, mut doubt) = (false, None);
+    let (mut changed, mut tied, mut doubt) = (false, false, None);
     let notes_before = store.notes.clone();
     for export in exports {
         doubt = doubt.or(doubt_about_person(store, &export));
@@ -73,13 +77,14 @@ fn add(store: &mut Store<'_>, found: Findings) -> Result<(FileReport, bool), cod
             export.has_person && (has_new_id || profile.facts() != store.profile.facts()),
         );
         changed |= addition.changed || conditions_changed || readings_changed;
+        tied |= addition.tied;
         changed |= has_new_id || profile != store.profile;
         store.profile = profile;
         report.merged += new;
         report.repeated -= new;
     }
     changed |= store.notes != notes_before;
-    report.warnings.extend(doubt.map(str::to_owned));
+    report.warnings.extend(doubt.into_iter().chain(tied.then_some(TIED)).map(str::to_owned));
     Ok((report, changed))
 }
 

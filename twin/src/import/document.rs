@@ -5,18 +5,13 @@ use std::io::{Cursor, Read};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
-use crate::{
-    Cause,
-    formats::{FORMATS, Format},
-    xml,
-};
+use crate::{Cause, xml};
 
 /// Several times Apple's DTD in UTF-16, which is the most that comes before a telling sign.
 const HEAD_BYTES: usize = 128 << 10;
 
 pub(crate) struct Document<'a> {
     /// Its path, on disk or in the zip. Only a hint: formats are told by content.
-    #[allow(dead_code, reason = "for formats that say only in a file's name what it measures")]
     pub name: &'a str,
     head: Vec<u8>,
     head_text: String,
@@ -73,10 +68,6 @@ impl<'a> Document<'a> {
 
     pub(super) fn is_zip(&self) -> bool {
         [b"PK\x03\x04", b"PK\x05\x06"].iter().any(|magic| self.head().starts_with(*magic))
-    }
-
-    pub(super) fn format(&self) -> Option<&'static Format> {
-        FORMATS.iter().find(|format| (format.recognises)(self))
     }
 
     /// The best account of a document that no format recognises.

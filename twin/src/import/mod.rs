@@ -4,8 +4,11 @@ mod archive;
 mod commit;
 mod document;
 mod export;
+mod folder;
+mod options;
 mod readers;
 mod sink;
+mod text;
 
 use std::{
     fs::{self, File},
@@ -15,15 +18,35 @@ use std::{
 
 pub(crate) use commit::commit;
 pub(crate) use document::Document;
+pub use options::{DateOrder, DecimalMark, ImportOptions};
 use readers::Readers;
 pub(crate) use sink::{Findings, Moment, Sink, Source};
+pub(crate) use text::{decode, json_cause, read_within};
 
 use crate::{Cause, Error, Limit};
 
-/// Choices for formats that need them. Start from `ImportOptions::default()` and set its fields.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct ImportOptions {}
+/// A path as the owner gave it.
+struct Input<'a> {
+    path: &'a Path,
+    is_folder: bool,
+    /// The file itself, or those under the folder, with their sizes.
+    files: Vec<(PathBuf, u64)>,
+}
+
+impl<'a> Input<'a> {
+    fn at(path: &'a Path) -> Result<Self, Error> {
+        let metadata = fs::metadata(path).map_err(|error| Cause::from(error).at(path))?;
+        let files = match metadata.file_type() {
+            kind if kind.is_dir() => folder::files_under(path)?,
+            kind if kind.is_file() => vec![(path.to_owned(), metadata.len())],
+            _ => return Err(Cause::NotAFile.at(path)),
+        };
+        for (file, size) in &files {
+            Limit::UnpackedSize.check(*size).map_err(|cause| cause.at(file))?;
+        }
+        Ok(Self { path, is_folder: metadata.is_dir(), files })
+    }
+}
 
 /// Reads every file without touching the store, so that a failure leaves nothing to undo.
 pub(crate) fn read_files(
@@ -32,55 +55,61 @@ pub(crate) fn read_files(
     progress: &mut dyn FnMut(u64, u64),
 ) -> Result<Vec<Findings>, Error> {
     // A mistyped last path is found before the first file is read.
-    let sizes = paths.iter().map(|path| size_of_file(path).map_err(|cause| cause.at(path)));
-    let sizes = sizes.collect::<Result<Vec<_>, _>>()?;
-    let total = sizes.iter().sum();
+    let inputs = paths.iter().map(|path| Input::at(path)).collect::<Result<Vec<_>, _>>()?;
+    let total = inputs.iter().flat_map(|input| &input.files).map(|(_, size)| size).sum();
 
     let mut findings = Vec::new();
     let mut done = 0;
     progress(done, total);
-    for (path, size) in paths.iter().zip(sizes) {
-        let file = File::open(path).map_err(|error| Cause::from(error).at(path))?;
-        let mut read = 0;
-        let on_read = |bytes| {
-            read += bytes;
-            // Parts of a zip are read twice.
-            progress(done + size.min(read), total);
-        };
-        findings.extend(read_file(path, Metered { file, on_read }, size, options)?);
-        done += size;
-        progress(done, total);
+    for input in &inputs {
+        // A folder's files share their readers, as those of a bulk export refer to each other.
+        let mut readers = Readers::new(input.path, options);
+        for (path, size) in &input.files {
+            let file = File::open(path).map_err(|error| Cause::from(error).at(path))?;
+            let mut read = 0;
+            let on_read = |bytes| {
+                read += bytes;
+                // Parts of a zip are read twice.
+                progress(done + read.min(*size), total);
+            };
+            let was_read = read_file(input, path, Metered { file, on_read }, *size, &mut readers)?;
+            readers.ignored_members += u64::from(!was_read);
+            done += size;
+            progress(done, total);
+        }
+        findings.extend(readers.finish().map_err(|cause| cause.at(input.path))?);
     }
     Ok(findings)
 }
 
-fn size_of_file(path: &Path) -> Result<u64, Cause> {
-    let metadata = fs::metadata(path)?;
-    if !metadata.is_file() {
-        return Err(if metadata.is_dir() { Cause::Folder } else { Cause::NotAFile });
-    }
-    Limit::UnpackedSize.check(metadata.len())?;
-    Ok(metadata.len())
-}
-
+/// Says whether the file was of use. One that is not is an error, unless it is in a folder.
 fn read_file(
+    input: &Input<'_>,
     path: &Path,
     mut file: impl Read + Seek,
     size: u64,
-    options: &ImportOptions,
-) -> Result<Vec<Findings>, Error> {
+    readers: &mut Readers<'_>,
+) -> Result<bool, Error> {
     let at_path = |cause: Cause| cause.at(path);
-    let mut readers = Readers::new(path, options);
     let name = path.to_string_lossy();
     let document = Document::open(&name, &mut file).map_err(at_path)?;
     if document.is_zip() {
         drop(document);
-        archive::read(path, file, size, &mut readers)?;
-    } else {
-        let format = document.format().ok_or_else(|| at_path(document.why_unknown()))?;
-        readers.read(format, document).map_err(at_path)?;
+        return match archive::read(path, file, size, readers) {
+            Err(Error::File { cause: Cause::Foreign | Cause::UnknownColumns(_), .. })
+                if input.is_folder =>
+            {
+                Ok(false)
+            }
+            other => other.map(|()| true),
+        };
     }
-    readers.finish().map_err(at_path)
+    match (readers.format_of(&document, input.is_folder), input.is_folder) {
+        (Some(format), true) => readers.read_found(format, document).map_err(at_path),
+        (Some(format), false) => readers.read(format, document).map(|()| true).map_err(at_path),
+        (None, true) => Ok(false),
+        (None, false) => Err(at_path(document.why_unknown())),
+    }
 }
 
 /// A file that tells how many bytes each read took.

@@ -48,6 +48,12 @@ pub(crate) struct Findings {
     pub(super) cursors: Vec<(String, Cursor)>,
 }
 
+impl Findings {
+    pub fn skipped_any(&self) -> bool {
+        !self.report.skipped.is_empty()
+    }
+}
+
 /// Takes exactly one call for each record in a file: `timed`, `sleep`, `daily`, `note`, `condition`,
 /// `diagnosis`, `observation`, `person` or `skip`.
 pub(crate) struct Sink {

@@ -31,6 +31,8 @@ pub(crate) struct Addition {
     pub new_samples: u64,
     /// True also when a known sample was only seen in one more export.
     pub changed: bool,
+    /// Whether a day got another value from an export of the same age, so that neither is newer.
+    pub tied: bool,
 }
 
 impl Records {
@@ -46,11 +48,13 @@ impl Records {
     ) -> Result<Addition, codec::Error> {
         let mut addition = Addition::default();
         for (id, blocks) in tracks {
+            let is_daily = id.shape == Shape::Daily;
             let track = self.0.entry(id).or_default();
             for (day, block) in blocks {
                 let stored = track.entry(day).or_default();
                 let mut samples = stored.unpack()?;
                 let known = samples.len();
+                let has_peer = samples.iter().any(|sample| sample.last_seen == edition);
 
                 let stamp = |sample| Sample { first_seen: edition, last_seen: edition, ..sample };
                 samples.extend(block.unpack()?.into_iter().map(stamp));
@@ -58,6 +62,7 @@ impl Records {
 
                 let joined = Block::pack(&samples);
                 addition.new_samples += (samples.len() - known) as u64;
+                addition.tied |= is_daily && has_peer && samples.len() > known;
                 addition.changed |= joined != *stored;
                 *stored = joined;
             }

@@ -19,13 +19,21 @@ pub(crate) type Edition = i64;
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Encode, Decode)]
 pub(crate) enum Device {
     /// The owner, telling the twin directly.
-    Owner = 0,
-    Watch = 1,
-    Phone = 2,
+    #[codec(index = 0)]
+    Owner,
+    /// A sum for which a health app has already chosen between the devices.
+    #[codec(index = 5)]
+    Summary,
+    #[codec(index = 1)]
+    Watch,
+    #[codec(index = 2)]
+    Phone,
     /// An app, a spreadsheet or anything unknown.
-    Other = 3,
+    #[codec(index = 3)]
+    Other,
     /// A clinical record. These tracks are made from statements, and no reader adds to them.
-    Clinic = 4,
+    #[codec(index = 4)]
+    Clinic,
 }
 
 /// How a sample sits in time.

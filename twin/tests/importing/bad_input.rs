@@ -18,12 +18,12 @@ fn sample() -> String {
 }
 
 #[test]
-fn a_missing_file_and_a_folder_are_named() {
+fn a_missing_file_and_a_folder_with_nothing_to_read_are_named() {
     let scratch = Scratch::new();
     let refusal = |path| scratch.import_paths(&[path]).unwrap_err().to_string();
     let missing = refusal(scratch.dir.path().join("nowhere.xml"));
     assert!(missing.ends_with("nowhere.xml: there is no such file. Check the path."), "{missing}");
-    assert!(refusal(scratch.dir.path().to_owned()).contains("it is a folder. Name the export.zip"));
+    assert!(refusal(scratch.dir.path().to_owned()).contains("not recognised"));
 }
 
 #[test]

@@ -1,10 +1,16 @@
 //! Importing through the public API. One binary, because linking is the slow part of a test run.
 
 mod bad_input;
+mod clinical;
+mod devices;
 mod dialects;
+mod exports;
+mod folders;
 mod merging;
+mod notes;
 mod properties;
 mod public_data;
+mod sheets;
 mod sleep;
 mod store;
 mod support;

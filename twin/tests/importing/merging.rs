@@ -158,3 +158,27 @@ fn without_an_export_date_the_export_with_the_later_record_is_newer() {
         assert_eq!(twin.series(Steps), "2025-04-03 105");
     }
 }
+
+#[test]
+fn an_app_that_mirrors_the_watch_in_one_coarse_record_adds_nothing() {
+    let watch = [steps("Watch", "10:05", "10:10", 400), steps("Watch", "10:40", "10:45", 200)];
+    let total = |app| {
+        let records = [&watch[..], &[steps("Mirror", "10:00", "11:00", app)]].concat();
+        Scratch::with([export(&records)]).value(Steps, "2025-04-03")
+    };
+    assert_eq!(total(600), Some(600));
+    assert_eq!(total(1_200), Some(1_600), "a count of its own fills the other 50 minutes");
+}
+
+#[test]
+fn a_changed_value_in_a_file_that_is_no_newer_draws_a_warning() {
+    let scratch = Scratch::with(["date,steps\n2025-04-03,900\n"]);
+    let report = scratch.import("date,steps\n2025-04-03,500\n");
+    assert!(report.files[0].warnings[0].contains("Updated:"), "{report}");
+    assert!(
+        scratch.import("Updated: 2025-05-01 18:00\ndate,steps\n2025-04-03,500\n").files[0]
+            .warnings
+            .is_empty()
+    );
+    assert_eq!(scratch.value(Steps, "2025-04-03"), Some(500));
+}

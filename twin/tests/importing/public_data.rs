@@ -1,26 +1,14 @@
 //! Exports that other people published, read from the folder in `TWINMARKET_PUBLIC_DATA`.
 
-use std::{
-    env,
-    io::{self, Write},
-    path::Path,
-};
-
 use twinmarket_protocol::Metric::{self, HeartRate, RestingHeartRate, SleepMinutes, Steps};
 use twinmarket_twin::ImportReport;
 
-use crate::support::{Scratch, day};
+use crate::support::{Scratch, day, public_file};
 
 /// A twin that has imported the file, or `None` if the public data is not at hand.
 fn imported(name: &str) -> Option<(Scratch, ImportReport)> {
-    let Some(folder) = env::var_os("TWINMARKET_PUBLIC_DATA") else {
-        // The harness would swallow `eprintln!`.
-        let notice = format!("SKIPPED the test of {name}: TWINMARKET_PUBLIC_DATA is not set\n");
-        io::stderr().write_all(notice.as_bytes()).expect("stderr is open");
-        return None;
-    };
+    let paths = [public_file(&format!("apple/{name}"))?];
     let scratch = Scratch::new();
-    let paths = [Path::new(&folder).join("apple").join(name)];
     let report = scratch.import_paths(&paths).expect("the public file imports");
     assert!(!scratch.import_paths(&paths).expect("it imports again").changed);
     Some((scratch, report))

@@ -50,7 +50,17 @@ impl Scratch {
     }
 
     pub fn import_paths(&self, paths: &[PathBuf]) -> Result<ImportReport, Error> {
-        self.twin.import(paths, &ImportOptions::default(), &mut |_, _| {})
+        self.import_with(paths, |_| {})
+    }
+
+    pub fn import_with(
+        &self,
+        paths: &[PathBuf],
+        choose: impl FnOnce(&mut ImportOptions),
+    ) -> Result<ImportReport, Error> {
+        let mut options = ImportOptions::default();
+        choose(&mut options);
+        self.twin.import(paths, &options, &mut |_, _| {})
     }
 
     /// The file has no extension, so its format can only be told by content.
@@ -89,6 +99,17 @@ impl Scratch {
     pub fn plain_bytes(&self) -> Vec<u8> {
         self.vault.read("health", 1).expect("it opens").expect("it exists").bytes.to_vec()
     }
+}
+
+/// A file of the public data set, or `None`, said aloud, if there is no such set here.
+pub fn public_file(name: &str) -> Option<PathBuf> {
+    let folder = std::env::var_os("TWINMARKET_PUBLIC_DATA");
+    if folder.is_none() {
+        // The harness captures `eprintln!`, and not this.
+        writeln!(std::io::stderr(), "skipped: set TWINMARKET_PUBLIC_DATA to test on {name}")
+            .expect("stderr");
+    }
+    Some(PathBuf::from(folder?).join(name))
 }
 
 pub fn day(date: &str) -> Day {

@@ -80,7 +80,7 @@ fn a_changed_digit_fails_the_checksum() {
 
 #[test]
 fn a_zip_without_an_export_is_foreign() {
-    for bytes in [zip(&[]), zip(&[("photo.txt", "hello")])] {
+    for bytes in [zip(&[]), zip(&[("photo.bin", "hello")])] {
         assert!(Scratch::new().refusal(bytes).contains("not recognised"));
     }
 }

@@ -17,7 +17,8 @@ use crate::{
 pub(super) const FORMAT: Format = Format {
     name: "apple-health",
     description: "export.zip or export.xml from Apple Health's \"Export All Health Data\"",
-    recognises: |document| document.xml_root().is_some_and(|root| root == "HealthData"),
+    recognises: |document, _| document.xml_root().is_some_and(|root| root == "HealthData"),
+    is_guess: false,
     reader: |_| Box::new(AppleHealth),
 };
 

@@ -1,18 +1,19 @@
 //! The JSON of Health Auto Export, an iPhone app that exports what Apple Health holds.
 
-pub(super) mod clock;
-pub(super) mod json;
 mod quantities;
 mod sleep;
-pub(super) mod totals;
 
 use std::collections::BTreeSet;
 
-use clock::{Basis, Clock, Written, local_day};
-use json::{Fault, Fields, Json, folded, folded_head, is_named, or_skip};
 use twinmarket_protocol::{Day, Metric};
 
-use super::{Format, Reader};
+use super::{
+    Format, Reader,
+    shared::{
+        clock::{Basis, Clock, Written, local_day},
+        json::{Fault, Fields, Json, folded, folded_head, is_named, or_skip},
+    },
+};
 use crate::{
     Cause, DecimalMark, ImportOptions, SkipReason,
     import::{Document, Sink, Source},

@@ -5,16 +5,14 @@ use std::{borrow::Cow, collections::BTreeMap};
 
 use twinmarket_protocol::Metric;
 
-use super::{
-    APP, Reading,
-    clock::{Written, local_day},
-    json::{Fault, Fields, Json, or_skip},
-    named_source,
-    totals::{self, Part},
-    written,
-};
+use super::{APP, Reading, named_source, written};
 use crate::{
     Cause, SkipReason,
+    formats::shared::{
+        clock::{Written, local_day},
+        json::{Fault, Fields, Json, or_skip},
+        totals::{self, Part},
+    },
     import::{Moment, Source},
     records::{DAY, Device, HOUR},
 };
@@ -25,7 +23,7 @@ const TOO_COARSE: &str = "Left out rows that each cover a week or more. Export t
 
 /// Health has already chosen between the devices for an hour's or a minute's steps, so they outrank
 /// every device. Any lower, they would add their share of the time in which a watch stood still.
-const SUMMED_BY_HEALTH: Source<'static> = Source { device: Device::Owner, ..APP };
+const SUMMED_BY_HEALTH: Source<'static> = Source { device: Device::Summary, ..APP };
 /// A period's mean gives way to the readings that it was made from.
 const AVERAGED_BY_HEALTH: Source<'static> = Source { device: Device::Other, ..APP };
 

@@ -4,15 +4,16 @@ use std::collections::BTreeSet;
 
 use twinmarket_protocol::Metric;
 
-use super::{
-    APP, Reading,
-    clock::local_day,
-    json::{Fault, Fields, Json, folded, or_skip},
-    listed, named_source,
-    totals::{self, Part},
-    written,
+use super::{APP, Reading, listed, named_source, written};
+use crate::{
+    Cause, SkipReason,
+    formats::shared::{
+        clock::local_day,
+        json::{Fault, Fields, Json, folded, or_skip},
+        totals::{self, Part},
+    },
+    records::SleepStage,
 };
-use crate::{Cause, SkipReason, records::SleepStage};
 
 impl Reading<'_> {
     pub(super) fn sleep(&mut self, unit: &str, rows: &[Json<'_>]) -> Result<(), Cause> {

@@ -3,7 +3,7 @@
 use super::kind::Kind;
 use crate::{
     Cause, DateOrder, SkipReason,
-    formats::auto_export::{
+    formats::shared::{
         clock::Written,
         json::{Fault, Fields, Json},
     },

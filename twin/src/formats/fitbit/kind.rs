@@ -1,6 +1,6 @@
 //! What a Fitbit file measures.
 
-use crate::formats::auto_export::json::{Fields, Json, is_named};
+use crate::formats::shared::json::{Fields, Json, is_named};
 
 /// Words in the names of the files that have the same shape as steps.
 const OTHER_MEASURES: [&str; 12] = [

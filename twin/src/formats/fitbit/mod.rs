@@ -11,7 +11,7 @@ use rows::Takeout;
 
 use super::{
     Format, Reader,
-    auto_export::json::{Json, folded_head},
+    shared::json::{Json, folded_head},
 };
 use crate::{
     Cause, ImportOptions, SkipReason,

@@ -5,7 +5,7 @@ use twinmarket_protocol::Metric;
 use super::{dates::Dates, kind::Kind};
 use crate::{
     Cause, DateOrder, DecimalMark, ImportOptions, SkipReason,
-    formats::auto_export::{
+    formats::shared::{
         clock::{Basis, Clock, Written},
         json::{Fault, Fields, Json, or_skip},
         totals::{self, Part},

@@ -7,7 +7,7 @@ mod tables;
 use database::Database;
 use memchr::memmem;
 
-use super::{Format, Reader, auto_export::clock::Clock};
+use super::{Format, Reader, shared::clock::Clock};
 use crate::{
     Cause, ImportOptions, Limit,
     import::{Document, Sink, read_within},

@@ -12,7 +12,7 @@ use super::{
 };
 use crate::{
     Cause, SkipReason,
-    formats::auto_export::clock::Clock,
+    formats::shared::clock::Clock,
     import::{Moment, Sink, Source},
     records::{HOUR, SleepStage},
 };

@@ -29,8 +29,7 @@ impl Columns {
             || header.filled().filter(|cell| is_number(cell)).count() * 2 >= header.width()
         {
             // Its cells are values, which no message may quote.
-            return Err(Cause::Unusable(
-                "the table has no header. Add a first row that names its columns, such as date,steps."
+            return Err(Cause::UnknownColumns("the table has no header. Add a first row that names its columns, such as date,steps."
                     .into(),
             ));
         }
@@ -131,7 +130,7 @@ fn position(header: &Row, name: &str) -> Result<usize, Cause> {
 }
 
 fn lacking(header: &Row, what: &str, field: &str) -> Cause {
-    Cause::Unusable(format!(
+    Cause::UnknownColumns(format!(
         "the table has {what}. Its columns are {}. Say what one holds, as in --map {field}=COLUMN.",
         listed(header.filled())
     ))

@@ -1,0 +1,6 @@
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| twinmarket_twin_fuzz::import(
+    "health_connect_export.db",
+    bytes
+));
