@@ -26,6 +26,8 @@ pub struct Purchase {
     pub cancelled_because: Option<Refusal>,
     /// How many blobs in the order's place in the mailbox were damaged or not from its relayer.
     pub skipped_blobs: usize,
+    /// Why money that the buyer is owed could not be withdrawn. It stays credited.
+    pub withdrawal_error: Option<Error>,
 }
 
 /// A buyer, with the vault that keeps their one-time keys and locked answers.
@@ -61,8 +63,13 @@ impl Buyer {
         if order.buyer != self.account.address() {
             return Err(Refusal::NotBuyer.into());
         }
-        let mut purchase =
-            Purchase { order, answer: None, cancelled_because: None, skipped_blobs: 0 };
+        let mut purchase = Purchase {
+            order,
+            answer: None,
+            cancelled_because: None,
+            skipped_blobs: 0,
+            withdrawal_error: None,
+        };
         if purchase.order.state.is_open() {
             match self.advance(&view, id, &mut purchase).await {
                 // The seller, or another run of ours, moved it on first.
@@ -75,7 +82,7 @@ impl Buyer {
             purchase.answer = Some(self.unlock(id, &purchase.order)?);
         }
         if !purchase.order.state.is_open() {
-            self.withdraw().await?;
+            purchase.withdrawal_error = self.withdraw().await.err();
         }
         Ok(purchase)
     }

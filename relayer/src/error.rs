@@ -1,5 +1,7 @@
 //! What can go wrong in a sale.
 
+use std::path::PathBuf;
+
 use twinmarket_protocol::{Address, ListingId, OrderId, Refusal, SNAPSHOT_DAYS, Window};
 
 /// Why a step of a sale failed. No message holds health data or a secret.
@@ -36,9 +38,31 @@ pub enum Error {
     /// Declining now could give the answer away unpaid.
     #[error("The key of order {0} has been sent. Run `twinmarket relayer run --once` to be paid.")]
     KeyAlreadySent(OrderId),
+    /// The ledger has the order, and its stored key and proof are gone.
+    #[error(
+        "The proof of order {0} is missing from the twin. Restore it from a backup, or let the order expire."
+    )]
+    SettlementLost(OrderId),
+    /// The relayer's key still has work to pay for.
+    #[error("Order {0} is still open. Run `twinmarket relayer run --once` or decline it first.")]
+    OrderStillOpen(OrderId),
+    /// The twin has been listed and its ledger is gone.
+    #[error(
+        "The twin's privacy ledger is missing. Restore it with `twinmarket twin restore`, or start \
+         again from what the chain shows with `twinmarket twin budget --cap EPSILON`."
+    )]
+    LedgerLost,
     /// The buyer's secrets for an order are not in this account's folder.
     #[error("The keys of order {0} are not in this home. Use the home that made the offer.")]
     PurchaseMissing(OrderId),
+    /// The file is something else, or is cut short or changed.
+    #[error("{} is not a twinmarket backup, or is damaged. Try another copy.", .0.display())]
+    NotABackup(PathBuf),
+    /// The password does not open the backup.
+    #[error(
+        "Wrong password for the backup. Give the one that it was made with in --backup-password-file."
+    )]
+    WrongBackupPassword,
     /// The mailbox has no copy of the proving key that the contract names.
     #[error(
         "The mailbox lacks this market's proving key, or its copy is damaged. Restore the \

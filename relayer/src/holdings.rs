@@ -1,17 +1,17 @@
 //! What a seller keeps beside the twin: the snapshots' openings, the relayer's keys, the ledger.
 
-use codec::{Decode, Encode};
+use codec::{DecodeAll, Encode};
 use rand::{RngCore, rngs::OsRng};
 use twinmarket_node_client::Account;
 use twinmarket_proofs::Opening;
-use twinmarket_protocol::{Address, Day, ListingId, SNAPSHOT_DAYS, Scalar, Snapshot, Window};
+use twinmarket_protocol::{Address, Day, Proof, SNAPSHOT_DAYS, Scalar, Snapshot, Window};
 use twinmarket_twin::Timeline;
 use twinmarket_vault::{Lock, Vault};
 use zeroize::Zeroizing;
 
-use crate::{Error, Ledger, error::blocking};
+use crate::{Error, Ledger, error::blocking, ledger::Charge};
 
-const KEYS_FILE: &str = "relayer-keys";
+pub(crate) const KEYS_FILE: &str = "relayer-keys";
 const FORMAT_VERSION: u16 = 1;
 
 /// A snapshot that is not yet published, so that its owner can see what would be.
@@ -50,23 +50,15 @@ impl Draft {
     }
 }
 
-/// The listing that a snapshot was made for. A stolen relayer key can post any commitment on a
-/// listing, and must not be able to open one listing's days under another's consent.
-#[derive(Clone, Copy, PartialEq, Encode, Decode)]
-pub(crate) enum MadeFor {
-    /// The one that the owner creates with it, which has no number yet.
-    NewListing,
-    Listing {
-        market: [u8; 32],
-        listing: ListingId,
-    },
-}
-
 /// A seller's files in the twin's vault.
 #[derive(Clone)]
-pub struct Holdings(Vault);
+pub struct Holdings(pub(crate) Vault);
 
 impl Holdings {
+    /// The files that outlive an erased twin, none of which holds health data. Privacy that is
+    /// spent stays spent if the same data is imported again, and the keys may still hold money.
+    pub const KEPT_BY_ERASURE: [&str; 2] = [crate::ledger::FILE, KEYS_FILE];
+
     /// The holdings in a twin's vault.
     pub fn new(twin_vault: Vault) -> Self {
         Self(twin_vault)
@@ -79,7 +71,14 @@ impl Holdings {
 
     /// The private side of the snapshot with this commitment, if the twin has it.
     pub fn opening(&self, commitment: Scalar) -> Result<Option<Opening>, Error> {
-        Ok(self.snapshot(commitment)?.map(|(_, opening)| opening))
+        let name = snapshot_file(commitment);
+        let Some(file) = self.0.read(&name, FORMAT_VERSION)? else { return Ok(None) };
+        Ok(Some(Opening::from_bytes(&file.bytes).map_err(|_| self.0.damaged(&name))?))
+    }
+
+    /// Whether the twin has ever been listed.
+    pub fn has_listed(&self) -> Result<bool, Error> {
+        Ok(!self.seeds()?.is_empty())
     }
 
     /// The relayer key with this address.
@@ -88,17 +87,32 @@ impl Holdings {
         found.ok_or(Error::RelayerKeyMissing(address))
     }
 
-    pub(crate) fn snapshot(&self, commitment: Scalar) -> Result<Option<(MadeFor, Opening)>, Error> {
-        let name = snapshot_file(commitment);
-        let Some(file) = self.0.read(&name, FORMAT_VERSION)? else { return Ok(None) };
-        let mut rest = &file.bytes[..];
-        let made_for = MadeFor::decode(&mut rest).map_err(|_| self.0.damaged(&name))?;
-        Ok(Some((made_for, Opening::from_bytes(rest).map_err(|_| self.0.damaged(&name))?)))
+    pub(crate) fn keep(&self, draft: &Draft) -> Result<(), Error> {
+        let name = snapshot_file(draft.snapshot.commitment);
+        Ok(self.0.write(&name, FORMAT_VERSION, &draft.opening.to_bytes())?)
     }
 
-    pub(crate) fn keep(&self, draft: &Draft, made_for: MadeFor) -> Result<(), Error> {
-        let bytes = Zeroizing::new([&made_for.encode()[..], &draft.opening.to_bytes()].concat());
-        Ok(self.0.write(&snapshot_file(draft.snapshot.commitment), FORMAT_VERSION, &bytes)?)
+    /// Keeps all that a settlement needs, so that once its key is sent, being paid rests on neither
+    /// the mailbox nor the snapshot.
+    pub(crate) fn keep_settlement(
+        &self,
+        charge: &Charge,
+        key: Scalar,
+        proof: &Proof,
+    ) -> Result<(), Error> {
+        Ok(self.0.write(&settlement_file(charge), FORMAT_VERSION, &(key, proof.0).encode())?)
+    }
+
+    pub(crate) fn settlement(&self, charge: &Charge) -> Result<Option<(Scalar, Proof)>, Error> {
+        let name = settlement_file(charge);
+        let Some(file) = self.0.read(&name, FORMAT_VERSION)? else { return Ok(None) };
+        let (key, proof) =
+            DecodeAll::decode_all(&mut &file.bytes[..]).map_err(|_| self.0.damaged(&name))?;
+        Ok(Some((key, Proof(proof))))
+    }
+
+    pub(crate) fn drop_settlement(&self, charge: &Charge) -> Result<(), Error> {
+        Ok(self.0.remove(&settlement_file(charge))?)
     }
 
     /// Every relayer key that the twin has had, oldest first.
@@ -110,9 +124,21 @@ impl Holdings {
     pub(crate) fn add_relayer_key(&self) -> Result<Account, Error> {
         let mut seed = Zeroizing::new([0; 32]);
         OsRng.fill_bytes(seed.as_mut_slice());
-        let seeds = Zeroizing::new([&self.seeds()?[..], &seed[..]].concat());
-        self.0.write(KEYS_FILE, FORMAT_VERSION, &seeds)?;
+        // From here on a missing ledger is a lost one.
+        self.ledger().store()?;
+        self.add_seeds(seed.as_slice())?;
         Ok(Account::from_seed(&seed))
+    }
+
+    /// Stores those of these seeds that are new, after the others.
+    pub(crate) fn add_seeds(&self, more: &[u8]) -> Result<(), Error> {
+        let mut seeds = self.seeds()?;
+        for seed in more.as_chunks::<32>().0 {
+            if !seeds.as_chunks().0.contains(seed) {
+                seeds = Zeroizing::new([&seeds[..], seed].concat());
+            }
+        }
+        Ok(self.0.write(KEYS_FILE, FORMAT_VERSION, &seeds)?)
     }
 
     /// Waits until no other process acts as this twin's seller. Otherwise one could decline an
@@ -129,4 +155,8 @@ impl Holdings {
 
 fn snapshot_file(commitment: Scalar) -> String {
     format!("snapshots/{}", hex::encode(commitment.to_bytes()))
+}
+
+fn settlement_file(charge: &Charge) -> String {
+    format!("settlements/{}", hex::encode(charge.id))
 }

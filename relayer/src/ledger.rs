@@ -11,9 +11,9 @@ use twinmarket_privacy::DELTA_PER_ANSWER;
 use twinmarket_protocol::{Budget, Epsilon, Offer, OrderId};
 use twinmarket_vault::Vault;
 
-use crate::Error;
+use crate::{Error, Holdings};
 
-const FILE: &str = "ledger";
+pub(crate) const FILE: &str = "ledger";
 const FORMAT_VERSION: u16 = 1;
 const DEFAULT_CAP: Budget = Budget(1_000);
 
@@ -34,7 +34,7 @@ struct Loss {
 /// The privacy cost of one order.
 #[derive(Clone, Copy)]
 pub(crate) struct Charge {
-    id: [u8; 32],
+    pub id: [u8; 32],
     loss: Loss,
 }
 
@@ -106,9 +106,37 @@ impl Ledger {
         })
     }
 
-    /// Changes the cap. One below what is spent stops all further answers.
+    /// Changes the cap. One below what is spent stops all further answers. If the ledger is lost,
+    /// this starts a new one, which the relayer then raises to what the chain shows.
     pub fn set_cap(&self, cap: Budget) -> Result<(), Error> {
-        self.change(|book| std::mem::replace(&mut book.cap, cap) != cap).map(drop)
+        let _lock = self.0.lock(FILE)?;
+        let losses = self.stored()?.map(|book| book.losses).unwrap_or_default();
+        self.write(&Book { cap, losses })
+    }
+
+    /// Puts the ledger on disk as it is.
+    pub(crate) fn store(&self) -> Result<(), Error> {
+        self.change(|_| true).map(drop)
+    }
+
+    /// Takes in a backup's ledger. Nothing spent is forgotten, and the lower cap holds.
+    pub(crate) fn absorb(&self, version: u16, mut backup: &[u8]) -> Result<(), Error> {
+        if version > FORMAT_VERSION {
+            return Err(
+                twinmarket_vault::Error::TooNew { path: "The backup's ledger".into() }.into()
+            );
+        }
+        let mut book = Book::decode_all(&mut backup).map_err(|_| self.0.damaged(FILE))?;
+        let _lock = self.0.lock(FILE)?;
+        match self.stored() {
+            Ok(Some(present)) => {
+                book.cap = book.cap.min(present.cap);
+                book.losses.extend(present.losses);
+            }
+            Ok(None) | Err(Error::Vault(twinmarket_vault::Error::Damaged { .. })) => {}
+            Err(other) => return Err(other),
+        }
+        self.write(&book)
     }
 
     pub(crate) fn holds(&self, charge: &Charge) -> Result<bool, Error> {
@@ -140,11 +168,22 @@ impl Ledger {
         self.change(add).map(drop)
     }
 
+    /// A twin that has never been listed has spent nothing; one that has must have its ledger.
     fn read(&self) -> Result<Book, Error> {
-        let Some(file) = self.0.read(FILE, FORMAT_VERSION)? else {
-            return Ok(Book { cap: DEFAULT_CAP, losses: BTreeMap::new() });
-        };
-        Ok(Book::decode_all(&mut &file.bytes[..]).map_err(|_| self.0.damaged(FILE))?)
+        match self.stored()? {
+            Some(book) => Ok(book),
+            None if Holdings(self.0.clone()).has_listed()? => Err(Error::LedgerLost),
+            None => Ok(Book { cap: DEFAULT_CAP, losses: BTreeMap::new() }),
+        }
+    }
+
+    fn stored(&self) -> Result<Option<Book>, Error> {
+        let Some(file) = self.0.read(FILE, FORMAT_VERSION)? else { return Ok(None) };
+        Ok(Some(Book::decode_all(&mut &file.bytes[..]).map_err(|_| self.0.damaged(FILE))?))
+    }
+
+    fn write(&self, book: &Book) -> Result<(), Error> {
+        Ok(self.0.write(FILE, FORMAT_VERSION, &book.encode())?)
     }
 
     /// Stores the book if `edit` says so, and passes its word on.
@@ -153,7 +192,7 @@ impl Ledger {
         let mut book = self.read()?;
         let store = edit(&mut book);
         if store {
-            self.0.write(FILE, FORMAT_VERSION, &book.encode())?;
+            self.write(&book)?;
         }
         Ok(store)
     }

@@ -4,6 +4,7 @@
 //! them. Each step is safe to repeat, so any of the three can stop at any moment and go on later
 //! from what the chain shows. docs/protocol.md gives the steps and the reasons for their order.
 
+mod backup;
 mod buyer;
 mod deployment;
 mod envelope;
@@ -17,6 +18,7 @@ mod relayer;
 mod serve;
 mod watch;
 
+pub use backup::Backup;
 pub use buyer::{Buyer, Purchase};
 pub use deployment::deploy;
 pub use error::Error;

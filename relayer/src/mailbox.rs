@@ -3,7 +3,7 @@
 //! A blob is named by its hash, so nobody can take a name that another will need, and a changed
 //! blob shows.
 
-use std::{fs, path::Path as FilePath, sync::Arc};
+use std::{fs, path::PathBuf};
 
 use alloy_primitives::keccak256;
 use futures::TryStreamExt;
@@ -11,9 +11,12 @@ use object_store::{ObjectStore, ObjectStoreExt, local::LocalFileSystem, path::Pa
 
 use crate::Error;
 
+/// A place with more blobs than this is not read, so that a flood cannot hold up other orders.
+const MOST_BLOBS: usize = 256;
+
 /// Where sellers leave sealed answers, and the operator leaves the proving key.
 #[derive(Clone)]
-pub struct Mailbox(Arc<dyn ObjectStore>);
+pub struct Mailbox(PathBuf);
 
 /// The blobs found in one place.
 #[derive(Default)]
@@ -28,17 +31,21 @@ fn mailbox_error(cause: impl ToString) -> Error {
 }
 
 impl Mailbox {
-    /// The mailbox in a local folder, which is made if need be.
-    pub fn folder(dir: &FilePath) -> Result<Self, Error> {
-        fs::create_dir_all(dir).map_err(mailbox_error)?;
-        let store = LocalFileSystem::new_with_prefix(dir).map_err(mailbox_error)?;
-        Ok(Self(Arc::new(store.with_fsync(true))))
+    /// The mailbox in a local folder. It is first touched when a step needs it, so a broken one
+    /// blocks no refund.
+    pub fn folder(dir: impl Into<PathBuf>) -> Self {
+        Self(dir.into())
+    }
+
+    fn store(&self) -> Result<impl ObjectStore, Error> {
+        fs::create_dir_all(&self.0).map_err(mailbox_error)?;
+        Ok(LocalFileSystem::new_with_prefix(&self.0).map_err(mailbox_error)?.with_fsync(true))
     }
 
     /// Adds a blob to `place`, and gives its hash.
     pub(crate) async fn put(&self, place: &str, blob: Vec<u8>) -> Result<[u8; 32], Error> {
         let hash = keccak256(&blob).0;
-        self.0.put(&name(place, hash), blob.into()).await.map_err(mailbox_error)?;
+        self.store()?.put(&name(place, hash), blob.into()).await.map_err(mailbox_error)?;
         Ok(hash)
     }
 
@@ -49,7 +56,7 @@ impl Mailbox {
         hash: [u8; 32],
         max_len: u64,
     ) -> Result<Option<Vec<u8>>, Error> {
-        let found = match self.0.get(&name(place, hash)).await {
+        let found = match self.store()?.get(&name(place, hash)).await {
             Err(object_store::Error::NotFound { .. }) => return Ok(None),
             other => other.map_err(mailbox_error)?,
         };
@@ -63,8 +70,13 @@ impl Mailbox {
     /// Every blob in `place` of at most `max_len` bytes.
     pub(crate) async fn all(&self, place: &str, max_len: u64) -> Result<Found, Error> {
         let mut found = Found::default();
-        let mut listing = self.0.list(Some(&place.into()));
+        let mut listing = self.store()?.list(Some(&place.into()));
         while let Some(object) = listing.try_next().await.map_err(mailbox_error)? {
+            if found.blobs.len() + found.skipped == MOST_BLOBS {
+                return Err(Error::Mailbox(format!(
+                    "{place} is flooded. Empty it, or end the order."
+                )));
+            }
             let name = object.location.filename().unwrap_or_default();
             let blob = match hex::FromHex::from_hex(name) {
                 Ok(hash) => self.get(place, hash, max_len).await.unwrap_or_default(),

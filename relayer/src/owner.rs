@@ -5,7 +5,7 @@ use twinmarket_protocol::{
     Address, Amount, Budget, Listing, ListingId, LogHead, OrderId, RefundReason, Refusal,
 };
 
-use crate::{Draft, Error, Holdings, holdings::MadeFor, ledger::Charge, watch::Watch};
+use crate::{Draft, Error, Holdings, ledger::Charge, serve::pay_refund, watch::Watch};
 
 /// An owner, with their signing key and their twin's holdings.
 pub struct Owner {
@@ -35,13 +35,15 @@ impl Owner {
         Listing::new(owner, owner, snapshot, price, budget)?;
 
         let _turn = self.holdings.take_turn().await?;
-        let relayer = match self.holdings.relayer_keys()?.pop() {
-            Some(key) => key,
-            None => self.holdings.add_relayer_key()?,
-        };
+        let relayer = self.holdings.relayer_keys()?.pop();
+        let float = self.float_for(relayer.as_ref()).await?;
+        let needed = Amount(float.0 + Market::CALL_ALLOWANCE.0);
+        self.market.chain().check_can_pay(self.account.id(), needed).await?;
+
+        let relayer = relayer.map_or_else(|| self.holdings.add_relayer_key(), Ok)?;
         self.top_up(&relayer).await?;
         // Stored first: a listing whose opening is lost could never be served.
-        self.holdings.keep(draft, MadeFor::NewListing)?;
+        self.holdings.keep(draft)?;
         Ok(self
             .market
             .create_listing(&self.account, relayer.address(), snapshot, price, budget)
@@ -51,28 +53,54 @@ impl Owner {
     /// Makes a snapshot the one that later offers on `listing` ask.
     pub async fn refresh(&self, listing: ListingId, draft: &Draft) -> Result<(), Error> {
         self.own_listing(listing).await?;
-        self.holdings.keep(draft, MadeFor::Listing { market: self.market.id(), listing })?;
+        self.holdings.keep(draft)?;
         Ok(self.market.post_snapshot(&self.account, listing, draft.snapshot()).await?)
     }
 
-    /// Hands all the owner's listings to a new relayer key, which gets what the old ones held.
+    /// Hands all the owner's listings to a new relayer key, which gets what the old ones held, and
+    /// undoes any snapshot that an old one posted.
     pub async fn replace_relayer_key(&self) -> Result<Address, Error> {
         let _turn = self.holdings.take_turn().await?;
-        let mut watch = Watch::new(self.market.id(), self.account.address());
-        watch.follow(self.market.view().await?.log_since(LogHead::default()).await?);
-
         let retired = self.holdings.relayer_keys()?;
         let key = self.holdings.add_relayer_key()?;
-        for listing in watch.listings() {
-            self.market.replace_relayer(&self.account, listing, key.address()).await?;
-        }
-        for old in retired {
-            if self.market.chain().balance(old.address()).await? >= Market::CALL_ALLOWANCE {
-                self.market.chain().sweep(&old, key.id()).await?;
+        for (id, endorsed) in self.watch().await?.listings {
+            self.market.replace_relayer(&self.account, id, key.address()).await?;
+            let listing = self.market.view().await?.listing(id).await?;
+            if listing.snapshot != endorsed && !listing.delisted {
+                self.market.post_snapshot(&self.account, id, endorsed).await?;
             }
         }
+        self.sweep(retired, &key).await?;
         self.top_up(&key).await?;
         Ok(key.address())
+    }
+
+    /// Takes back what the relayer's keys have not spent on fees, once no order needs it.
+    pub async fn reclaim_float(&self) -> Result<Amount, Error> {
+        let _turn = self.holdings.take_turn().await?;
+        if let Some(&order) = self.watch().await?.open_orders().first() {
+            return Err(Error::OrderStillOpen(order));
+        }
+        self.sweep(self.holdings.relayer_keys()?, &self.account).await
+    }
+
+    /// Revokes every grant and withdraws every listing, and gives how many of each were live.
+    pub async fn withdraw_everything(&self) -> Result<(usize, usize), Error> {
+        let (watch, view) = (self.watch().await?, self.market.view().await?);
+        let (mut revoked, mut delisted) = (0, 0);
+        for id in watch.grants.into_keys() {
+            if !view.grant(id).await?.revoked {
+                self.market.revoke(&self.account, id).await?;
+                revoked += 1;
+            }
+        }
+        for id in watch.listings.into_keys() {
+            if !view.listing(id).await?.delisted {
+                self.market.delist(&self.account, id).await?;
+                delisted += 1;
+            }
+        }
+        Ok((revoked, delisted))
     }
 
     /// Refunds an order, unless its key has been sent.
@@ -83,7 +111,9 @@ impl Owner {
         if self.holdings.ledger().holds(&Charge::of(self.market.id(), id, &order.offer))? {
             return Err(Error::KeyAlreadySent(id));
         }
-        Ok(self.market.decline(&self.account, id, RefundReason::Declined).await?)
+        self.market.decline(&self.account, id, RefundReason::Declined).await?;
+        pay_refund(&self.market, &self.account, order.buyer).await;
+        Ok(())
     }
 
     async fn own_listing(&self, id: ListingId) -> Result<(), Error> {
@@ -95,11 +125,37 @@ impl Owner {
         }
     }
 
+    async fn watch(&self) -> Result<Watch, Error> {
+        let mut watch = Watch::new(self.market.id(), self.account.address());
+        watch.follow(self.market.view().await?.log_since(LogHead::default()).await?);
+        Ok(watch)
+    }
+
+    /// What a relayer key needs to be sent now.
+    async fn float_for(&self, relayer: Option<&Account>) -> Result<Amount, Error> {
+        let Some(relayer) = relayer else { return Ok(Self::RELAYER_FLOAT) };
+        let is_low =
+            self.market.chain().balance(relayer.address()).await?.0 < Self::RELAYER_FLOAT.0 / 2;
+        Ok(if is_low { Self::RELAYER_FLOAT } else { Amount::ZERO })
+    }
+
     async fn top_up(&self, relayer: &Account) -> Result<(), Error> {
-        let chain = self.market.chain();
-        if chain.balance(relayer.address()).await?.0 < Self::RELAYER_FLOAT.0 / 2 {
-            chain.transfer(&self.account, relayer.id(), Self::RELAYER_FLOAT).await?;
+        let float = self.float_for(Some(relayer)).await?;
+        if float > Amount::ZERO {
+            self.market.chain().transfer(&self.account, relayer.id(), float).await?;
         }
         Ok(())
+    }
+
+    /// Empties the keys that hold more than it costs to, and gives what `to` gained.
+    async fn sweep(&self, keys: Vec<Account>, to: &Account) -> Result<Amount, Error> {
+        let chain = self.market.chain();
+        let before = chain.balance(to.address()).await?;
+        for key in keys {
+            if chain.balance(key.address()).await? >= Market::CALL_ALLOWANCE {
+                chain.sweep(&key, to.id()).await?;
+            }
+        }
+        Ok(chain.balance(to.address()).await?.checked_sub(before).unwrap_or_default())
     }
 }

@@ -87,7 +87,7 @@ impl Relayer {
 
     async fn pay_owner(&self) -> Result<Amount, Error> {
         let view = self.market.view().await?;
-        match self.watch.listings().last() {
+        match self.watch.listings.keys().next_back() {
             Some(&listing) if view.credit(self.owner).await? > Amount::ZERO => {
                 let key = self.holdings.relayer_key(view.listing(listing).await?.relayer)?;
                 Ok(self.market.withdraw(&key, self.owner).await?)

@@ -9,12 +9,12 @@ use tokio::time::{Instant, sleep};
 use twinmarket_node_client::{self as client, Account, Market};
 use twinmarket_proofs::{Answer, Opening, noise_table_hash};
 use twinmarket_protocol::{
-    Grant, Listing, Order, OrderId, OrderState, Proof, RefundReason, Refusal, Statement, Timestamp,
+    Address, Grant, Listing, Order, OrderId, OrderState, Proof, RefundReason, Refusal, Scalar,
+    Statement, Timestamp,
 };
 
 use crate::{
-    Error, Relayer, Step, deployment::Prover, envelope::Slot, error::blocking, holdings::MadeFor,
-    ledger::Charge,
+    Error, Relayer, Step, deployment::Prover, envelope::Slot, error::blocking, ledger::Charge,
 };
 
 /// The waits between tries of a settlement. If all fail, the next pass tries again.
@@ -68,6 +68,9 @@ impl Relayer {
                 declined.map(|()| Some(Step::Refunded(reason))).map_err(Error::from)
             }
         };
+        if let Ok(Some(Step::Refunded(_))) = outcome {
+            pay_refund(&self.market, &case.relayer, case.order.buyer).await;
+        }
         match outcome {
             // The buyer cancelled it, or someone expired it, a moment before.
             Err(error) if error.refusal() == Some(Refusal::AlreadyRefunded) => Ok(None),
@@ -115,29 +118,35 @@ impl Relayer {
     }
 
     async fn settle(&self, case: &Case) -> Result<Option<Step>, Stop> {
-        // Once the key may be public, declining would only give the answer away unpaid.
-        if !case.key_sent {
-            self.check_terms(case)?;
-        }
+        // Once the key may be public nothing is checked again: declining would only give the answer
+        // away unpaid.
+        let (key, proof) = if case.key_sent {
+            self.holdings.settlement(&case.charge)?.ok_or(Error::SettlementLost(case.id))?
+        } else {
+            self.commit_to_settle(case).await?
+        };
+        self.send_key(case, key, &proof).await?;
+        self.holdings.drop_settlement(&case.charge)?;
+        Ok(Some(Step::Settled(case.order.price.split_fee_down().0)))
+    }
+
+    /// All that must be so before a key is first sent. The ledger's charge is the point of no return.
+    async fn commit_to_settle(&self, case: &Case) -> Result<(Scalar, Proof), Stop> {
+        self.check_terms(case)?;
         let (opening, statement, answer) = self.work_out(case)?;
         let confirmed_ours = answer.locked.confirmation() == case.order.confirmation;
         decline_unless(confirmed_ours, RefundReason::BadConfirmation)?;
-        let statement = Statement { key: answer.key, ..statement };
-        let proof = self.prove(opening, statement).await?;
+        let proof = self.prove(opening, Statement { key: answer.key, ..statement }).await?;
 
-        if !case.key_sent {
-            // Proving took time, in which the owner may have changed their mind.
-            let case = self.case(case.id).await?;
-            case.order.check_state(OrderState::Confirmed)?;
-            self.check_terms(&case)?;
-            self.check_funds(&case).await?;
-            decline_unless(
-                self.holdings.ledger().try_charge(&case.charge)?,
-                RefundReason::NoBudget,
-            )?;
-        }
-        self.send_key(case, &statement, &proof).await?;
-        Ok(Some(Step::Settled(case.order.price.split_fee_down().0)))
+        // Proving took time, in which the owner may have changed their mind.
+        let case = self.case(case.id).await?;
+        case.order.check_state(OrderState::Confirmed)?;
+        self.check_terms(&case)?;
+        // A settlement that the relayer cannot pay for would still show its key to the node.
+        self.market.chain().check_can_pay(case.relayer.id(), Market::CALL_ALLOWANCE).await?;
+        self.holdings.keep_settlement(&case.charge, answer.key, &proof)?;
+        decline_unless(self.holdings.ledger().try_charge(&case.charge)?, RefundReason::NoBudget)?;
+        Ok((answer.key, proof))
     }
 
     /// The relayer's own check of consent, privacy and time, which does not trust the contract's.
@@ -151,16 +160,6 @@ impl Relayer {
         decline_unless(self.holdings.ledger().has_room_for(&case.charge)?, RefundReason::NoBudget)
     }
 
-    /// A settlement that the relayer cannot pay for would still show its key to the node.
-    async fn check_funds(&self, case: &Case) -> Result<(), Error> {
-        let (account, needed) = (case.relayer.address(), Market::CALL_ALLOWANCE);
-        let balance = self.market.chain().balance(account).await?;
-        if balance < needed {
-            return Err(client::Error::InsufficientFunds { account, balance, needed }.into());
-        }
-        Ok(())
-    }
-
     /// The answer is a function of the snapshot and the order, so it is the same on every try.
     fn work_out(&self, case: &Case) -> Result<(Opening, Statement, Answer), Stop> {
         let Case { order, .. } = case;
@@ -168,15 +167,11 @@ impl Relayer {
         let table = noise_table_hash(statement.request.aggregate, order.offer.epsilon);
         decline_unless(table == order.offer.noise_table, RefundReason::BadOffer)?;
 
-        let gone = Stop::Decline(RefundReason::SnapshotGone);
-        let (made_for, opening) = self.holdings.snapshot(order.snapshot.commitment)?.ok_or(gone)?;
-        let belongs = made_for
-            == MadeFor::Listing { market: self.market.id(), listing: order.listing }
-            || self.watch.first_snapshot(order.listing) == Some(order.snapshot.commitment);
-        decline_unless(
-            belongs && opening.range() == order.snapshot.range,
-            RefundReason::SnapshotGone,
-        )?;
+        let endorsed =
+            self.watch.open.get(&case.id).is_some_and(|open| open.endorsed == order.snapshot);
+        let opening = self.holdings.opening(order.snapshot.commitment)?;
+        let opening = opening.filter(|opening| endorsed && opening.range() == order.snapshot.range);
+        let opening = opening.ok_or(Stop::Decline(RefundReason::SnapshotGone))?;
 
         let answer = opening.answer(&statement.request, statement.order_tag)?;
         Ok((opening, statement, answer))
@@ -192,15 +187,10 @@ impl Relayer {
         Ok(proof)
     }
 
-    async fn send_key(
-        &self,
-        case: &Case,
-        statement: &Statement,
-        proof: &Proof,
-    ) -> Result<(), Error> {
+    async fn send_key(&self, case: &Case, key: Scalar, proof: &Proof) -> Result<(), Error> {
         let mut delays = RETRY_DELAYS.into_iter();
         loop {
-            match self.market.settle(&case.relayer, case.id, statement.key, proof).await {
+            match self.market.settle(&case.relayer, case.id, key, proof).await {
                 // An earlier try landed although its reply was lost.
                 Ok(()) | Err(client::Error::Refused(Refusal::AlreadySettled)) => return Ok(()),
                 Err(error) => match delays.next() {
@@ -209,6 +199,14 @@ impl Relayer {
                 },
             }
         }
+    }
+}
+
+/// Hands a buyer their refund, as a courtesy: it stays theirs to withdraw if this fails. A contract
+/// is left to do that itself, since it could make the payment cost whatever it likes.
+pub(crate) async fn pay_refund(market: &Market, payer: &Account, buyer: Address) {
+    if market.chain().code(buyer).await.is_ok_and(|code| code.is_empty()) {
+        market.withdraw(payer, buyer).await.ok();
     }
 }
 

@@ -86,7 +86,7 @@ macro_rules! forge {
 async fn each_breach_of_the_rules_is_named() {
     const OUTSIDER: Address = Address([9; 20]);
     let honest = history().await.evidence().await;
-    let breaches: [(fn(&mut Evidence), &str); 19] = [
+    let breaches: [(Edit<Evidence>, &str); 19] = [
         (forge!(2, Event::Granted { terms, .. } => terms.buyer = Some(OUTSIDER)), "WrongBuyer"),
         (
             forge!(2, Event::Granted { terms, .. } => terms.max_epsilon = of("0.5")),

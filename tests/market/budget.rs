@@ -67,7 +67,8 @@ async fn a_key_that_was_sent_and_never_landed_stays_charged() {
 }
 
 #[tokio::test]
-async fn a_key_that_was_sent_is_settled_and_charged_once_even_after_a_revocation() {
+async fn a_key_that_was_sent_is_settled_and_charged_once_even_with_consent_mailbox_and_snapshot_gone()
+ {
     let world = World::new().await;
     let order = world.confirmed(ask("2")).await;
     let (tap, market) = Tap::on(&world).await;
@@ -77,6 +78,10 @@ async fn a_key_that_was_sent_is_settled_and_charged_once_even_after_a_revocation
     assert!(
         world.as_owner().decline(order).await.unwrap_err().to_string().contains("has been sent")
     );
+
+    for folder in ["mailbox", "vault/twin/snapshots"] {
+        fs::remove_dir_all(world.dir.path().join(folder)).unwrap();
+    }
 
     assert_eq!(world.serve().await, [Step::Settled(of("0.98"))]);
     assert!(tap.heard(world.order(order).await.key), "the second try used the same key");
@@ -96,4 +101,17 @@ async fn an_old_backup_of_the_ledger_is_raised_to_what_the_chain_shows() {
     world.offered(ask("2")).await;
     assert_eq!(world.serve().await, [Step::Refunded(RefundReason::NoBudget)]);
     assert_eq!(world.ledger_spent(), of("2"));
+}
+
+#[tokio::test]
+async fn a_lost_ledger_stops_sales_until_the_owner_sets_a_cap_again() {
+    let world = World::new().await;
+    world.settled(ask("2")).await;
+    fs::remove_file(world.dir.path().join("vault/twin/ledger")).unwrap();
+    world.offered(ask("2")).await;
+    let error = world.relayer_on(world.market.clone()).run_once().await.unwrap_err();
+    assert!(error.to_string().contains("ledger is missing"));
+
+    world.holdings.ledger().set_cap(of("3")).unwrap();
+    assert_eq!(world.serve().await, [Step::Refunded(RefundReason::NoBudget)]);
 }

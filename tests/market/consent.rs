@@ -15,7 +15,7 @@ async fn nobody_but_the_owner_grants_or_revokes() {
 #[tokio::test]
 async fn terms_that_allow_nothing_or_that_the_contract_cannot_enforce_are_refused() {
     let world = World::new().await;
-    let cases: [(fn(&mut sol::Terms), Refusal); 8] = [
+    let cases: [(Edit<sol::Terms>, Refusal); 8] = [
         (|terms| terms.metrics = 0, Refusal::InvalidTerms),
         (|terms| terms.purposes = 0, Refusal::InvalidTerms),
         (|terms| terms.maxSales = 0, Refusal::InvalidTerms),
@@ -71,6 +71,26 @@ async fn an_order_confirmed_and_then_revoked_is_declined_and_refunded_unread() {
     let listing = world.listing().await;
     assert_eq!([listing.spent, listing.reserved, world.ledger_spent()], [Budget::ZERO; 3]);
     world.assert_sound().await;
+}
+
+#[tokio::test]
+async fn a_revocation_while_the_proof_is_being_made_stops_the_key() {
+    let world = World::new().await;
+    let order = world.confirmed(ask("1")).await;
+    let (tap, market) = Tap::on(&world).await;
+    let mut relayer = world.relayer_on(market);
+    let revoke = async {
+        tap.until_proving().await;
+        world.market.revoke(&world.owner, GRANT).await.unwrap();
+    };
+
+    let (report, ()) = tokio::join!(relayer.run_once(), revoke);
+    assert!(matches!(
+        report.unwrap().orders[..],
+        [(_, Ok(Step::Refunded(RefundReason::NoConsent)))]
+    ));
+    assert!(!tap.heard(world.statement(order).await.key));
+    assert_eq!(world.paid_out_to(&world.buyer).await, of("1"), "without the buyer asking");
 }
 
 #[tokio::test]

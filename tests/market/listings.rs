@@ -5,7 +5,7 @@ use crate::support::*;
 #[tokio::test]
 async fn a_listing_with_bad_terms_is_refused() {
     let world = World::importing(None).await;
-    let cases: [(fn(&mut sol::createListingCall), Refusal); 8] = [
+    let cases: [(Edit<sol::createListingCall>, Refusal); 8] = [
         (|call| call.basePrice = 0, Refusal::InvalidPrice),
         (|call| call.basePrice = u128::MAX, Refusal::InvalidPrice),
         (|call| call.budget = 4, Refusal::InvalidBudget),

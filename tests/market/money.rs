@@ -104,3 +104,39 @@ async fn a_buyer_who_cannot_pay_is_told_how_much_is_missing() {
         Quote::new(&world.market, world.buyer.id(), &ask("1")).await.err().unwrap().to_string();
     assert!(error.contains("Too little money") && error.contains("balance of 0.49"), "{error}");
 }
+
+#[tokio::test]
+async fn an_owner_who_cannot_afford_a_listing_pays_nothing() {
+    let world = World::importing(None).await;
+    world.market.chain().transfer(&world.owner, world.stranger.id(), of("98.997")).await.unwrap();
+    let before = world.balance(&world.owner).await;
+    assert!(before > of("1"));
+    let error = world.as_owner().list(&world.draft(), of("1"), of("5")).await.unwrap_err();
+    assert!(error.to_string().contains("Too little money"));
+    assert_eq!(
+        (world.balance(&world.owner).await, world.holdings.has_listed().unwrap()),
+        (before, false)
+    );
+}
+
+#[tokio::test]
+async fn the_owner_gets_the_relayers_float_back_once_no_order_needs_it() {
+    let world = World::new().await;
+    let order = world.offered(ask("1")).await;
+    assert!(world.as_owner().reclaim_float().await.unwrap_err().to_string().contains("still open"));
+    world.as_owner().decline(order).await.unwrap();
+    assert!(world.as_owner().reclaim_float().await.unwrap() > of("0.999"));
+}
+
+#[tokio::test]
+async fn a_buyer_with_an_empty_purse_still_reads_the_answer_and_a_closed_account_is_still_paid() {
+    let world = World::new().await;
+    let (bought, dropped) = (world.settled(ask("1")).await, world.offered(ask("1")).await);
+    world.market.cancel(&world.buyer, dropped).await.unwrap();
+    world.market.chain().sweep(&world.buyer, world.stranger.id()).await.unwrap();
+
+    let purchase = world.as_buyer().collect(bought).await.unwrap();
+    assert!(purchase.answer.is_some() && purchase.withdrawal_error.is_some());
+    world.market.withdraw(&world.stranger, world.buyer.address()).await.unwrap();
+    world.market.chain().transfer(&world.buyer, world.stranger.id(), of("0.9")).await.unwrap();
+}

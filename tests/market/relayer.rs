@@ -78,18 +78,38 @@ async fn a_strangers_listing_of_our_commitment_is_not_served() {
 }
 
 #[tokio::test]
-async fn a_stolen_relayer_key_cannot_sell_one_listings_days_under_anothers_consent() {
+async fn a_stolen_relayer_key_cannot_put_other_days_on_sale_or_change_the_price() {
     let world = World::new().await;
+    let withdrawn = world.listing().await.snapshot;
+    let autumn = Draft::new(&world.twin.timeline().unwrap(), Some(of("2024-09-01")), None).unwrap();
+    world.as_owner().refresh(LISTING, &autumn).await.unwrap();
     let closed = world.list("5").await;
-    let (key, own) = (world.relayer_key().await, world.listing().await.snapshot);
-    let others = world.view().await.listing(closed).await.unwrap().snapshot;
-    let shifted =
-        Snapshot { range: Window::new(of("2024-01-02"), of("2024-12-31")).unwrap(), ..own };
-    for snapshot in [others, shifted] {
-        world.market.post_snapshot(&key, LISTING, snapshot).await.unwrap();
+    let of_another_listing = world.view().await.listing(closed).await.unwrap().snapshot;
+    let cheaper = Snapshot { quality: Quality::new(0).unwrap(), ..autumn.snapshot() };
+
+    for snapshot in [withdrawn, of_another_listing, cheaper] {
+        world.market.post_snapshot(&world.relayer_key().await, LISTING, snapshot).await.unwrap();
         world.offered(ask("1")).await;
         assert_eq!(world.serve().await, [Step::Refunded(RefundReason::SnapshotGone)]);
     }
+    world.as_owner().replace_relayer_key().await.unwrap();
+    assert_eq!(world.listing().await.snapshot, autumn.snapshot());
+}
+
+#[tokio::test]
+async fn a_flooded_or_broken_mailbox_holds_up_no_other_order_and_no_refund() {
+    let world = World::new().await;
+    let flooded = world.offered(ask("1")).await;
+    world.serve().await;
+    let (path, _) = files_in(&world.dir.path().join("mailbox/answers")).remove(0);
+    (0..300).for_each(|number| fs::write(path.with_file_name(number.to_string()), "junk").unwrap());
+    world.offered(ask("1")).await;
+    let report = world.relayer_on(world.market.clone()).run_once().await.unwrap();
+    assert!(matches!(report.orders[..], [(_, Err(_)), (_, Ok(Step::Answered))]));
+
+    fs::remove_dir_all(world.dir.path().join("mailbox")).unwrap();
+    fs::write(world.dir.path().join("mailbox"), "not a folder").unwrap();
+    assert_eq!(world.as_buyer().cancel(flooded).await.unwrap(), of("1"));
 }
 
 #[tokio::test]

@@ -50,13 +50,14 @@ async fn after_a_sale_only_the_buyer_can_read_anything() {
     // One day's value is too short to search for, so look at each word that the contract logged.
     for entry in world.evidence().await.entries {
         for word in entry.into_solidity().1.chunks(32).filter(|word| word[..24] == [0; 24]) {
-            assert!(!days.contains(&i64::from_be_bytes(word[24..].try_into().unwrap())));
+            let number = i64::from_be_bytes(word[24..].try_into().unwrap());
+            assert!(!days.contains(&number) && number != noisy_sum && number != true_sum);
         }
     }
 }
 
 #[tokio::test]
-async fn two_listings_of_the_same_data_cannot_be_told_to_be() {
+async fn a_commitment_is_blinded_so_that_a_guess_at_the_data_cannot_be_checked() {
     let world = World::importing(None).await;
     assert_ne!(world.draft().snapshot().commitment, world.draft().snapshot().commitment);
 }

@@ -183,7 +183,9 @@ async fn a_market_cannot_be_deployed_with_a_broken_verifying_key() {
     let world = World::importing(None).await;
     let mut off_the_curve = PROVING_KEY.verifying_key();
     off_the_curve.0[VerifyingKey::LEN - 1] ^= 1;
-    for key in [off_the_curve, VerifyingKey([0; VerifyingKey::LEN])] {
+    let mut without_gamma = PROVING_KEY.verifying_key();
+    without_gamma.0[192..320].fill(0);
+    for key in [off_the_curve, without_gamma, VerifyingKey([0; VerifyingKey::LEN])] {
         let deployed = twinmarket_node_client::Market::deploy(
             world.market.chain(),
             &world.operator,

@@ -4,6 +4,7 @@
 //! That key is kept in the folder's `key` file, itself sealed under a password (Argon2id) or under
 //! the key of the vault that holds the folder. docs/storage.md gives the byte layout.
 
+mod child;
 mod cipher;
 mod disk;
 mod error;
@@ -67,24 +68,21 @@ impl Vault {
         Ok(Self { dir: dir.to_owned(), ..self })
     }
 
-    /// Opens the vault in the subfolder `name`, and makes it if there is none. It has a key of its
-    /// own, so destroying that one file destroys all that it holds.
-    pub fn child(&self, name: &str) -> Result<Self, Error> {
-        let dir = self.dir.join(name);
-        let key_name = format!("{name}/{KEY_FILE}");
-        let _lock = self.lock(name)?;
-        if let Some(stored) = self.read(&key_name, KEY_VERSION)? {
-            let key = Key::from_slice(&stored.bytes)
-                .ok_or_else(|| Error::Damaged { path: dir.join(KEY_FILE) })?;
-            return Ok(Self { dir, key });
+    /// The name of every sealed file in it and in its plain subfolders.
+    pub fn file_names(&self) -> Result<Vec<String>, Error> {
+        let (mut names, mut folders) = (Vec::new(), vec![String::new()]);
+        while let Some(prefix) = folders.pop() {
+            let dir = self.dir.join(&prefix);
+            for entry in disk::visible_names(&dir).map_err(Error::io(&dir))? {
+                let name = format!("{prefix}{}", entry.to_string_lossy());
+                if dir.join(entry).is_dir() {
+                    folders.push(name + "/");
+                } else if name != KEY_FILE {
+                    names.push(name);
+                }
+            }
         }
-        // A new key would hide that the files already there have lost theirs.
-        if !disk::visible_names(&dir).map_err(Error::io(&dir))?.is_empty() {
-            return Err(Error::Damaged { path: dir.join(KEY_FILE) });
-        }
-        let key = Key::random();
-        self.write(&key_name, KEY_VERSION, key.as_slice())?;
-        Ok(Self { dir, key })
+        Ok(names)
     }
 
     /// The file `name`, or `None` if there is none. A file in a format later than `newest_version`

@@ -1,12 +1,12 @@
 //! Wrapping a vault's key under a password with Argon2id (RFC 9106).
 
-use std::fmt;
+use std::{fmt, path::Path};
 
 use argon2::{Algorithm, Argon2, Params, Version};
 use zeroize::Zeroizing;
 
 use crate::{
-    KEY_FILE, KEY_VERSION,
+    Contents, KEY_FILE, KEY_VERSION,
     cipher::{Key, random_bytes, strip_header},
     error::{Error, Fault},
 };
@@ -23,6 +23,8 @@ const SALT_LEN: usize = 16;
 /// A sealed file's header and nonce, the key, and the tag.
 const SEALED_KEY_LEN: usize = 31 + 32 + 16;
 
+const KEY_FILE_LEN: usize = MAGIC.len() + 1 + SALT_LEN + SEALED_KEY_LEN;
+
 /// A password. It does not print, and is wiped when dropped.
 #[derive(Clone)]
 pub struct Password(Zeroizing<String>);
@@ -37,6 +39,28 @@ impl Password {
     /// Takes `text` as a password, exactly as it is.
     pub fn new(text: impl Into<String>) -> Self {
         Self(Zeroizing::new(text.into()))
+    }
+
+    /// A file that stands alone: a new key under this password, then `bytes` sealed under that key.
+    pub fn seal(&self, name: &str, version: u16, bytes: &[u8]) -> Result<Vec<u8>, Error> {
+        let key = Key::random();
+        Ok([self.wrap(&key)?, key.seal(name, version, bytes)?].concat())
+    }
+
+    /// Opens what [`Self::seal`] made. Errors name `path` as the file.
+    pub fn open(
+        &self,
+        name: &str,
+        newest_version: u16,
+        file: &[u8],
+        path: &Path,
+    ) -> Result<Contents, Error> {
+        let open = || {
+            let (key, sealed) = file.split_at_checked(KEY_FILE_LEN).ok_or(Fault::Damaged)?;
+            let contents = self.unwrap_key(key)?.open(name, sealed)?;
+            if contents.version > newest_version { Err(Fault::TooNew) } else { Ok(contents) }
+        };
+        open().map_err(|fault| fault.at(path))
     }
 
     fn stretch(&self, salt: &[u8; SALT_LEN]) -> Option<Key> {

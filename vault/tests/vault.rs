@@ -92,3 +92,35 @@ fn other_users_cannot_read_it() {
         );
     }
 }
+
+#[test]
+fn erasing_a_child_keeps_only_what_is_named_and_under_a_new_key() {
+    let (dir, vault) = vault_with_a_file();
+    let twin = vault.child("twin").unwrap();
+    twin.write("ledger", 2, b"spent").unwrap();
+    twin.write("snapshots/a", 1, b"days").unwrap();
+    let copy = fs::read(dir.path().join("twin/snapshots/a")).unwrap();
+
+    vault.erase_child("twin", &["ledger", "absent"]).unwrap();
+    let twin = vault.child("twin").unwrap();
+    assert_eq!(twin.file_names().unwrap(), ["ledger"]);
+    assert_eq!(*twin.read("ledger", 2).unwrap().unwrap().bytes, b"spent");
+    assert!(!dir.path().join(".twin.old").exists());
+
+    twinmarket_vault::write_atomically(&dir.path().join("twin/snapshots/a"), &copy).unwrap();
+    assert!(
+        matches!(twin.read("snapshots/a", 1), Err(Error::Damaged { .. })),
+        "a stray copy is unreadable"
+    );
+}
+
+#[test]
+fn an_erasure_that_was_cut_short_is_finished_by_the_next_use() {
+    let (dir, vault) = vault_with_a_file();
+    vault.child("twin").unwrap().write("ledger", 1, b"spent").unwrap();
+    fs::rename(dir.path().join("twin"), dir.path().join(".twin.new")).unwrap();
+    fs::create_dir(dir.path().join(".twin.old")).unwrap();
+
+    assert_eq!(vault.child("twin").unwrap().file_names().unwrap(), ["ledger"]);
+    assert!(!dir.path().join(".twin.old").exists());
+}

@@ -25,6 +25,9 @@ pub const DAY: u64 = 24 * HOUR;
 pub const LISTING: ListingId = ListingId(1);
 pub const GRANT: GrantId = GrantId(1);
 
+/// A change to a valid value, in a table of cases.
+pub type Edit<T> = fn(&mut T);
+
 /// One real setup, from the operating system's randomness, serves every test.
 pub static PROVING_KEY: LazyLock<ProvingKey> =
     LazyLock::new(|| twinmarket_proofs::setup().unwrap());
@@ -67,7 +70,7 @@ impl World {
         fs::write(keys.join(hex::encode(hash)), key).unwrap();
         let market =
             Market::deploy(&chain, &operator, &PROVING_KEY.verifying_key(), hash).await.unwrap();
-        let mailbox = Mailbox::folder(&dir.path().join("mailbox")).unwrap();
+        let mailbox = Mailbox::folder(dir.path().join("mailbox"));
 
         let vault = Vault::create(&dir.path().join("vault"), &Password::new("test")).unwrap();
         let twin = Twin::new(vault.child("twin").unwrap());
@@ -265,5 +268,5 @@ pub fn files_in(dir: &Path) -> Vec<(std::path::PathBuf, Vec<u8>)> {
 }
 
 pub fn contains(haystack: &[u8], needle: &[u8]) -> bool {
-    haystack.windows(needle.len()).any(|window| window == needle)
+    memchr::memmem::find(haystack, needle).is_some()
 }

@@ -34,6 +34,14 @@ impl Tap {
         self.line.lock().unwrap().heard.contains(&hex::encode(value.to_bytes()))
     }
 
+    /// Waits until a relayer on this tap has the keys, and so is proving.
+    pub async fn until_proving(&self) {
+        let selector = hex::encode(<sol::verifyingKeyCall as alloy_sol_types::SolCall>::SELECTOR);
+        while !self.line.lock().unwrap().heard.contains(&selector) {
+            tokio::task::yield_now().await;
+        }
+    }
+
     /// From now on the node hears transactions and drops them.
     pub fn drop_transactions(&self) {
         self.line.lock().unwrap().cut = true;

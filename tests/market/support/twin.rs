@@ -37,7 +37,8 @@ pub fn public_file(name: &str) -> Option<PathBuf> {
     let dir = env::var_os("TWINMARKET_PUBLIC_DATA");
     if dir.is_none() {
         // The harness captures `eprintln!`, and not this.
-        writeln!(io::stderr(), "skipped: set TWINMARKET_PUBLIC_DATA to test on {name}").unwrap();
+        writeln!(io::stderr(), "skipped: set TWINMARKET_PUBLIC_DATA to test on {name}")
+            .expect("stderr is open");
     }
     Some(Path::new(&dir?).join(name))
 }
