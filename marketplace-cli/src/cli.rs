@@ -92,7 +92,7 @@ impl Command {
             Self::Demo(command) => Box::pin(command.run(context)).await,
             Self::Init(command) => command.run(context).await,
             Self::Wallet(command) => command.run(context).await,
-            Self::Twin(command) => command.run(context),
+            Self::Twin(command) => command.run(context).await,
             Self::Listing(command) => command.run(context).await,
             Self::Consent(command) => command.run(context).await,
             Self::Offer(command) => command.run(context).await,

@@ -5,7 +5,7 @@ use twinmarket_embedded::EmbeddedChain;
 use twinmarket_node_client::{Account, AccountId, Chain, Market, Wallet};
 use twinmarket_protocol::{Address, Amount};
 use twinmarket_relayer::{Buyer, Holdings, Owner};
-use twinmarket_twin::Twin;
+use twinmarket_twin::{Timeline, Twin};
 use twinmarket_vault::Vault;
 
 use crate::{
@@ -77,6 +77,14 @@ impl Context {
             .child(TWIN)?)
     }
 
+    pub fn twin(&self) -> Result<Twin> {
+        self.twin_vault().map(Twin::new)
+    }
+
+    pub fn timeline(&self) -> Result<Timeline> {
+        Ok(self.twin()?.timeline()?)
+    }
+
     pub fn owner(&self, market: &Market) -> Result<(Owner, Twin, Holdings)> {
         let Wallet { account, vault } = self.wallet()?;
         let vault = vault.child(TWIN)?;
@@ -86,7 +94,7 @@ impl Context {
 
     pub fn buyer(&self, market: &Market) -> Result<Buyer> {
         let Wallet { account, vault } = self.wallet()?;
-        let mailbox = self.chain_folder()?.mailbox()?;
+        let mailbox = self.chain_folder()?.mailbox();
         Ok(Buyer::new(market.clone(), mailbox, account, vault.child(PURCHASES)?))
     }
 

@@ -68,8 +68,8 @@ impl Home {
 pub struct ChainFolder(pub PathBuf);
 
 impl ChainFolder {
-    pub fn mailbox(&self) -> Result<Mailbox> {
-        Ok(Mailbox::folder(&self.0.join("mailbox"))?)
+    pub fn mailbox(&self) -> Mailbox {
+        Mailbox::folder(self.0.join("mailbox"))
     }
 
     pub fn market(&self) -> Result<Option<Address>> {

@@ -1,4 +1,4 @@
-//! Getting passwords and recovery phrases, never from an argument, which other users could see.
+//! Getting passwords, tokens and recovery phrases, never from an argument, which other users could see.
 
 use std::{
     env, fs,
@@ -54,8 +54,8 @@ impl PasswordSource {
     fn text(&self, prompt: &str) -> Result<Zeroizing<String>> {
         match self {
             Self::Known(text) => Ok(text.clone()),
-            Self::File(path) => Ok(Zeroizing::new(read(path)?.lines().next().unwrap_or_default().to_owned())),
-            Self::Prompt => rpassword::prompt_password(prompt).map(Zeroizing::new).map_err(|_| {
+            Self::File(path) => first_line(path),
+Self::Prompt => rpassword::prompt_password(prompt).map(Zeroizing::new).map_err(|_| {
                 anyhow!("A password is needed and there is no terminal to ask on. Set {PASSWORD_VARIABLE} or give --password-file.")
             }),
         }
@@ -72,6 +72,17 @@ pub fn read_phrase(file: Option<&Path>) -> Result<Phrase> {
         None => Zeroizing::new(io::read_to_string(io::stdin())?),
     };
     Ok(Phrase::parse(&words)?)
+}
+
+/// A server's bearer token from `file`, or else from the environment, if either has one.
+pub fn read_token(file: Option<&Path>) -> Result<Option<Zeroizing<String>>> {
+    let from_environment = || Ok(env::var("TWINMARKET_TOKEN").ok().map(Zeroizing::new));
+    let token = file.map_or_else(from_environment, |path| first_line(path).map(Some))?;
+    Ok(token.map(|token| Zeroizing::new(token.trim().to_owned())).filter(|token| !token.is_empty()))
+}
+
+fn first_line(path: &Path) -> Result<Zeroizing<String>> {
+    Ok(Zeroizing::new(read(path)?.lines().next().unwrap_or_default().to_owned()))
 }
 
 /// Without the byte-order mark that some editors add.

@@ -3,6 +3,7 @@
 use std::{
     fmt::Display,
     io::{self, IsTerminal, Write},
+    path::Path,
     time::Duration,
 };
 
@@ -35,6 +36,11 @@ impl Output {
         }
         let text = if rows.is_empty() { if_empty.to_owned() } else { table.trim_fmt() };
         Self::new(Value::Array(rows), text)
+    }
+
+    /// The result of a command that has written its own document.
+    pub fn already_printed() -> Self {
+        Self::new(Value::Null, "")
     }
 
     pub fn failed_if(self, failed: bool) -> Self {
@@ -70,17 +76,27 @@ impl Shell {
         Self { json: false, assume_yes: true, quiet: true }
     }
 
+    pub fn is_json(&self) -> bool {
+        self.json
+    }
+
     pub fn print(&self, output: &Output) -> Result<()> {
-        let text = if self.json { output.json.to_string() } else { printable(&output.text) };
-        if text.is_empty() {
-            return Ok(());
+        let text = match (self.json, &output.json) {
+            (true, Value::Null) => String::new(),
+            (true, json) => json.to_string(),
+            (false, _) => printable(output.text.trim_end()),
+        };
+        if text.is_empty() { Ok(()) } else { write_result(format!("{text}\n").as_bytes()) }
+    }
+
+    /// A file's exact bytes, unless they are going to a screen.
+    pub fn print_document(&self, bytes: &[u8]) -> Result<()> {
+        if io::stdout().is_terminal() {
+            return write_result(
+                printable(&String::from_utf8_lossy(bytes).replace('\r', "")).as_bytes(),
+            );
         }
-        match writeln!(io::stdout(), "{}", text.trim_end()) {
-            // A reader such as `head` has seen all that it wants.
-            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
-            Err(error) => bail!("Cannot write the result: {error}."),
-            Ok(()) => Ok(()),
-        }
+        write_result(bytes)
     }
 
     /// Text that is the result for people, and only talk beside a JSON result.
@@ -130,6 +146,14 @@ impl Shell {
         Ok(())
     }
 
+    pub fn confirm_replacing(&self, path: &Path) -> Result<()> {
+        if path.exists() {
+            self.confirm(&format!("This replaces {}.", path.display()))
+        } else {
+            Ok(())
+        }
+    }
+
     /// Asks a person, and only tells a script.
     pub fn confirm_if_attended(&self, notice: &str) -> Result<()> {
         if self.is_attended() {
@@ -149,6 +173,15 @@ impl Shell {
     /// Shown on a terminal until it is dropped.
     pub fn byte_bar(&self, message: &'static str) -> ProgressBar {
         bar("{msg} {wide_bar} {bytes}/{total_bytes}, {eta} left", message)
+    }
+}
+
+fn write_result(bytes: &[u8]) -> Result<()> {
+    match io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()) {
+        // A reader such as `head` has seen all that it wants.
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        Err(error) => bail!("Cannot write the result: {error}."),
+        Ok(()) => Ok(()),
     }
 }
 

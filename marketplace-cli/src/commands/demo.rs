@@ -32,7 +32,7 @@ const OFFER: &str = "offer make 1 --mean steps --epsilon 1 --purpose actuarial";
 #[derive(Args)]
 #[command(after_help = "Examples:\n  twinmarket demo\n  twinmarket demo export.zip")]
 pub struct Demo {
-    /// Apple Health exports to sell answers about [default: a made-up year]
+    /// Health files to sell answers about [default: a made-up year]
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
 }
@@ -81,7 +81,7 @@ impl Demo {
         let (files, source) = if self.files.is_empty() {
             (vec![write_sample(dir.path())?], "a made-up Apple Health export")
         } else {
-            (self.files, "the export")
+            (self.files, "the files")
         };
 
         let days = import(&stage, &files, source).await?;
@@ -119,7 +119,7 @@ async fn import(stage: &Stage, files: &[PathBuf], source: &str) -> Result<Vec<Va
     let days: Vec<Value> = serde_json::from_value(stage.run("owner", "twin days").await?)?;
     ensure!(
         !days.is_empty(),
-        "The files hold no steps, heart rate or sleep. Try another export, or none."
+        "The files hold no steps, heart rate or sleep. Try other files, or none."
     );
     let with_steps = days.iter().filter(|day| !day["steps"].is_null()).count();
     stage.tell(

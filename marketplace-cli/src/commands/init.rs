@@ -39,7 +39,7 @@ impl Init {
             let _spinner = context.shell.spinner("Making the proof keys and deploying the market");
             let operator = operator.as_ref().map_or(&faucet.account, |wallet| &wallet.account);
             let market =
-                twinmarket_relayer::deploy(&faucet.chain, operator, &folder.mailbox()?).await?;
+                twinmarket_relayer::deploy(&faucet.chain, operator, &folder.mailbox()).await?;
             folder.record_market(market.address())?;
             market
         };

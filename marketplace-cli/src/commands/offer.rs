@@ -122,6 +122,9 @@ pub fn report(context: &Context, id: OrderId, purchase: &Purchase) -> Output {
             .shell
             .warn(format_args!("skipped {skipped} damaged or forged item(s) in the mailbox."));
     }
+    if let Some(error) = &purchase.withdrawal_error {
+        context.shell.warn(format_args!("money that you are owed stays credited to you. {error}"));
+    }
     if let Some(refusal) = purchase.cancelled_because {
         context.shell.say(format_args!(
             "Cancelled the order, as it cannot go on. {refusal} [{}]",

@@ -31,6 +31,9 @@ pub enum Command {
     /// Give all your listings a new relayer key, as when the old one may be stolen
     #[command(after_help = "Example:\n  twinmarket relayer replace-key")]
     ReplaceKey,
+    /// Take back the fee money that the relayer's key has not spent, when you stop selling
+    #[command(after_help = "Example:\n  twinmarket relayer reclaim")]
+    Reclaim,
 }
 
 impl Command {
@@ -44,9 +47,16 @@ impl Command {
                     format!("Your listings are now served by {relayer}."),
                 ))
             }
+            Self::Reclaim => {
+                let amount = context.owner(&market)?.0.reclaim_float().await?;
+                Ok(Output::new(
+                    json!({ "reclaimed": amount }),
+                    format!("Took back {amount} tokens."),
+                ))
+            }
             Self::Run { once, pace } => {
                 let (mailbox, holdings) =
-                    (context.chain_folder()?.mailbox()?, Holdings::new(context.twin_vault()?));
+                    (context.chain_folder()?.mailbox(), Holdings::new(context.twin_vault()?));
                 let mut relayer = Relayer::new(market, mailbox, holdings, context.address()?)
                     .with_pace(pace.unwrap_or(Relayer::DEFAULT_PACE));
                 if once {

@@ -10,7 +10,7 @@ fn files_that_cannot_be_imported() {
     home.json("wallet new owner");
     home.write("good.xml", EXPORT);
     home.write("cut.xml", &EXPORT[..EXPORT.len() - 40]);
-    home.write("photo.xml", b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR");
+    home.write("photo.xml", b"GIF89a\x01\0\x01\0\x80\0\0");
     home.write("page.xml", "<html><body>hello</body></html>");
 
     home.assert_fails("twin import nowhere.xml", 1, &["nowhere.xml"]);

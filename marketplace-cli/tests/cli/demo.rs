@@ -32,7 +32,7 @@ fn it_tells_the_whole_story_of_a_real_export() {
             io::stderr(),
             "skipped: set TWINMARKET_PUBLIC_DATA to run the demo on a real export"
         )
-        .unwrap();
+        .expect("stderr is open");
     };
     let (export, home) =
         (Path::new(&data).join("apple/v3_real_2017_multisource.xml"), Home::empty());

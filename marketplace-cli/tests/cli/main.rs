@@ -1,8 +1,10 @@
 //! The `twinmarket` program, run as its users run it.
 #![allow(clippy::unwrap_used, reason = "a helper's panic is a test's failure")]
 
+mod backup;
 mod bad_input;
 mod demo;
 mod home;
 mod sale;
+mod twin;
 mod wallet;

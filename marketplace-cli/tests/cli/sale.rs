@@ -120,7 +120,7 @@ fn orders_and_listings_can_be_ended_in_each_way() {
     assert_eq!(reason("offer cancel 1 --account buyer"), "cancelled");
     offer("research");
     assert_eq!(reason("offer decline 2 --account owner"), "declined");
-    assert_eq!(home.json("wallet withdraw --account buyer")["withdrawn"], "1");
+    assert_eq!(home.json("wallet withdraw --account buyer")["withdrawn"], "0", "it came unasked");
     offer("research --deadline 3s");
     std::thread::sleep(std::time::Duration::from_secs(4));
     assert_eq!(reason("offer expire 3 --account owner"), "expired");

@@ -1,0 +1,99 @@
+//! `twin backup` and `twin restore`.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::Args;
+use serde_json::json;
+use twinmarket_relayer::{Backup, Holdings};
+use twinmarket_twin::Twin;
+use twinmarket_vault::{Password, Vault};
+
+use crate::{
+    context::{Context, PURCHASES, TWIN},
+    secrets::PasswordSource,
+    shell::Output,
+};
+
+#[derive(Args)]
+struct Place {
+    file: PathBuf,
+    /// Read the backup's password from this file [default: the account's password]
+    #[arg(long, value_name = "FILE")]
+    backup_password_file: Option<PathBuf>,
+}
+
+/// Write one encrypted file with the twin, its ledger and its open orders
+#[derive(Args)]
+#[command(after_help = "\
+The account's signing key is not in it. Keep the recovery phrase too.
+
+Example:
+  twinmarket twin backup twin.backup")]
+pub struct Save {
+    #[command(flatten)]
+    place: Place,
+}
+
+/// Bring a twin back from a backup. Privacy spent since then stays spent
+#[derive(Args)]
+#[command(after_help = "\
+On a new machine, first bring the account back with `twinmarket wallet import`.
+
+Example:
+  twinmarket twin restore twin.backup")]
+pub struct Restore {
+    #[command(flatten)]
+    place: Place,
+}
+
+impl Place {
+    /// The account's vault, and the password that the backup has.
+    fn unlock(&self, context: &Context) -> Result<(Vault, Password)> {
+        let (name, _) = context.account()?;
+        let password = context.password.existing(&name)?;
+        let vault = context.home.keystore().unlock_vault(&name, &password)?;
+        let own =
+            self.backup_password_file.clone().map(|file| PasswordSource::File(file).fresh(&name));
+        Ok((vault, own.transpose()?.unwrap_or(password)))
+    }
+}
+
+impl Save {
+    pub async fn run(self, context: &Context) -> Result<Output> {
+        let (vault, password) = self.place.unlock(context)?;
+        context.shell.confirm_replacing(&self.place.file)?;
+        let holdings = Holdings::new(vault.child(TWIN)?);
+        let backup = Backup::take(context.address()?, &holdings, &vault.child(PURCHASES)?).await?;
+        backup.save(&self.place.file, &password)?;
+        let file = self.place.file.display().to_string();
+        Ok(Output::new(json!({ "file": file }), format!("Wrote the encrypted backup {file}.")))
+    }
+}
+
+impl Restore {
+    pub async fn run(self, context: &Context) -> Result<Output> {
+        let (vault, password) = self.place.unlock(context)?;
+        let backup = Backup::load(&self.place.file, &password)?;
+        let twin_vault = vault.child(TWIN)?;
+        let twin = Twin::new(twin_vault.clone());
+        if twin.timeline().is_ok_and(|timeline| !timeline.is_empty()) {
+            context.shell.confirm(
+                "The backup replaces this twin's data, and whatever was added since is lost.",
+            )?;
+        }
+        if backup.account() != context.address()? {
+            let owner = backup.account();
+            context.shell.warn(format_args!(
+                "the backup's listings and orders stay with its own account, {owner}."
+            ));
+        }
+        backup.restore(&Holdings::new(twin_vault), &vault.child(PURCHASES)?).await?;
+
+        let days = twin.timeline()?.days().len();
+        Ok(Output::new(
+            json!({ "days": days }),
+            format!("Restored the twin, with data on {days} days."),
+        ))
+    }
+}

@@ -1,0 +1,58 @@
+//! `twin erase`.
+
+use anyhow::Result;
+use serde_json::json;
+use twinmarket_node_client::Wallet;
+use twinmarket_relayer::{Holdings, Owner, Relayer};
+
+use crate::{
+    context::{Context, TWIN},
+    shell::Output,
+};
+
+const CAUTION: &str =
+    "This revokes your consent, withdraws your listings and destroys the twin for good.";
+
+pub async fn erase(context: &Context) -> Result<Output> {
+    let wallet = context.wallet()?;
+    context.shell.confirm(CAUTION)?;
+
+    // Whatever goes wrong on the chain, or with a damaged twin, the data is still erased.
+    let left = leave_market(context, &wallet).await;
+    wallet.vault.erase_child(TWIN, &Holdings::KEPT_BY_ERASURE)?;
+
+    let erased =
+        "Erased the twin, its key and its snapshots. Backups and exports are yours to delete.";
+    Ok(match left {
+        Ok((revoked, delisted)) => Output::new(
+            json!({ "erased": true, "revoked": revoked, "delisted": delisted, "chain_error": null }),
+            format!("Revoked {revoked} grant(s) and withdrew {delisted} listing(s).\n{erased}"),
+        ),
+        Err(error) => {
+            context.shell.warn(format_args!(
+                "listings may still show on the chain, though nothing can be sold from them. Run this again \
+                 when the chain can be used. {error}"
+            ));
+            Output::new(json!({ "erased": true, "chain_error": error.to_string() }), erased)
+        }
+    })
+}
+
+/// Gives how many grants and listings were live.
+async fn leave_market(context: &Context, wallet: &Wallet) -> Result<(usize, usize)> {
+    let holdings = Holdings::new(wallet.vault.child(TWIN)?);
+    let market = match context.market().await {
+        Err(_) if !holdings.has_listed()? => return Ok((0, 0)),
+        other => other?,
+    };
+    let owner = Owner::new(market.clone(), wallet.account.clone(), holdings.clone());
+    let counts = owner.withdraw_everything().await?;
+
+    // With consent gone, one pass refunds every open order, or settles one whose key is out.
+    let mailbox = context.chain_folder()?.mailbox();
+    let report =
+        Relayer::new(market, mailbox, holdings, wallet.account.address()).run_once().await?;
+    report.orders.into_iter().try_for_each(|(_, outcome)| outcome.map(drop))?;
+    owner.reclaim_float().await?;
+    Ok(counts)
+}

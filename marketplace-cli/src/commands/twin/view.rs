@@ -1,0 +1,80 @@
+//! `twin days`, `twin conditions` and `twin notes`.
+
+use anyhow::Result;
+use clap::Args;
+use serde_json::to_value;
+use twinmarket_protocol::Day;
+use twinmarket_twin::{Note, Timeline};
+
+use crate::{commands::check_order_of, context::Context, shell::Output};
+
+/// Show the twin's values day by day
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  twinmarket twin days
+  twinmarket twin days --from 2025-04-01 --to 2025-04-30 --json")]
+pub struct Days {
+    /// The first day to show
+    #[arg(long, value_name = "DATE")]
+    from: Option<Day>,
+    /// The last day to show
+    #[arg(long, value_name = "DATE")]
+    to: Option<Day>,
+}
+
+impl Days {
+    pub fn run(self, context: &Context) -> Result<Output> {
+        let (from, to) = (self.from.unwrap_or(Day::MIN), self.to.unwrap_or(Day::MAX));
+        check_order_of(from, to)?;
+        let timeline = context.timeline()?;
+        let shown = timeline.days().filter(|day| (from..=to).contains(&day.date()));
+        Ok(Output::table(
+            shown.map(to_value).collect::<Result<_, _>>()?,
+            &[
+                ("DATE", "date"),
+                ("STEPS", "steps"),
+                ("HEART RATE", "heart_rate"),
+                ("RESTING", "resting_heart_rate"),
+                ("SLEEP (MIN)", "sleep_minutes"),
+                ("MOOD", "mood"),
+                ("PHQ-9", "phq9"),
+            ],
+            "No days to show. `twinmarket twin import FILE` adds some.",
+        ))
+    }
+}
+
+pub fn conditions(timeline: &Timeline) -> Result<Output> {
+    Ok(Output::table(
+        timeline.conditions().iter().map(to_value).collect::<Result<_, _>>()?,
+        &[
+            ("ONSET", "onset"),
+            ("STATUS", "status"),
+            ("SEVERITY", "severity"),
+            ("CODE", "code"),
+            ("CONDITION", "display"),
+        ],
+        "No conditions.",
+    ))
+}
+
+pub fn notes(timeline: &Timeline) -> Result<Output> {
+    let in_words = |note: &Note| {
+        let mut text = format!(
+            "{}\n{}",
+            note.date.map_or("Undated".to_owned(), |day| day.to_string()),
+            note.text
+        );
+        if let Some(translation) = &note.translation {
+            text += &format!(
+                "\nMachine translation by {}, unchecked:\n{}",
+                translation.program, translation.text
+            );
+        }
+        text.replace('\t', " ").replace('\n', "\n  ")
+    };
+    let texts: Vec<String> = timeline.notes().iter().map(in_words).collect();
+    let text = if texts.is_empty() { "No notes.".to_owned() } else { texts.join("\n\n") };
+    Ok(Output::new(to_value(timeline.notes())?, text))
+}
