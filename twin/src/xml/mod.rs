@@ -29,20 +29,27 @@ impl<'a> Element<'a> {
 
     /// An attribute's value as it is written.
     #[inline]
-    pub fn raw(&self, name: &[u8]) -> Option<&'a [u8]> {
-        let is_wanted = |attribute: &&Attribute| {
-            attribute.name.len() == name.len() && self.text[attribute.name.clone()] == *name
-        };
-        self.attributes.iter().find(is_wanted).map(|attribute| &self.text[attribute.value.clone()])
+    pub fn raw<const N: usize>(&self, name: &[u8; N]) -> Option<&'a [u8]> {
+        self.attribute(name).map(|attribute| &self.text[attribute.value.clone()])
     }
 
     /// An attribute's value, trimmed, with XML's own entities and character references resolved.
     /// A value with any other entity is left as it is written.
     #[inline]
-    pub fn get(&self, name: &[u8]) -> Option<Cow<'a, [u8]>> {
-        let raw = self.raw(name)?.trim_ascii();
-        let unescaped = memchr::memchr(b'&', raw).and_then(|_| unescape(raw));
+    pub fn get<const N: usize>(&self, name: &[u8; N]) -> Option<Cow<'a, [u8]>> {
+        let attribute = self.attribute(name)?;
+        let raw = self.text[attribute.value.clone()].trim_ascii();
+        let unescaped = if attribute.has_entity { unescape(raw) } else { None };
         Some(unescaped.map_or(Cow::Borrowed(raw), Cow::Owned))
+    }
+
+    /// A name whose length is a constant is compared in a few instructions, with no call.
+    #[inline]
+    fn attribute<const N: usize>(&self, name: &[u8; N]) -> Option<&'a Attribute> {
+        self.attributes.iter().find(|attribute| {
+            attribute.name.len() == N
+                && self.text[attribute.name.start..].first_chunk() == Some(name)
+        })
     }
 }
 

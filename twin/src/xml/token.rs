@@ -10,6 +10,7 @@ use crate::Limit;
 pub(super) struct Attribute {
     pub name: Range<usize>,
     pub value: Range<usize>,
+    pub has_entity: bool,
 }
 
 pub(super) enum Token {
@@ -85,10 +86,34 @@ fn start_tag(
         let opening = skip_spaces(text, equals + 1);
         let quote @ (b'"' | b'\'') = byte_at(text, opening)? else { return Err(NO_VALUE) };
         let start = opening + 1;
-        let end = start + memchr(quote, &text[start..]).ok_or(Stop::Incomplete)?;
-        attributes.push(Attribute { name, value: start..end });
+        let mut end = start + find_either(&text[start..], quote, b'&').ok_or(Stop::Incomplete)?;
+        let has_entity = text[end] != quote;
+        if has_entity {
+            end += memchr(quote, &text[end..]).ok_or(Stop::Incomplete)?;
+        }
+        attributes.push(Attribute { name, value: start..end, has_entity });
         at = end + 1;
     }
+}
+
+/// `memchr2`, eight bytes at a time and inline, since most values are shorter than that call is long.
+#[inline]
+fn find_either(text: &[u8], one: u8, other: u8) -> Option<usize> {
+    const ONES: u64 = u64::from_le_bytes([1; 8]);
+    // The lowest bit that this sets is in the first byte of `word` that equals `byte`.
+    let matches = |word: u64, byte: u8| {
+        let difference = word ^ ONES.wrapping_mul(byte.into());
+        difference.wrapping_sub(ONES) & !difference & (ONES << 7)
+    };
+    let (words, tail) = text.as_chunks();
+    for (index, &word) in words.iter().enumerate() {
+        let word = u64::from_le_bytes(word);
+        let found = matches(word, one) | matches(word, other);
+        if found != 0 {
+            return Some(index * 8 + found.trailing_zeros() as usize / 8);
+        }
+    }
+    tail.iter().position(|&byte| byte == one || byte == other).map(|at| words.len() * 8 + at)
 }
 
 /// The end of what starts with `<!` just before `from`.
@@ -151,4 +176,19 @@ fn byte_at(text: &[u8], at: usize) -> Result<u8, Stop> {
 /// The position just after the next `closer`.
 fn past(text: &[u8], from: usize, closer: &[u8]) -> Result<usize, Stop> {
     memmem::find(&text[from..], closer).map(|at| from + at + closer.len()).ok_or(Stop::Incomplete)
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{Rng, SeedableRng, rngs::StdRng};
+
+    #[test]
+    fn find_either_agrees_with_memchr() {
+        let mut rng = StdRng::seed_from_u64(1);
+        for _ in 0..20_000 {
+            let text: Vec<u8> =
+                (0..rng.gen_range(0..40)).map(|_| rng.r#gen::<u8>() & 0xa7).collect();
+            assert_eq!(super::find_either(&text, b'"', b'&'), memchr::memchr2(b'"', b'&', &text));
+        }
+    }
 }

@@ -52,8 +52,8 @@ fn parse(
         _ => return Err(SkipReason::OtherKind),
     };
 
-    let mut moment = |name| dates.parse(&record.get(name)?);
-    let times = moment(b"startDate".as_slice()).zip(moment(b"endDate".as_slice()));
+    let mut moment = |text: Option<Cow<'_, [u8]>>| dates.parse(&text?);
+    let times = moment(record.get(b"startDate")).zip(moment(record.get(b"endDate")));
     let times = times.ok_or(SkipReason::UnreadableDate)?;
 
     let text = record.get(b"value").unwrap_or_default();

@@ -9,6 +9,9 @@ use serde::{
 
 use crate::formats::table::{names::key, values::Stamp};
 
+/// With `arbitrary_precision`, serde_json hands over a fraction as a map with this one key.
+const EXACT_NUMBER: &str = "$serde_json::private::Number";
+
 pub(super) enum Node {
     Null,
     Flag(bool),
@@ -101,6 +104,12 @@ impl<'de> Visitor<'de> for AnyNode {
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Node, A::Error> {
         let members = std::iter::from_fn(|| map.next_entry().transpose());
-        members.collect::<Result<_, _>>().map(Node::Map)
+        let members: Vec<(String, Node)> = members.collect::<Result<_, _>>()?;
+        Ok(match &members[..] {
+            [(key, Node::Text(digits))] if key == EXACT_NUMBER => {
+                digits.parse().map_or(Node::Null, Node::Number)
+            }
+            _ => Node::Map(members),
+        })
     }
 }
