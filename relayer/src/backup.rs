@@ -4,6 +4,7 @@ use std::{collections::BTreeMap, fs, path::Path};
 
 use codec::{Decode, DecodeAll, Encode};
 use twinmarket_protocol::Address;
+use twinmarket_twin::Twin;
 use twinmarket_vault::{self as vault, Password, Vault, write_atomically};
 use zeroize::{Zeroize, Zeroizing};
 
@@ -96,6 +97,10 @@ impl Backup {
         // First, so that no snapshot is ever back before the privacy spent on it.
         if let Some((version, book)) = self.twin.0.get(ledger::FILE) {
             holdings.ledger().absorb(*version, book)?;
+        }
+        // A backup of an empty twin has no file to put in this one's place.
+        if !self.twin.0.contains_key(Twin::FILE) {
+            holdings.0.remove(Twin::FILE)?;
         }
         for (name, (version, bytes)) in &self.twin.0 {
             match name.as_str() {

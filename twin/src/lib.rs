@@ -58,7 +58,10 @@ pub struct Twin {
 }
 
 impl Twin {
-    /// The twin kept in `vault`, in a file named `health`. It is empty until the first import.
+    /// The file in its vault that holds all its data.
+    pub const FILE: &str = store::FILE;
+
+    /// The twin kept in `vault`. It is empty until the first import.
     pub fn new(vault: Vault) -> Self {
         Self { vault }
     }

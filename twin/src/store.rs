@@ -15,7 +15,7 @@ use crate::{
     records::{Reading, Records, Statements},
 };
 
-const FILE: &str = "health";
+pub(crate) const FILE: &str = "health";
 const VERSION: u16 = 1;
 
 const CONDITIONS: &str = "conditions";

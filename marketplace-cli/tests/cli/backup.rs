@@ -108,3 +108,30 @@ fn erasing_does_not_wait_for_a_chain_and_tidies_up_there_later() {
     assert_eq!(home.json(RELAY)["orders"][0]["reason"], "snapshot-gone");
     assert_eq!(home.json("twin erase --account owner --yes")["delisted"], 1);
 }
+
+#[test]
+fn a_twin_that_has_lost_its_key_can_be_restored_or_erased() {
+    let home = Home::with_listing();
+    let (days, key) = (
+        home.json("twin days --account owner"),
+        home.0.path().join("home/accounts/owner/twin/key"),
+    );
+    home.json("twin backup owner.backup --account owner");
+
+    fs::remove_file(&key).unwrap();
+    home.assert_fails("twin restore owner.backup --account owner", 1, &["key is damaged", "--yes"]);
+    home.json("twin restore owner.backup --account owner --yes");
+    assert_eq!(home.json("twin days --account owner"), days);
+
+    fs::remove_file(&key).unwrap();
+    assert_eq!(home.json("twin erase --account owner --yes")["delisted"], 1);
+}
+
+#[test]
+fn a_backup_of_an_empty_twin_restores_an_empty_twin() {
+    let home = Home::empty();
+    home.json("wallet new owner");
+    home.json("twin backup empty.backup");
+    home.json("twin log --phq9 3");
+    assert_eq!(home.json("twin restore empty.backup --yes")["days"], 0);
+}

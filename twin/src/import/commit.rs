@@ -11,7 +11,7 @@ use crate::{
 
 const ANOTHER_PERSON: &str =
     "Its date of birth or sex differs from the twin's, so it may be another person's file.";
-const ANOTHER_ID: &str = "Its patient id is new to the twin and there is no date of birth to \
+const ANOTHER_ID: &str = "Its id for the person is new to the twin and there is no date of birth to \
     compare, so it may be another person's file.";
 
 const TIED: &str = "It gives some days other values than an earlier file did, and neither says that it is \

@@ -58,6 +58,9 @@ pub(crate) fn read_files(
     let inputs = paths.iter().map(|path| Input::at(path)).collect::<Result<Vec<_>, _>>()?;
     let total = inputs.iter().flat_map(|input| &input.files).map(|(_, size)| size).sum();
 
+    let has_several_files = inputs.iter().flat_map(|input| &input.files).count() > 1;
+    let options = &ImportOptions { has_several_files, ..options.clone() };
+
     let mut findings = Vec::new();
     let mut done = 0;
     progress(done, total);

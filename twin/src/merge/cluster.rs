@@ -45,9 +45,11 @@ pub(super) fn for_each_cluster(
     }
 
     let has_stages = metric == Metric::SleepMinutes && shape == Shape::Timed;
+    let is_day_total =
+        shape == Shape::Daily && matches!(metric, Metric::Steps | Metric::SleepMinutes);
     let mut close = |cluster: &mut Vec<Ranked>| {
         if cluster.len() > 1 {
-            drop_replaced(cluster, has_stages);
+            drop_replaced(cluster, has_stages, is_day_total);
             cluster.sort_by_key(|one| (one.rank(), one.sample.start, Reverse(one.sample.value)));
         }
         if !cluster.is_empty() {
@@ -76,7 +78,7 @@ pub(super) fn for_each_cluster(
 
 /// Drops each sample that its own source rewrote: one that overlaps it first appears in an export
 /// newer than any that held it. Two samples that were ever exported together never replace each other.
-fn drop_replaced(cluster: &mut Vec<Ranked>, has_stages: bool) {
+fn drop_replaced(cluster: &mut Vec<Ranked>, has_stages: bool, is_day_total: bool) {
     // Time in bed lies over the stages of a night without being a new account of them.
     let series =
         |one: &Ranked| (one.track, has_stages && one.sample.value == SleepStage::InBed.value());
@@ -85,6 +87,8 @@ fn drop_replaced(cluster: &mut Vec<Ranked>, has_stages: bool) {
     let mut kept = Vec::with_capacity(cluster.len());
     for samples in cluster.chunk_by(|a, b| series(a) == series(b)) {
         let mut rivals: Vec<_> = samples.iter().map(|one| one.sample).collect();
+        // A total of 0 says that nothing was recorded, which corrects nothing.
+        rivals.retain(|rival| !(is_day_total && rival.value == 0));
         rivals.sort_by_key(|rival| rival.first_seen);
         let mut rewritten = Coverage::default();
         for one in samples {

@@ -29,15 +29,19 @@ impl Counted {
 }
 
 pub(super) fn totals(records: &Records) -> Result<DailyValues, codec::Error> {
-    let mut totals = DailyValues::new();
-    let mut count = |sample: &Sample, steps: i64| {
+    // A clinic's count at an instant does not say when the steps were taken, so it may be any of
+    // those that a device counted. The day gets the larger total and never both.
+    let (mut totals, mut clinical) = (DailyValues::new(), DailyValues::new());
+    let mut count = |device: Device, sample: &Sample, steps: i64| {
+        let is_untimed = device == Device::Clinic && sample.start == sample.end;
         if let Some(day) = sample.first_day() {
-            *totals.entry(day).or_default() += steps;
+            *(if is_untimed { &mut clinical } else { &mut totals }).entry(day).or_default() +=
+                steps;
         }
     };
     for_each_cluster(records, Metric::Steps, Shape::Timed, |cluster| {
         if let [only] = cluster {
-            return count(&only.sample, only.sample.value);
+            return count(only.device, &only.sample, only.sample.value);
         }
         let (mut walked, mut instants) = (Coverage::default(), Coverage::default());
         let mut better = Counted::default();
@@ -46,12 +50,13 @@ pub(super) fn totals(records: &Records) -> Result<DailyValues, codec::Error> {
                 layer.iter().map(|one| &one.sample).partition(|sample| sample.start == sample.end);
 
             // Steps typed into an app have no duration, and add to whatever a device counted.
-            let is_app = !matches!(layer[0].device, Device::Watch | Device::Phone);
+            let device = layer[0].device;
+            let is_app = !matches!(device, Device::Watch | Device::Phone);
             for point in &points {
                 let counted = instants.overlaps(point.seconds())
                     || (!is_app && walked.overlaps(point.seconds()));
                 if !counted {
-                    count(point, point.value);
+                    count(device, point, point.value);
                 }
             }
             for point in points {
@@ -65,12 +70,16 @@ pub(super) fn totals(records: &Records) -> Result<DailyValues, codec::Error> {
                 let share = if span.value == 0 { duration } else { walked.claim(span.seconds()) };
                 if share > 0 && !(is_app && better.is_copied_by(span)) {
                     let steps = span.value * share / duration;
-                    count(span, steps);
+                    count(device, span, steps);
                     counted.push(((span.start, span.end), steps));
                 }
             }
             better.0.extend(counted.into_iter().filter(|(_, steps)| *steps > 0));
         }
     })?;
+    for (day, steps) in clinical {
+        let total = totals.entry(day).or_default();
+        *total = steps.max(*total);
+    }
     Ok(totals)
 }

@@ -4,7 +4,7 @@ use twinmarket_protocol::Metric;
 
 use super::{
     DailyValues,
-    cluster::{for_each_cluster, layers},
+    cluster::{Ranked, for_each_cluster, layers},
 };
 use crate::records::{Device, Records, Shape};
 
@@ -16,7 +16,11 @@ pub(super) fn overlay(
 ) -> Result<(), codec::Error> {
     let is_total = matches!(metric, Metric::Steps | Metric::SleepMinutes);
     for_each_cluster(records, metric, Shape::Daily, |cluster| {
-        let Some(best) = layers(cluster).next() else { return };
+        // A tracker that was not worn writes 0, which must not hide another source.
+        let is_blank =
+            |layer: &&[Ranked]| is_total && layer.iter().all(|one| one.sample.value == 0);
+        let best = layers(cluster).find(|layer| !is_blank(layer));
+        let Some(best) = best.or_else(|| layers(cluster).next()) else { return };
         let Some(day) = best[0].sample.first_day() else { return };
         let candidates = best.iter().map(|one| one.sample.value);
         let stated = if is_total {

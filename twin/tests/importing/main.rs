@@ -1,5 +1,6 @@
 //! Importing through the public API. One binary, because linking is the slow part of a test run.
 
+mod across_sources;
 mod bad_input;
 mod clinical;
 mod devices;

@@ -7,7 +7,7 @@ use clap::Args;
 use serde_json::json;
 use twinmarket_relayer::{Backup, Holdings};
 use twinmarket_twin::Twin;
-use twinmarket_vault::{Password, Vault};
+use twinmarket_vault::{self as vault, Password, Vault};
 
 use crate::{
     context::{Context, PURCHASES, TWIN},
@@ -35,7 +35,7 @@ pub struct Save {
     place: Place,
 }
 
-/// Bring a twin back from a backup. Privacy spent since then stays spent
+/// Bring a twin back from a backup. It never lowers the privacy ledger
 #[derive(Args)]
 #[command(after_help = "\
 On a new machine, first bring the account back with `twinmarket wallet import`.
@@ -75,20 +75,20 @@ impl Restore {
     pub async fn run(self, context: &Context) -> Result<Output> {
         let (vault, password) = self.place.unlock(context)?;
         let backup = Backup::load(&self.place.file, &password)?;
-        let twin_vault = vault.child(TWIN)?;
-        let twin = Twin::new(twin_vault.clone());
-        if twin.timeline().is_ok_and(|timeline| !timeline.is_empty()) {
-            context.shell.confirm(
-                "The backup replaces this twin's data, and whatever was added since is lost.",
-            )?;
-        }
+        let twin_vault = make_room(context, &vault)?;
+        let (twin, holdings) = (Twin::new(twin_vault.clone()), Holdings::new(twin_vault));
         if backup.account() != context.address()? {
             let owner = backup.account();
             context.shell.warn(format_args!(
                 "the backup's listings and orders stay with its own account, {owner}."
             ));
         }
-        backup.restore(&Holdings::new(twin_vault), &vault.child(PURCHASES)?).await?;
+        backup.restore(&holdings, &vault.child(PURCHASES)?).await?;
+        if holdings.has_listed()? {
+            context.shell.say(
+                "The relayer's next pass adds any later sales on the chain to the privacy ledger.",
+            );
+        }
 
         let days = twin.timeline()?.days().len();
         Ok(Output::new(
@@ -96,4 +96,28 @@ impl Restore {
             format!("Restored the twin, with data on {days} days."),
         ))
     }
+}
+
+/// The twin's vault, once its owner has agreed to lose what is in it.
+fn make_room(context: &Context, account: &Vault) -> Result<Vault> {
+    let vault = match account.child(TWIN) {
+        Err(vault::Error::Damaged { .. }) => {
+            context.shell.confirm(
+                "The twin's key is damaged or missing. The backup replaces all its files.",
+            )?;
+            account.erase_child(TWIN, &[])?;
+            return Ok(account.child(TWIN)?);
+        }
+        other => other?,
+    };
+    match Twin::new(vault.clone()).timeline() {
+        Ok(timeline) if timeline.is_empty() => {}
+        Err(newer @ twinmarket_twin::Error::Store(vault::Error::TooNew { .. })) => {
+            return Err(newer.into());
+        }
+        _ => context.shell.confirm(
+            "The backup replaces this twin's data, and whatever was added since is lost.",
+        )?,
+    }
+    Ok(vault)
 }

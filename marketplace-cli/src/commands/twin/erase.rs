@@ -4,6 +4,7 @@ use anyhow::Result;
 use serde_json::json;
 use twinmarket_node_client::Wallet;
 use twinmarket_relayer::{Holdings, Owner, Relayer};
+use twinmarket_vault as vault;
 
 use crate::{
     context::{Context, TWIN},
@@ -17,7 +18,11 @@ pub async fn erase(context: &Context) -> Result<Output> {
     let wallet = context.wallet()?;
     context.shell.confirm(CAUTION)?;
 
-    // Whatever goes wrong on the chain, or with a damaged twin, the data is still erased.
+    // Nothing can be read from a twin without its key, and revoking needs only the account's.
+    if let Err(vault::Error::Damaged { .. }) = wallet.vault.child(TWIN) {
+        wallet.vault.erase_child(TWIN, &[])?;
+    }
+    // Whatever goes wrong on the chain, the data is still erased.
     let left = leave_market(context, &wallet).await;
     wallet.vault.erase_child(TWIN, &Holdings::KEPT_BY_ERASURE)?;
 

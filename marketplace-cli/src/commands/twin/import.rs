@@ -19,7 +19,7 @@ and notes as text, JPEG or PNG. The format is told from the content.
 Examples:
   twinmarket twin import export.zip Takeout records.json
   twinmarket twin import diary.csv --map steps=Schritte --date-order dmy
-  twinmarket twin import bulk-export --patient 129c6ac7
+  twinmarket twin import bulk-export --patient 123
   twinmarket twin import note.png --lang fra --translate-with apertium --translate-arg fr-es")]
 pub struct Import {
     #[arg(required = true, value_name = "FILE")]

@@ -24,8 +24,9 @@ pub(super) struct Item<'a> {
 
 /// The items of a list, or of a map from dates to items.
 pub(super) fn items(section: &Node) -> Vec<Item<'_>> {
-    let own_date =
-        |node: &Node| node.text_of(&["onset", "onsetdate", "since", "diagnosed", "date"]);
+    let own_date = |node: &Node| {
+        node.text_of(&["onset", "onsetdate", "onsetdatetime", "since", "diagnosed", "date"])
+    };
     match section {
         Node::Null => Vec::new(),
         Node::Map(days) if days.iter().all(|(date, _)| Stamp::parse(date).is_some()) => days

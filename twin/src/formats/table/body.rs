@@ -146,6 +146,8 @@ impl Table {
             }
             for (&(column, metric, _), series) in metrics.iter().zip(&mut series) {
                 if !row.cell(column).is_empty() {
+                    let end = self.columns.end.filter(|_| metric == Metric::SleepMinutes);
+                    let stamp = end.and_then(|end| Stamp::parse(row.cell(end))).unwrap_or(stamp);
                     series.push(place, stamp, Reading::parse(row.cell(column), metric))?;
                 }
             }

@@ -12,9 +12,13 @@ use super::{
 };
 use crate::{Cause, ImportOptions, mood_of_word};
 
+const ENDS: [&str; 6] = ["end", "endtime", "enddate", "sleepend", "waketime", "wakeuptime"];
+
 pub(super) struct Columns {
     pub date: usize,
     pub time: Option<usize>,
+    /// When a row ends, if its date is when it starts. Sleep belongs to that day.
+    pub end: Option<usize>,
     pub person: Option<usize>,
     /// The owner has said that all the rows are one person's.
     pub is_one_person: bool,
@@ -64,6 +68,10 @@ impl Columns {
         Ok(Self {
             date,
             time: column(Field::Time).filter(|&time| time != date),
+            end: header
+                .cells()
+                .position(|name| ENDS.contains(&key(name).as_str()))
+                .filter(|_| key(header.cell(date)).starts_with("start")),
             person: column(Field::Person),
             is_one_person: matches!(chosen.get(&Field::Person), Some(None)),
             metrics,
@@ -78,8 +86,13 @@ impl Columns {
 
     /// A sentence about the columns that are not read, if there are any.
     pub fn unread(&self, header: &Row) -> Option<String> {
-        let mut read: Vec<_> =
-            self.with_values().chain([self.date]).chain(self.time).chain(self.person).collect();
+        let mut read: Vec<_> = self
+            .with_values()
+            .chain([self.date])
+            .chain(self.time)
+            .chain(self.end)
+            .chain(self.person)
+            .collect();
         read.sort_unstable();
         let is_unread = |&(column, name): &(usize, &str)| {
             !name.is_empty() && read.binary_search(&column).is_err()
@@ -96,7 +109,11 @@ type Choices = BTreeMap<Field, Option<(usize, Meaning)>>;
 fn by_field(header: &Row, options: &ImportOptions) -> Result<Choices, Cause> {
     let mut chosen = Choices::new();
     for (mut wanted, name) in mapped(options)? {
-        let column = name.map(|name| position(header, name)).transpose()?;
+        let column = match name.map(|name| position(header, name)).transpose() {
+            // The flag may be meant for another of the tables.
+            Err(_) if options.has_several_files => continue,
+            other => other?,
+        };
         let own = column.and_then(|column| meaning(header.cell(column)));
         if let Some(own) =
             own.filter(|own| own.field == wanted.field && wanted.unit == Unit::Unstated)

@@ -60,6 +60,9 @@ impl Reader for Tables {
         if let Some(warning) = table.columns.unread(&table.header) {
             sink.warn(&warning);
         }
+        if let Some(person) = &self.options.person {
+            sink.patient_id(&person.trim().to_lowercase());
+        }
         let calendar = values.dates.settle(&self.options)?;
         values.keep(&calendar, &self.options, sink)
     }

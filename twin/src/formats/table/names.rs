@@ -20,7 +20,7 @@ pub(in crate::formats) enum Field {
 const NAMES: [(Field, &str); 9] = [
     (
         Field::Date,
-        "date datum fecha calendardate activitydate dateofsleep sleepday fulldate entrydate \
+        "fulldate date datum fecha calendardate activitydate dateofsleep sleepday entrydate \
          datetime timestamp startdate day jour tag dia giorno data starttime start дата 日期 日付 날짜",
     ),
     (Field::Time, "time timeofday heure uhrzeit zeit hora ora"),

@@ -7,7 +7,7 @@ use twinmarket_protocol::Metric;
 use super::{
     body::Table,
     grid::Row,
-    names::{listed, quoted},
+    names::{key, listed, quoted},
     values::Stamp,
 };
 use crate::Cause;
@@ -25,7 +25,9 @@ impl People {
 
     /// A test for the rows of `table` that are the person's.
     pub fn select(&mut self, table: &Table) -> Result<impl Fn(&Row) -> bool + use<>, Cause> {
-        let column = table.columns.person;
+        let is_needless =
+            |&column: &usize| self.wanted.is_none() && numbers_the_rows(table, column);
+        let column = table.columns.person.filter(|column| !is_needless(column));
         let mut here = BTreeSet::new();
         match column {
             Some(column) => {
@@ -80,6 +82,18 @@ impl People {
 fn identity(name: &str) -> String {
     let name = name.trim();
     name.strip_suffix(".0").unwrap_or(name).to_lowercase()
+}
+
+/// A column named `id` that counts up by one, with no date twice.
+fn numbers_the_rows(table: &Table, column: usize) -> bool {
+    let ids: Vec<Option<u64>> =
+        table.dated_rows().map(|row| row.cell(column).parse().ok()).collect();
+    let stamps: BTreeSet<Stamp> = table.rows().filter_map(|row| table.stamp(&row)).collect();
+    let counts_up = |pair: &[Option<u64>]| pair[0].is_some_and(|id| id.checked_add(1) == pair[1]);
+    key(table.header.cell(column)) == "id"
+        && ids.len() > 2
+        && stamps.len() == ids.len()
+        && ids.windows(2).all(counts_up)
 }
 
 fn most_days_repeat(table: &Table) -> bool {

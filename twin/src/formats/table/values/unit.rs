@@ -82,14 +82,14 @@ impl Unit {
             (Metric::SleepMinutes, Self::Minutes(1.0)) if middle * 60.0 <= *USUAL_SLEEP_MINUTES.end() => {
                 sink.warn(&format!("{name} was read as minutes. For hours, give --map sleep_hours={name}."));
             }
-            (Metric::Mood, Self::Unstated) if middle <= SMALL_MOOD => {
+            (Metric::Mood, Self::Unstated) if sizes.iter().all(|&size| size <= SMALL_MOOD) => {
                 return Err(Cause::Ambiguous(format!(
                     "{place} is a mood on no stated scale. Give its worst and best, as in --map \
                      mood:1..5={name} or, for the twin's own scale, --map mood:-100..100={name}."
                 )));
             }
             (Metric::Mood, Self::Own) if middle > SMALL_MOOD => {}
-            (Metric::Mood, Self::Unstated) if numbers.iter().any(|&number| number < 0.0) => {}
+            (Metric::Mood, Self::Unstated) if middle > SMALL_MOOD && numbers.iter().any(|&number| number < 0.0) => {}
             (Metric::Mood, Self::Unstated | Self::Own) => sink.warn(&format!(
                 "{name} was read on the twin's scale, from -100 to 100. Another scale needs its worst \
                  and best, as in --map mood:0..100={name}."
