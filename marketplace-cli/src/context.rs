@@ -141,7 +141,8 @@ pub struct Faucet {
 }
 
 impl Faucet {
-    pub const GIFT: Amount = Amount(1_000 * Amount::TOKEN.0);
+    /// 1,000 tokens to spend, and the 0.001 that the chain keeps back in every account.
+    const GIFT: Amount = Amount(1_000_001 * (Amount::TOKEN.0 / 1_000));
 
     /// Starts the chain if there is none.
     pub async fn open(context: &Context) -> Result<Self> {

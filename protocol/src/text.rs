@@ -59,9 +59,15 @@ impl FromStr for Amount {
     }
 }
 
+/// The alternate form, `{:#}`, adds the unit.
 impl fmt::Display for Amount {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write_decimal(f, self.0, 18)
+        write_decimal(f, self.0, 18)?;
+        match (f.alternate(), *self == Self::TOKEN) {
+            (false, _) => Ok(()),
+            (true, true) => f.write_str(" token"),
+            (true, false) => f.write_str(" tokens"),
+        }
     }
 }
 

@@ -15,6 +15,7 @@ fn amounts_are_exact_decimals() {
         assert_eq!(text.parse(), Ok(Amount(units)));
         assert_eq!(Amount(units).to_string(), text);
     }
+    assert_eq!(format!("{:#}, {:#}", Amount::TOKEN, Amount::ZERO), "1 token, 0 tokens");
     assert_eq!(".50".parse(), Ok(Amount(500_000_000_000_000_000)));
     for text in [
         "",

@@ -82,7 +82,7 @@ async fn verify(market: &Market) -> Result<Output> {
     };
     let verdict = if report.ok {
         format!(
-            "The log is whole and agrees with the contract.\nEntries: {}. Sales: {}, for {} tokens, each confirmed within consent and budget, and proven.",
+            "The log is whole and agrees with the contract.\nEntries: {}. Sales: {}, for {:#}, each confirmed within consent and budget, and proven.",
             report.entries, report.sales, report.volume
         )
     } else {

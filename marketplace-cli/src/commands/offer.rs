@@ -98,10 +98,10 @@ fn in_words(id: OrderId, order: &Order) -> String {
     let Order { offer, price, .. } = order;
     let standing = match (order.state, order.refund_reason) {
         (_, Some(reason)) => {
-            format!("Refunded {price} tokens in full, because {}.", reason.explanation())
+            format!("Refunded {price:#} in full, because {}.", reason.explanation())
         }
         (OrderState::Offered, _) => format!(
-            "{price} tokens are in escrow until {}. Once the seller's relayer has answered, the buyer runs \
+            "The contract holds {price:#} until {}. Once the seller's relayer has answered, the buyer runs \
              `twinmarket offer collect {id}`.",
             offer.deadline
         ),
@@ -109,7 +109,7 @@ fn in_words(id: OrderId, order: &Order) -> String {
             "The buyer holds the locked answer. Once the seller's relayer has settled, \
              `twinmarket offer collect {id}` unlocks it."
         ),
-        _ => format!("Paid {price} tokens."),
+        _ => format!("Paid {price:#}."),
     };
     format!("Order {id} is {}: {}, at ε = {}.\n{standing}", order.state, offer.query, offer.epsilon)
 }
@@ -163,8 +163,8 @@ async fn quote(context: &Context, market: &Market, ask: &AskArgs) -> Result<Outp
             "epsilon": offer.epsilon,
         }),
         format!(
-            "The {}, at ε = {}, under grant {}:\n  price           {price} tokens\n  chain fees      \
-             up to {fees} tokens\n  expected error  ±{error:.1} at 95%; more for a mean if days are missing",
+            "The {}, at ε = {}, under grant {}:\n  price           {price:#}\n  chain fees      \
+             up to {fees:#}\n  expected error  ±{error:.1} at 95%; more for a mean if days are missing",
             offer.query, offer.epsilon, offer.grant
         ),
     ))

@@ -49,10 +49,7 @@ impl Command {
             }
             Self::Reclaim => {
                 let amount = context.owner(&market)?.0.reclaim_float().await?;
-                Ok(Output::new(
-                    json!({ "reclaimed": amount }),
-                    format!("Took back {amount} tokens."),
-                ))
+                Ok(Output::new(json!({ "reclaimed": amount }), format!("Took back {amount:#}.")))
             }
             Self::Run { once, pace } => {
                 let (mailbox, holdings) =
@@ -100,7 +97,7 @@ impl Pass {
     fn output(&self) -> Output {
         let (orders, mut lines): (Vec<Value>, Vec<String>) = self.steps.iter().cloned().unzip();
         if self.paid > Amount::ZERO {
-            lines.push(format!("Paid {} tokens to the owner.", self.paid));
+            lines.push(format!("Paid {:#} to the owner.", self.paid));
         }
         if self.is_idle() && self.failures.is_empty() {
             lines.push("Nothing to do.".to_owned());
@@ -116,7 +113,7 @@ fn describe(order: OrderId, step: Step) -> (Value, String) {
     match step {
         Step::Settled(earned) => (
             json!({ "order": order, "step": "settled", "earned": earned }),
-            format!("Order {order}: proved and settled, earning {earned} tokens."),
+            format!("Order {order}: proved and settled, earning {earned:#}."),
         ),
         Step::Refunded(reason) => (
             json!({ "order": order, "step": "refunded", "reason": reason }),

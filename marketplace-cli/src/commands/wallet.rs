@@ -90,10 +90,7 @@ impl Command {
             Self::Withdraw => {
                 let (market, account) = (context.market().await?, context.wallet()?.account);
                 let amount = market.withdraw(&account, account.address()).await?;
-                Ok(Output::new(
-                    json!({ "withdrawn": amount }),
-                    format!("Withdrew {amount} tokens."),
-                ))
+                Ok(Output::new(json!({ "withdrawn": amount }), format!("Withdrew {amount:#}.")))
             }
         }
     }
@@ -119,7 +116,7 @@ async fn add(context: &Context, name: &str, phrase: &Phrase) -> Result<Output> {
     let balance = faucet.chain.balance(id.address()).await?;
     Ok(Output::new(
         describe(name, id),
-        format!("Account {name} is {}, with {balance} tokens.", id.address()),
+        format!("Account {name} is {}, with {balance:#}.", id.address()),
     ))
 }
 
@@ -146,7 +143,7 @@ async fn balance(context: &Context, who: Option<String>) -> Result<Output> {
         Some(market) => Market::at(&chain, market).await?.view().await?.credit(address).await?,
         None => Amount::ZERO,
     };
-    let mut text = format!("{balance} tokens");
+    let mut text = format!("{balance:#}");
     if credit > Amount::ZERO {
         text += &format!(", and {credit} to take with `twinmarket wallet withdraw`");
     }
@@ -170,6 +167,6 @@ async fn transfer(context: &Context, to: &str, amount: Amount) -> Result<Output>
     chain.transfer(&context.wallet()?.account, recipient, amount).await?;
     Ok(Output::new(
         json!({ "to": address, "amount": amount }),
-        format!("Sent {amount} tokens to {address}."),
+        format!("Sent {amount:#} to {address}."),
     ))
 }

@@ -14,6 +14,10 @@ static SCRATCH: LazyLock<(TempDir, Vault)> = LazyLock::new(|| {
 
 /// Panics if a reader does, if a refusal changes the twin, or if a second import does.
 pub fn import(file_name: &str, bytes: &[u8]) {
+    // A picture would only start Tesseract, which takes as long as a hundred other runs.
+    if bytes.starts_with(b"\x89PNG") || bytes.starts_with(b"\xff\xd8") {
+        return;
+    }
     let (dir, vault) = &*SCRATCH;
     let paths = [dir.path().join(file_name)];
     fs::write(&paths[0], bytes).expect("a scratch file");

@@ -165,3 +165,10 @@ fn no_cell_makes_the_reader_panic_or_lose_the_other_rows() {
         assert_eq!(super::contents(&scratch), "steps: 2025-04-03 950", "{cell}");
     }
 }
+
+#[test]
+fn a_negative_number_may_be_written_as_accountants_do() {
+    for mood in ["-20", "(20)", "20-", "\u{2212}20"] {
+        assert_eq!(read(format!("date,mood\n2025-04-03,{mood}\n")), "mood: 2025-04-03 -20");
+    }
+}

@@ -55,6 +55,10 @@ pub(in crate::formats) fn narrow(text: &str) -> String {
 }
 
 fn number(text: &str) -> Option<Reading> {
+    // Accounting formats write a negative number as (20) or 20-.
+    let in_brackets = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
+    let negated = in_brackets.or(text.strip_suffix('-')).map(|size| format!("-{size}"));
+    let text = negated.as_deref().unwrap_or(text);
     let shows = |mark| text.contains(['.', ',']).then_some(mark);
     Some(match (with_mark(text, '.', ','), with_mark(text, ',', '.')) {
         (Some(point), Some(comma)) if point != comma => Reading::Either { point, comma },
