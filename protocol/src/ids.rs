@@ -12,23 +12,31 @@ impl Address {
 }
 
 macro_rules! id {
-    ($(#[$meta:meta])* $name:ident) => {
+    ($(#[$meta:meta])* $name:ident($number:ty)) => {
         $(#[$meta])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Encode, Decode)]
         #[cfg_attr(feature = "text", derive(serde::Serialize))]
-        pub struct $name(pub u64);
+        pub struct $name(pub $number);
     };
 }
 
 id!(
     /// A listing's number, from 1.
-    ListingId
+    ListingId(u64)
 );
 id!(
     /// A grant's number, from 1.
-    GrantId
+    GrantId(u64)
 );
 id!(
     /// An order's number, from 1.
-    OrderId
+    OrderId(u64)
+);
+id!(
+    /// A federation's number, from 1.
+    FederationId(u64)
+);
+id!(
+    /// A model's number in the registry, from 1.
+    ModelId(u32)
 );

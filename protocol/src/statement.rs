@@ -2,7 +2,7 @@
 
 use codec::{Decode, Encode};
 
-use crate::{Address, Aggregate, Coded, Day, Epsilon, Order, OrderId, Query, Refusal};
+use crate::{Address, Aggregate, Coded, Day, Detail, Epsilon, ModelTerms, Order, OrderId, Query, Refusal};
 
 /// An element of BN254's scalar field, as 32 big-endian bytes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Encode, Decode)]
@@ -121,6 +121,69 @@ impl Statement {
             self.snapshot,
             self.request.to_scalar(),
             self.noise_table,
+            self.order_tag,
+            self.confirmation,
+            self.key,
+        ]
+    }
+}
+
+/// Everything about an order that decides a model's answer, beside the snapshot.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ModelRequest {
+    /// The model.
+    pub model: ModelTerms,
+    /// The ε of a band; `None` asks for the score.
+    pub epsilon: Option<Epsilon>,
+    /// The chance that a band is replaced by each of the other two, in 2^-60; 0 for a score.
+    pub threshold: u64,
+    /// The buyer's share of the randomness.
+    pub nonce: [u8; 16],
+}
+
+impl ModelRequest {
+    /// How much of the answer is asked for.
+    pub fn detail(&self) -> Detail {
+        if self.epsilon.is_some() { Detail::Band } else { Detail::Score }
+    }
+
+    /// One public input. From the most significant end: nonce (128 bits), ε in hundredths or 0
+    /// (16), threshold (64), the set of features (16), detail (8).
+    pub fn to_scalar(&self) -> Scalar {
+        let [_, _, features @ ..] = self.model.features.bits().to_be_bytes();
+        Scalar::pack(&[
+            &self.nonce,
+            &self.epsilon.map_or(0, Epsilon::hundredths).to_be_bytes(),
+            &self.threshold.to_be_bytes(),
+            &features,
+            &[self.detail().code()],
+        ])
+    }
+}
+
+/// The claim that a model's proof makes: the answer locked under `key` and committed to in
+/// `confirmation` is what `request`'s model gives on `snapshot`, randomized if it is a band.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ModelStatement {
+    /// The snapshot's commitment.
+    pub snapshot: Scalar,
+    /// What is asked.
+    pub request: ModelRequest,
+    /// As in [`Statement`].
+    pub order_tag: Scalar,
+    /// The buyer's commitment to the locked answer.
+    pub confirmation: Scalar,
+    /// The key that unlocks it.
+    pub key: Scalar,
+}
+
+impl ModelStatement {
+    /// The public inputs, in the circuit's order.
+    pub fn public_inputs(&self) -> [Scalar; PUBLIC_INPUTS] {
+        [
+            self.snapshot,
+            self.request.to_scalar(),
+            self.request.model.commitment,
             self.order_tag,
             self.confirmation,
             self.key,

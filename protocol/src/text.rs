@@ -11,7 +11,7 @@ use jiff::{SignedDuration, civil::Date};
 use serde::{Serialize, Serializer};
 
 use crate::{
-    Address, Aggregate, Amount, Budget, Coded, Condition, Day, Epsilon, Feature, GrantId,
+    Address, Aggregate, Amount, Band, Detail, FederationId, ModelId, Budget, Coded, Condition, Day, Epsilon, Feature, GrantId,
     ListingId, Metric, OrderId, OrderState, Purpose, Query, QueryKind, RefundReason, Scalar, Set,
     Statistic, Terms, Timestamp, Window,
 };
@@ -269,8 +269,9 @@ macro_rules! serialized_as_text {
     )+};
 }
 
+named!(Band, Detail);
 named!(Condition, Feature, Metric, OrderState, Purpose, QueryKind, RefundReason, Statistic);
-numbered!(GrantId, ListingId, OrderId);
+numbered!(FederationId, GrantId, ListingId, ModelId, OrderId);
 // An amount is a string because a JSON reader's floats cannot hold 18 decimals.
 serialized_as_text!(Address, Amount, Day, Scalar, Timestamp);
 

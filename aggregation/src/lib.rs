@@ -1,0 +1,1 @@
+//! Sums of many contributions that no single party sees.

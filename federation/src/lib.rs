@@ -1,0 +1,1 @@
+//! Federated training: the coordinator, the aggregators, the participants and the transcript.

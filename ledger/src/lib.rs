@@ -1,0 +1,1 @@
+//! A person's or a site's own record of the privacy that it has spent.

@@ -1,0 +1,1 @@
+//! An untrusted store of blobs, and sealing them to a recipient.
