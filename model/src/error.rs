@@ -1,8 +1,8 @@
-//! Why a model cannot be made or read.
+//! Why a model cannot be made, read or trained.
 
 use crate::{Model, Shape};
 
-/// What is wrong with a model. No message holds health data.
+/// What is wrong with a model or its training. No message holds health data.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -32,4 +32,29 @@ pub enum Error {
     /// The format is a later one than this version knows.
     #[error("The model was written by a newer twinmarket. Upgrade to use it.")]
     TooNew,
+    /// A training setting is out of range, or NaN.
+    #[error("The training setting {setting} is a number from {range}.")]
+    InvalidSetting {
+        /// The setting's name.
+        setting: &'static str,
+        /// Its range, in words.
+        range: &'static str,
+    },
+    /// A sum of updates is for a model of another shape.
+    #[error("The sum of updates has {found} numbers, and the model has {expected} parameters.")]
+    WrongUpdateLength {
+        /// How many parameters the model has.
+        expected: usize,
+        /// How many numbers the sum has.
+        found: usize,
+    },
+    /// The declared number of people is zero.
+    #[error("The declared number of people is at least 1.")]
+    NoPeople,
+    /// The run is already over.
+    #[error("All {rounds} rounds of the training are finished.")]
+    NoRoundLeft {
+        /// How many rounds the run has.
+        rounds: u32,
+    },
 }

@@ -1,9 +1,17 @@
 //! The risk model: a network with one hidden layer, over a few features of a person.
 
+mod dataset;
 mod error;
+mod evaluation;
+mod example;
 mod network;
 mod scaling;
+mod training;
 
+pub use dataset::{Columns, DataError, Dataset};
 pub use error::Error;
+pub use evaluation::auc;
+pub use example::Example;
 pub use network::{Cutoffs, Layers, Model, Shape};
 pub use scaling::Scaling;
+pub use training::{Training, UPDATE_NORM};
