@@ -26,6 +26,7 @@
 mod error;
 mod gaussian;
 mod merkle;
+mod range;
 mod scheme;
 mod sum;
 

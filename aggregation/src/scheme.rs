@@ -5,11 +5,7 @@ use std::fmt;
 use prio::{
     codec::{Encode, ParameterizedDecode},
     field::{Field64, FieldElement, FieldElementWithInteger},
-    flp::{
-        Flp,
-        gadgets::{Mul, ParallelSum},
-        types::SumVec,
-    },
+    flp::Flp,
     vdaf::{
         AggregateShare, Aggregator, Client,
         prio3::{Prio3, Prio3InputShare, Prio3PublicShare},
@@ -19,7 +15,7 @@ use prio::{
 use sha3::{Digest, Keccak256};
 use zeroize::Zeroizing;
 
-use crate::{Error, Side, Sum};
+use crate::{Error, Side, Sum, range::Range};
 
 pub(crate) const SEED_LEN: usize = 32;
 /// Each side's part of the joint randomness, as the participant claims it.
@@ -33,8 +29,7 @@ const ALGORITHM: u32 = 0xFFFF_0000;
 const MOST_LENGTH: usize = 1 << 17;
 const MOST_BOUND: u64 = 1 << 32;
 
-type Circuit = SumVec<Field64, ParallelSum<Field64, Mul>>;
-type Vdaf = Prio3<Circuit, XofTurboShake128, SEED_LEN>;
+type Vdaf = Prio3<Range, XofTurboShake128, SEED_LEN>;
 
 /// Reports of a fixed number of integers, each within a fixed bound either side of zero.
 ///
@@ -42,7 +37,7 @@ type Vdaf = Prio3<Circuit, XofTurboShake128, SEED_LEN>;
 #[derive(Clone, Debug)]
 pub struct Scheme {
     pub(crate) vdaf: Vdaf,
-    circuit: Circuit,
+    circuit: Range,
     bound: u64,
 }
 
@@ -74,9 +69,7 @@ impl Scheme {
         if !(1..=MOST_BOUND).contains(&bound) {
             return Err(Error::UnsupportedBound);
         }
-        let bits = length * ((2 * bound).ilog2() as usize + 1);
-        let circuit =
-            Circuit::new(2 * bound, length, chunk_length(bits)).map_err(|_| Error::Library)?;
+        let circuit = Range::new(length, 2 * bound).ok_or(Error::Library)?;
         let vdaf = Vdaf::new(2, PROOFS, ALGORITHM, circuit.clone()).map_err(|_| Error::Library)?;
         Ok(Self { vdaf, circuit, bound })
     }
@@ -183,11 +176,6 @@ impl Scheme {
     fn length(&self) -> usize {
         self.vdaf.output_len()
     }
-}
-
-/// How many of a report's bits each call of the gadget checks.
-fn chunk_length(bits: usize) -> usize {
-    bits.div_ceil(31)
 }
 
 /// Encodes into a buffer that never grows, so that it leaves no copy of a secret behind.
