@@ -5,11 +5,13 @@
 //! integer comparisons alone, so a circuit can repeat the draw. Floating point appears only in
 //! [`estimate`] and [`expected_error`], which see nothing private.
 
+mod accountant;
 mod estimate;
 mod laplace;
 mod sensitivity;
 mod table;
 
+pub use accountant::{Rho, least_sigma};
 pub use estimate::{Estimate, estimate, expected_error};
 pub use sensitivity::sum_sensitivity;
 pub use table::{COIN_BITS, COINS, COUNT_DIGITS, NoiseTable, SUM_DIGITS, THRESHOLDS};

@@ -1,5 +1,6 @@
 //! The crate through its public interface.
 
+mod accountant;
 mod delta;
 mod intervals;
 mod sampler;
