@@ -35,9 +35,9 @@ pub struct Training {
 impl Default for Training {
     fn default() -> Self {
         Self {
-            rounds: 15,
+            rounds: 12,
             local_steps: 1,
-            learning_rate: 0.45,
+            learning_rate: 0.5,
             decay: 0.9,
             clip: 32.0,
             positive_weight: 10.0,
@@ -111,7 +111,8 @@ impl Training {
     /// standard deviation `noise` to each coordinate of the sum. Having more is no promise.
     pub fn fewest_people(&self, shape: &Shape, noise: f64) -> u32 {
         let noise_of_run = noise / f64::from(UPDATE_NORM) / f64::from(self.rounds).sqrt();
-        let people = 8.0 * (shape.features().len() as f64 + 1.0).sqrt() * noise_of_run;
+        // Measured; see docs/training.md. The width of the hidden layer makes little difference.
+        let people = 3.0 * shape.features().len().max(4) as f64 * noise_of_run;
         if people.is_nan() { u32::MAX } else { (people.ceil() as u32).max(1) }
     }
 }
