@@ -8,11 +8,13 @@
 mod accountant;
 mod estimate;
 mod laplace;
+mod response;
 mod sensitivity;
 mod table;
 
 pub use accountant::{Rho, least_sigma};
 pub use estimate::{Estimate, estimate, expected_error};
+pub use response::{band_accuracy, band_threshold};
 pub use sensitivity::sum_sensitivity;
 pub use table::{COIN_BITS, COINS, COUNT_DIGITS, NoiseTable, SUM_DIGITS, THRESHOLDS};
 

@@ -25,7 +25,7 @@ pub const COIN_BITS: usize = 60;
 
 /// Fractional bits in the working. Every order names the hash of its table, so any change to the
 /// arithmetic here is a change of protocol.
-const PRECISION: usize = 256;
+pub(crate) const PRECISION: usize = 256;
 
 /// For each digit of the noise, the threshold below which a uniform coin makes it 1.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -83,7 +83,7 @@ fn fill(thresholds: &mut [u64], rate: Rate) {
 }
 
 /// `e^rate` in fixed point, by its Taylor series with each term rounded down.
-fn exp(rate: Rate) -> BigUint {
+pub(crate) fn exp(rate: Rate) -> BigUint {
     let mut total = BigUint::ZERO;
     let mut term = BigUint::from(1u8) << PRECISION;
     let mut order = 0u64;

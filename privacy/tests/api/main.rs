@@ -3,6 +3,7 @@
 mod accountant;
 mod delta;
 mod intervals;
+mod response;
 mod sampler;
 mod thresholds;
 
