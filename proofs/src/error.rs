@@ -2,6 +2,8 @@
 
 use twinmarket_protocol::SNAPSHOT_DAYS;
 
+use crate::Weights;
+
 /// Why a snapshot, an answer, a key or a proof could not be made or read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -15,6 +17,22 @@ pub enum Error {
     /// The request's window reaches outside the opening's range.
     #[error("the window reaches outside the days of the snapshot")]
     WindowOutsideSnapshot,
+    /// The model has more hidden units than the circuit.
+    #[error(
+        "the model is of another shape: it has {hidden} hidden units, and the circuit takes one \
+         layer of at most {}",
+        Weights::HIDDEN
+    )]
+    WrongShape {
+        /// How many it has.
+        hidden: usize,
+    },
+    /// The request's model terms are not those of the weights.
+    #[error("the order names other weights or features than this model's")]
+    WrongModel,
+    /// The request's threshold is not the one for its ε, or not 0 for a score.
+    #[error("the order's threshold is not the one that its ε and detail give")]
+    WrongThreshold,
     /// Bytes have the wrong length or hold an impossible value.
     #[error("the {0} is damaged or cut short")]
     Malformed(&'static str),
@@ -26,7 +44,7 @@ pub enum Error {
         /// The version that it claims.
         version: u16,
     },
-    /// The key or the order tag is not the one that the answer was locked under.
+    /// The key, the order tag or the detail is not the one that the answer was locked under.
     #[error("the key does not unlock this answer")]
     WrongKey,
     /// The named part of the statement is not what the opening gives.
@@ -44,4 +62,9 @@ pub enum Error {
     /// arkworks could not make keys for the circuit.
     #[error("the proof system's setup failed")]
     Setup,
+}
+
+/// Refuses a statement unless its named `part` is the opening's own.
+pub(crate) fn require(is_own: bool, part: &'static str) -> Result<(), Error> {
+    is_own.then_some(()).ok_or(Error::WrongStatement(part))
 }

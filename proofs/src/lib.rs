@@ -1,8 +1,9 @@
-//! Snapshot commitments and Groth16 proofs of noised answers.
+//! Snapshot commitments and Groth16 proofs of noised aggregates and of models' answers.
 //!
 //! The seller keeps an [`Opening`] and publishes its commitment. For each order it works out an
 //! [`Answer`], sends the buyer the [`LockedAnswer`], and later publishes the key with a proof from
-//! the [`ProvingKey`]. Anyone can check that proof with a [`Verifier`].
+//! the [`ProvingKey`]. Anyone can check that proof with a [`Verifier`]. A model's answer
+//! goes the same way, with its [`Weights`] and the [`ModelProvingKey`].
 //!
 //! ```
 //! use twinmarket_proofs::Opening;
@@ -26,9 +27,12 @@
 
 mod answer;
 mod circuit;
+mod claim;
 mod error;
 mod field;
+mod groth16;
 mod lock;
+mod model;
 mod noise;
 mod opening;
 mod points;
@@ -39,8 +43,10 @@ mod slot;
 mod verifier;
 
 pub use answer::Answer;
+pub use claim::noise_table_for;
 pub use error::Error;
 pub use lock::LockedAnswer;
+pub use model::{ModelAnswer, ModelProvingKey, Weights, setup_model};
 pub use noise::noise_table_hash;
 pub use opening::Opening;
 pub use prover::{ProvingKey, setup};

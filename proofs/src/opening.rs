@@ -15,7 +15,7 @@ use crate::{
 
 /// Fixed here, not counted from the protocol, because the layout must outlive any new metric.
 pub(crate) const METRICS: usize = 6;
-const FEATURES: usize = 9;
+pub(crate) const FEATURES: usize = 9;
 const _: () = assert!(Metric::ALL.len() == METRICS && Feature::ALL.len() == FEATURES);
 
 const DAY_SLOTS: usize = METRICS * SNAPSHOT_DAYS;
@@ -88,6 +88,11 @@ impl Opening {
     /// All of a metric's slots, from the first day of the range.
     pub(crate) fn days(&self, metric: Metric) -> &[Slot] {
         &self.slots[usize::from(metric.code()) * SNAPSHOT_DAYS..][..SNAPSHOT_DAYS]
+    }
+
+    /// The features' slots, in order of code.
+    pub(crate) fn features(&self) -> [Slot; FEATURES] {
+        std::array::from_fn(|index| self.slots[DAY_SLOTS + index])
     }
 
     /// The stored form, whose length says nothing of the contents. It is not encrypted.

@@ -10,9 +10,6 @@ use ark_ff::Zero;
 
 use crate::field;
 
-pub(crate) const G1_LEN: usize = 64;
-pub(crate) const G2_LEN: usize = 128;
-
 /// An element of the field that G1 or G2 is defined over.
 pub(crate) trait Coordinate: Sized {
     fn write(self, bytes: &mut Vec<u8>);
@@ -99,8 +96,8 @@ mod tests {
 
     #[test]
     fn infinity_is_all_zeros() {
-        assert_eq!(encoded(G2Affine::identity()), [0; G2_LEN]);
-        assert_eq!(read(&mut [0; G1_LEN].as_slice()), Some(G1Affine::identity()));
+        assert_eq!(encoded(G2Affine::identity()), [0; 128]);
+        assert_eq!(read(&mut [0; 64].as_slice()), Some(G1Affine::identity()));
     }
 
     #[test]

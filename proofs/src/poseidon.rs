@@ -1,6 +1,6 @@
 //! The one hash: a Poseidon sponge (Grassi et al., ePrint 2019/458) over BN254's scalar field.
 //!
-//! The permutation is the 128-bit instance of width 15 that circomlib uses for 14 inputs. Stored
+//! The permutations are the 128-bit instances that circomlib uses for 14 inputs and for 4. Stored
 //! commitments depend on everything here.
 
 use std::sync::LazyLock;
@@ -13,25 +13,46 @@ use ark_crypto_primitives::sponge::{
 use ark_ff::PrimeField;
 use zeroize::{Zeroize, Zeroizing};
 
-/// Elements absorbed or squeezed for each permutation. A wide sponge costs the fewest constraints
-/// for each element.
-pub(crate) const RATE: usize = 14;
-/// The state: one element of capacity, then the rate.
-pub(crate) const WIDTH: usize = 1 + RATE;
 pub(crate) const FULL_ROUNDS: usize = 8;
+/// The same at both widths, as it happens.
 pub(crate) const PARTIAL_ROUNDS: usize = 60;
 
-/// The round constants and the matrix, from the paper's Grain generator.
-pub(crate) static CONFIG: LazyLock<PoseidonConfig<Fr>> = LazyLock::new(|| {
-    let (constants, matrix) = find_poseidon_ark_and_mds(
-        Fr::MODULUS_BIT_SIZE.into(),
-        RATE,
-        FULL_ROUNDS as u64,
-        PARTIAL_ROUNDS as u64,
-        0,
-    );
-    PoseidonConfig::new(FULL_ROUNDS, PARTIAL_ROUNDS, 5, matrix, constants, RATE, 1)
-});
+/// The size of a sponge's state: one element of capacity, then the rate.
+#[derive(Clone, Copy)]
+pub(crate) enum Width {
+    /// Costs the fewest constraints for each element.
+    Wide = 15,
+    /// Costs the fewest for a hash of four elements.
+    Narrow = 5,
+}
+
+impl Width {
+    /// Elements absorbed or squeezed for each permutation.
+    pub(crate) fn rate(self) -> usize {
+        self as usize - 1
+    }
+
+    /// The round constants and the matrix, from the paper's Grain generator.
+    pub(crate) fn config(self) -> &'static PoseidonConfig<Fr> {
+        static WIDE: LazyLock<PoseidonConfig<Fr>> = LazyLock::new(|| Width::Wide.generate());
+        static NARROW: LazyLock<PoseidonConfig<Fr>> = LazyLock::new(|| Width::Narrow.generate());
+        match self {
+            Self::Wide => &WIDE,
+            Self::Narrow => &NARROW,
+        }
+    }
+
+    fn generate(self) -> PoseidonConfig<Fr> {
+        let (constants, matrix) = find_poseidon_ark_and_mds(
+            Fr::MODULUS_BIT_SIZE.into(),
+            self.rate(),
+            FULL_ROUNDS as u64,
+            PARTIAL_ROUNDS as u64,
+            0,
+        );
+        PoseidonConfig::new(FULL_ROUNDS, PARTIAL_ROUNDS, 5, matrix, constants, self.rate(), 1)
+    }
+}
 
 /// What a hash is for. No output under one domain says anything about another.
 #[derive(Clone, Copy)]
@@ -45,9 +66,23 @@ pub(crate) enum Domain {
     Blinding = 7,
     Pads = 8,
     Confirmation = 9,
+    Weights = 10,
+    BandCoin = 11,
+    ModelKey = 12,
+    ModelBlinding = 13,
+    ModelPads = 14,
 }
 
 impl Domain {
+    pub(crate) fn width(self) -> Width {
+        match self {
+            Self::BandCoin | Self::ModelKey | Self::ModelBlinding | Self::ModelPads => {
+                Width::Narrow
+            }
+            _ => Width::Wide,
+        }
+    }
+
     /// The capacity element that the sponge starts with. It holds the length, so inputs need no
     /// padding.
     pub(crate) fn tag(self, input_count: usize) -> Fr {
@@ -62,7 +97,7 @@ pub(crate) fn hash(domain: Domain, inputs: &[Fr]) -> Fr {
 
 /// Absorbs `inputs` and squeezes `N` elements.
 pub(crate) fn expand<const N: usize>(domain: Domain, inputs: &[Fr]) -> [Fr; N] {
-    let mut sponge = PoseidonSponge::new(&CONFIG);
+    let mut sponge = PoseidonSponge::new(domain.width().config());
     sponge.state[0] = domain.tag(inputs.len());
     sponge.absorb(&inputs);
     let outputs = Zeroizing::new(sponge.squeeze_native_field_elements(N));
@@ -75,16 +110,23 @@ pub(crate) fn expand<const N: usize>(domain: Domain, inputs: &[Fr]) -> [Fr; N] {
 mod tests {
     use super::*;
 
-    /// circomlib's hash is the first element of the permutation of 0 and its inputs. The value is
-    /// the one that iden3's test suites expect of `poseidon([1, …, 14])`.
+    /// circomlib's hash is the first element of the permutation of 0 and its inputs. The values are
+    /// those that iden3's test suites expect of `poseidon([1, …, 14])` and `poseidon([1, …, 4])`.
     #[test]
-    fn the_permutation_is_circomlibs() {
-        let mut sponge = PoseidonSponge::new(&CONFIG);
-        sponge.absorb(&(1..=14u8).map(Fr::from).collect::<Vec<_>>());
-        sponge.squeeze_native_field_elements(1);
+    fn the_permutations_are_circomlibs() {
+        let hash = |width: Width| {
+            let mut sponge = PoseidonSponge::new(width.config());
+            sponge.absorb(&(1..=width.rate() as u64).map(Fr::from).collect::<Vec<_>>());
+            sponge.squeeze_native_field_elements(1);
+            sponge.state[0]
+        };
         assert_eq!(
-            sponge.state[0].to_string(),
+            hash(Width::Wide).to_string(),
             "8354478399926161176778659061636406690034081872658507739535256090879947077494"
+        );
+        assert_eq!(
+            hex::encode(crate::field::to_bytes(hash(Width::Narrow))),
+            "299c867db6c1fdd79dcefa40e4510b9837e60ebb1ce0663dbaa525df65250465"
         );
     }
 }

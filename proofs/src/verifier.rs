@@ -5,7 +5,7 @@ use std::fmt;
 use ark_bn254::Bn254;
 use ark_ec::AffineRepr;
 use ark_groth16::{Groth16, PreparedVerifyingKey};
-use twinmarket_protocol::{PUBLIC_INPUTS, Proof, Statement, VerifyingKey};
+use twinmarket_protocol::{ModelStatement, PUBLIC_INPUTS, Proof, Scalar, Statement, VerifyingKey};
 
 use crate::{Error, field, points};
 
@@ -27,7 +27,20 @@ impl Verifier {
     /// it with [`noise_table_hash`](crate::noise_table_hash).
     #[must_use]
     pub fn verify(&self, statement: &Statement, proof: &Proof) -> bool {
-        let inputs = statement.public_inputs().map(field::from_scalar);
+        self.accepts(statement.public_inputs(), proof)
+    }
+
+    /// Whether `proof` is well formed and proves `statement`, under the model circuit's key.
+    ///
+    /// This does not check that the request's threshold is the right one for its ε: compare it
+    /// with [`band_threshold`](twinmarket_privacy::band_threshold).
+    #[must_use]
+    pub fn verify_model(&self, statement: &ModelStatement, proof: &Proof) -> bool {
+        self.accepts(statement.public_inputs(), proof)
+    }
+
+    pub(crate) fn accepts(&self, inputs: [Scalar; PUBLIC_INPUTS], proof: &Proof) -> bool {
+        let inputs = inputs.map(field::from_scalar);
         decode_proof(proof).is_some_and(|proof| {
             Groth16::<Bn254>::verify_proof(&self.0, &proof, &inputs).unwrap_or(false)
         })

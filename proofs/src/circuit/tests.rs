@@ -7,7 +7,7 @@ use twinmarket_protocol::{
 };
 
 use super::*;
-use crate::{LockedAnswer, Opening, field, noise_table_hash, poseidon};
+use crate::{LockedAnswer, Opening, field, noise_table_hash};
 
 const START: u32 = 20_000;
 /// Slots with a value inside the window, with none inside it, and with a value outside it.
@@ -74,19 +74,6 @@ fn broken_by(lie: impl FnOnce(&mut Attempt)) -> Vec<Rule> {
     attempt.broken_rules()
 }
 
-/// Every factor and index of the matrices, folded into one element.
-fn fingerprint(system: System) -> String {
-    let (matrices, _) = system.into_parts();
-    let point = poseidon::hash(Domain::Days, &[Fr::ONE]);
-    let rows = [matrices.a, matrices.b, matrices.c].concat();
-    let numbers = rows.iter().flat_map(|row| {
-        let terms = row.iter().flat_map(|&(factor, index)| [factor, Fr::from(index as u64)]);
-        terms.chain([Fr::from(row.len() as u64)])
-    });
-    let folded = numbers.fold(Fr::ZERO, |folded, number| folded * point + number);
-    hex::encode(field::to_bytes(folded))
-}
-
 /// Deployed keys fit only this circuit. A change here needs a new version of the proving key.
 #[test]
 fn the_shape_is_pinned_and_the_same_for_every_witness() {
@@ -95,9 +82,9 @@ fn the_shape_is_pinned_and_the_same_for_every_witness() {
     assert_eq!((matrices.num_constraints, assignment.len()), (CONSTRAINTS, VARIABLES));
 
     let pinned = "005ee14553867e86a2584a3c5e973664f1932f017847e351ba6a5633672c56e6";
-    assert_eq!(fingerprint(blank()), pinned);
+    assert_eq!(blank().fingerprint(), pinned);
     let attempt = Attempt::honest(Statistic::Count, Metric::Mood);
-    assert_eq!(fingerprint(build(attempt.inputs(), &attempt.witness)), pinned);
+    assert_eq!(build(attempt.inputs(), &attempt.witness).fingerprint(), pinned);
 }
 
 #[test]

@@ -150,6 +150,21 @@ impl ConstraintSynthesizer<Fr> for &System {
 
 #[cfg(test)]
 impl System {
+    /// Every factor and index of the matrices, folded into one element.
+    pub(crate) fn fingerprint(self) -> String {
+        use crate::poseidon::{self, Domain};
+
+        let (matrices, _) = self.into_parts();
+        let point = poseidon::hash(Domain::Days, &[Fr::ONE]);
+        let rows = [matrices.a, matrices.b, matrices.c].concat();
+        let numbers = rows.iter().flat_map(|row| {
+            let terms = row.iter().flat_map(|&(factor, index)| [factor, Fr::from(index as u64)]);
+            terms.chain([Fr::from(row.len() as u64)])
+        });
+        let folded = numbers.fold(Fr::from(0u8), |folded, number| folded * point + number);
+        hex::encode(crate::field::to_bytes(folded))
+    }
+
     /// The variables that could be changed alone, without breaking any constraint.
     pub(crate) fn loose_variables(&self) -> Vec<usize> {
         let mut assignment = self.assignment.to_vec();

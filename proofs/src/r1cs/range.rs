@@ -66,6 +66,37 @@ impl System {
         variable
     }
 
+    /// A whole number of `count` bits, as a sum of those bits and with no variable of its own.
+    pub(crate) fn number(&mut self, value: impl Into<Fr>, count: usize) -> Wire {
+        let value = value.into().into_bigint();
+        Wire::from_digits((0..count).map(|place| self.bit(value.get_bit(place))), 1)
+    }
+
+    /// The bit `claimed`, held to be 1 exactly if `wire` is negative: only the true borrow leaves
+    /// `bits` bits. Enforces `−2^bits ≤ wire < 2^bits`.
+    pub(crate) fn sign(&mut self, wire: &Wire, bits: usize, claimed: bool) -> Wire {
+        let borrow = self.bit(claimed);
+        self.enforce_within(&(borrow.clone() * power_of_two(bits) + wire), &Bound::bits(bits));
+        borrow
+    }
+
+    /// 1 if `left < right`, else 0, for two numbers of at most `bits` bits.
+    pub(crate) fn is_below(&mut self, left: &Wire, right: &Wire, bits: usize) -> Wire {
+        self.sign(&(left.clone() - right), bits, self.value(left) < self.value(right))
+    }
+
+    /// Enforces `element = high × 2^bits + low`, with `high` below `⌊modulus / 2^bits⌋`, for a
+    /// `low` that is already held to `bits` bits.
+    ///
+    /// The right side is then below the modulus, so the prover cannot split `element + modulus`
+    /// and take other bits. The price is that an element within 2^bits of the modulus may have no
+    /// split at all, which has a chance below 2^(bits − 253).
+    pub(crate) fn enforce_low_bits(&mut self, element: Wire, low: &Wire, bits: usize) {
+        let high = (element - low) * (Fr::ONE / power_of_two(bits));
+        let limit = Fr::from(Fr::MODULUS >> bits as u32);
+        self.enforce_within(&high, &Bound::at_most(limit - Fr::ONE));
+    }
+
     /// `length` bits, of which exactly the first `count` are 1. Enforces `0 ≤ count ≤ length`.
     pub(crate) fn unary(&mut self, count: &Wire, length: usize) -> Vec<Wire> {
         let ones = self.value(count).into_bigint();
@@ -120,6 +151,17 @@ mod tests {
             let bound = Bound::chosen(&options);
             let admitted = provable(|system, wire| system.enforce_within(wire, &bound));
             assert_eq!(admitted, (0..=chosen).collect());
+        }
+    }
+
+    #[test]
+    fn a_comparison_has_one_outcome() {
+        for (outcome, expected) in [(1, -3..5), (0, 5..13)] {
+            let admitted = provable(|system, wire| {
+                let borrow = system.sign(&(wire.clone() - &Wire::constant(5)), 3, outcome == 1);
+                system.enforce_equal(borrow, Wire::constant(outcome));
+            });
+            assert_eq!(admitted, expected.collect());
         }
     }
 

@@ -6,12 +6,10 @@ use ark_bn254::Fr;
 use ark_ff::{AdditiveGroup, Field, Zero};
 
 use super::{System, Wire};
-use crate::poseidon::{CONFIG, Domain, FULL_ROUNDS, PARTIAL_ROUNDS, RATE, WIDTH};
+use crate::poseidon::{Domain, FULL_ROUNDS, PARTIAL_ROUNDS, Width};
 
-/// What a permutation's linear steps can read: 1, its inputs, and the output of each S-box.
-const SOURCES: usize = 1 + WIDTH + FULL_ROUNDS * WIDTH + PARTIAL_ROUNDS;
-
-/// A factor for each source.
+/// A factor for each source that a permutation's linear steps can read: 1, its inputs, and the
+/// output of each S-box.
 type Form = Vec<Fr>;
 
 /// The permutation with its linear steps multiplied out. That is the slow part of building it, so
@@ -21,31 +19,43 @@ struct Plan {
     outputs: Vec<Form>,
 }
 
-static PLAN: LazyLock<Plan> = LazyLock::new(|| {
-    let source = |index: usize| {
-        let mut form = vec![Fr::ZERO; SOURCES];
-        form[index] = Fr::ONE;
-        form
-    };
-    let partial = FULL_ROUNDS / 2..FULL_ROUNDS / 2 + PARTIAL_ROUNDS;
-    let mut state: Vec<Form> = (1..=WIDTH).map(source).collect();
-    let mut sbox_inputs = Vec::new();
-    for (round, constants) in CONFIG.ark.iter().enumerate() {
-        for (form, constant) in state.iter_mut().zip(constants) {
-            form[0] += constant;
+impl Plan {
+    fn of(width: Width) -> &'static Self {
+        static WIDE: LazyLock<Plan> = LazyLock::new(|| Plan::new(Width::Wide));
+        static NARROW: LazyLock<Plan> = LazyLock::new(|| Plan::new(Width::Narrow));
+        match width {
+            Width::Wide => &WIDE,
+            Width::Narrow => &NARROW,
         }
-        let sboxes = if partial.contains(&round) { 1 } else { WIDTH };
-        for form in &mut state[..sboxes] {
-            let output = source(1 + WIDTH + sbox_inputs.len());
-            sbox_inputs.push(std::mem::replace(form, output));
-        }
-        state = CONFIG.mds.iter().map(|row| mix(row, &state)).collect();
     }
-    Plan { sbox_inputs, outputs: state }
-});
+
+    fn new(width: Width) -> Self {
+        let (config, width) = (width.config(), width as usize);
+        let source = |index: usize| {
+            let mut form = vec![Fr::ZERO; 1 + width + FULL_ROUNDS * width + PARTIAL_ROUNDS];
+            form[index] = Fr::ONE;
+            form
+        };
+        let partial = FULL_ROUNDS / 2..FULL_ROUNDS / 2 + PARTIAL_ROUNDS;
+        let mut state: Vec<Form> = (1..=width).map(source).collect();
+        let mut sbox_inputs = Vec::new();
+        for (round, constants) in config.ark.iter().enumerate() {
+            for (form, constant) in state.iter_mut().zip(constants) {
+                form[0] += constant;
+            }
+            let sboxes = if partial.contains(&round) { 1 } else { width };
+            for form in &mut state[..sboxes] {
+                let output = source(1 + width + sbox_inputs.len());
+                sbox_inputs.push(std::mem::replace(form, output));
+            }
+            state = config.mds.iter().map(|row| mix(row, &state)).collect();
+        }
+        Self { sbox_inputs, outputs: state }
+    }
+}
 
 fn mix(row: &[Fr], state: &[Form]) -> Form {
-    let mut mixed = vec![Fr::ZERO; SOURCES];
+    let mut mixed = vec![Fr::ZERO; state[0].len()];
     for (weight, form) in row.iter().zip(state) {
         for (total, factor) in mixed.iter_mut().zip(form).filter(|(_, factor)| !factor.is_zero()) {
             *total += *weight * factor;
@@ -68,31 +78,32 @@ impl System {
 
     /// [`crate::poseidon::expand`] of one or more wires.
     pub(crate) fn expand<const N: usize>(&mut self, domain: Domain, inputs: &[Wire]) -> [Wire; N] {
-        let mut state = vec![Wire::ZERO; WIDTH];
+        let (plan, rate) = (Plan::of(domain.width()), domain.width().rate());
+        let mut state = vec![Wire::ZERO; 1 + rate];
         state[0] = Wire::constant(domain.tag(inputs.len()));
-        for block in inputs.chunks(RATE) {
+        for block in inputs.chunks(rate) {
             for (element, input) in state[1..].iter_mut().zip(block) {
                 *element = element.clone() + input;
             }
-            state = self.permute(&state);
+            state = self.permute(plan, &state);
         }
         std::array::from_fn(|index| {
-            if index > 0 && index % RATE == 0 {
-                state = self.permute(&state);
+            if index > 0 && index % rate == 0 {
+                state = self.permute(plan, &state);
             }
-            state[1 + index % RATE].clone()
+            state[1 + index % rate].clone()
         })
     }
 
-    fn permute(&mut self, state: &[Wire]) -> Vec<Wire> {
+    fn permute(&mut self, plan: &Plan, state: &[Wire]) -> Vec<Wire> {
         let mut sources = [&[Wire::one()], state].concat();
-        for form in &PLAN.sbox_inputs {
+        for form in &plan.sbox_inputs {
             let input = apply(form, &sources);
             let square = self.product(&input, &input);
             let fourth = self.product(&square, &square);
             sources.push(self.product(&fourth, &input));
         }
-        PLAN.outputs.iter().map(|form| apply(form, &sources)).collect()
+        plan.outputs.iter().map(|form| apply(form, &sources)).collect()
     }
 }
 
@@ -103,14 +114,16 @@ mod tests {
 
     #[test]
     fn it_agrees_with_arkworks_on_both_sides_of_each_block_boundary() {
-        for length in [1, 13, 14, 15, 28, 29] {
+        let wide = [1, 13, 14, 15, 28, 29].map(|length| (Domain::Coins, length));
+        let narrow = [3, 4, 5].map(|length| (Domain::BandCoin, length));
+        for (domain, length) in wide.into_iter().chain(narrow) {
             let values: Vec<_> = (0..length).map(|index| Fr::from(7 * index - 20)).collect();
             let (mut system, []) = System::new([], 0);
             let wires: Vec<_> = values.iter().map(|value| system.variable(*value)).collect();
-            let outputs: [Wire; 30] = system.expand(Domain::Coins, &wires);
+            let outputs: [Wire; 30] = system.expand(domain, &wires);
             assert_eq!(
                 outputs.map(|output| system.value(&output)),
-                poseidon::expand::<30>(Domain::Coins, &values)
+                poseidon::expand::<30>(domain, &values)
             );
             assert!(system.broken_rules().is_empty());
         }

@@ -2,10 +2,12 @@
 
 use std::sync::LazyLock;
 
-use twinmarket_privacy::Totals;
-use twinmarket_proofs::{Opening, ProvingKey, Verifier, noise_table_hash, setup};
+use twinmarket_model::{Cutoffs, Model, Shape};
+use twinmarket_privacy::{Totals, band_threshold};
+use twinmarket_proofs::{Opening, ProvingKey, Verifier, Weights, noise_table_hash, setup};
 use twinmarket_protocol::{
-    Aggregate, Coded, Day, Epsilon, Metric, Proof, Request, Scalar, Statement, Statistic, Window,
+    Aggregate, Coded, Day, Detail, Epsilon, Feature, Metric, ModelRequest, Proof, Request, Scalar,
+    Statement, Statistic, Window,
 };
 
 /// The number of every snapshot's first day.
@@ -86,4 +88,32 @@ pub fn exact_totals(opening: &Opening, request: &Request) -> Totals {
     let noisy = answer.locked.unlock(answer.key, scalar(77)).expect("the right key");
     let noise = opening.noise(request).expect("noise");
     Totals { sum: noisy.sum - noise.sum, count: noisy.count - noise.count }
+}
+
+/// Reads four features, out of order, through three units. Its bands begin at 0.3 and 0.7.
+pub fn sample_model() -> Model {
+    let features = vec![Feature::Age, Feature::Steps, Feature::RestingHeartRate, Feature::Sex];
+    let parameters = (0..23i16).map(|index| f32::from(index * 37 % 41 - 20) / 16.0).collect();
+    let (shape, cutoffs) = (Shape::new(features, 3), Cutoffs::new(30, 70));
+    Model::new(shape.expect("a shape"), cutoffs.expect("in order"), parameters).expect("a model")
+}
+
+pub fn sample_weights() -> Weights {
+    Weights::of(&sample_model()).expect("narrow enough")
+}
+
+/// Gives everyone this score, with bands that begin at 0.4 and 0.6.
+pub fn constant_weights(score: f32) -> Weights {
+    let shape = Shape::new(vec![Feature::Age], 1).expect("a shape");
+    let half_logit = (score / (1.0 - score)).ln() / 2.0;
+    let model =
+        Model::new(shape, Cutoffs::default(), vec![0., 0., 0., 0., -half_logit, half_logit]);
+    Weights::of(&model.expect("a model")).expect("narrow enough")
+}
+
+/// A request for the score, or for the band at ε = 1.
+pub fn model_request(weights: &Weights, detail: Detail) -> ModelRequest {
+    let epsilon = Epsilon::from_hundredths(100).filter(|_| detail == Detail::Band);
+    let threshold = epsilon.map_or(0, band_threshold);
+    ModelRequest { model: weights.terms(), epsilon, threshold, nonce: [9; 16] }
 }

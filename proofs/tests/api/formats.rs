@@ -4,8 +4,8 @@
 //! `docs/proofs.md`, with its own Poseidon and with thresholds from mpmath.
 
 use twinmarket_privacy::Totals;
-use twinmarket_proofs::{Error, LockedAnswer, Opening, noise_table_hash};
-use twinmarket_protocol::{Feature, Metric, Scalar, Statistic};
+use twinmarket_proofs::{Error, LockedAnswer, ModelAnswer, Opening, noise_table_hash};
+use twinmarket_protocol::{Band, Detail, Feature, Metric, Scalar, Statistic};
 
 use crate::fixtures::*;
 
@@ -49,6 +49,35 @@ fn an_answer_is_pinned() {
         in_hex(answer.locked.confirmation()),
         "0de5bfac7d42055249945e3917e2dabe0029a5bd28a45cd7362d336a673c2ca9"
     );
+}
+
+#[test]
+fn a_models_commitment_and_answers_are_pinned() {
+    let (opening, weights) = (fixed_sample(), sample_weights());
+    assert_eq!(
+        in_hex(weights.terms().commitment),
+        "183cb39b3f459c5f607c394b9a1ee56e1ea0f80db66c417a8351e859a858244d"
+    );
+    for (detail, expected, key, confirmation) in [
+        (
+            Detail::Band,
+            ModelAnswer::Band(Band::Medium),
+            "2836db54a9386b075fcb6c05a16c9935b1c3a9a9d614feb66b0e6ffa7ed4a090",
+            "1045538e9759047e23b546fd0499c7f9fb4c5e953f050d18ce920b4f9cf1a525",
+        ),
+        (
+            Detail::Score,
+            ModelAnswer::Score(9),
+            "1317a573d46c712f88125d01ea9f85f2c1d17d8534892cc7f036db1434dcf3a2",
+            "0d771d8a016e63a20b8520830abb7fc73b95c7d320822fc5a08de31f7420c831",
+        ),
+    ] {
+        let answer =
+            opening.model_answer(&weights, &model_request(&weights, detail), scalar(77)).unwrap();
+        assert_eq!(in_hex(answer.key), key);
+        assert_eq!(in_hex(answer.locked.confirmation()), confirmation);
+        assert_eq!(answer.locked.unlock_model(answer.key, scalar(77), detail), Ok(expected));
+    }
 }
 
 #[test]

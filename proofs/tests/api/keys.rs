@@ -67,9 +67,9 @@ fn a_damaged_proving_key_is_refused() {
 #[test]
 fn a_well_formed_key_that_does_not_fit_gives_no_proof() {
     let mut bytes = KEY.to_bytes();
-    // β in G1 takes the place of δ.
+    // β in G1 takes the place of the A query's first point.
     let beta = 2 + VerifyingKey::LEN;
-    bytes.copy_within(beta..beta + 64, beta + 64);
+    bytes.copy_within(beta..beta + 64, beta + 128);
     let key = ProvingKey::from_bytes(&bytes).unwrap();
 
     let opening = sample();

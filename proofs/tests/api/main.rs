@@ -4,4 +4,7 @@ mod answers;
 mod fixtures;
 mod formats;
 mod keys;
+mod model_answers;
+mod model_proving;
 mod proving;
+mod weights;

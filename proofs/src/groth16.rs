@@ -1,0 +1,171 @@
+//! Groth16 (Groth, ePrint 2016/260) for either circuit: the setup, proving, and a key's stored form.
+
+use ark_bn254::{Bn254, Fr};
+use ark_ec::{
+    AffineRepr, CurveGroup, VariableBaseMSM,
+    short_weierstrass::{Affine, Projective, SWCurveConfig},
+};
+use ark_ff::{AdditiveGroup, Field, PrimeField};
+use ark_groth16::Groth16;
+use rand::rngs::OsRng;
+use twinmarket_protocol::{PUBLIC_INPUTS, Proof, Scalar, VerifyingKey};
+use zeroize::Zeroizing;
+
+use crate::{
+    Error, Verifier, field,
+    points::{self, Coordinate},
+    r1cs::System,
+    verifier::{decode_key, encode_key, encode_proof},
+};
+
+/// The constant 1 and the public inputs.
+const PUBLIC_VARIABLES: usize = 1 + PUBLIC_INPUTS;
+
+/// How one circuit's proving key is stored.
+pub(crate) struct Format {
+    /// What errors call it.
+    pub(crate) name: &'static str,
+    /// Changes with the circuit, since a key fits one circuit only.
+    pub(crate) version: u16,
+    pub(crate) constraints: usize,
+    pub(crate) variables: usize,
+}
+
+#[derive(Clone)]
+pub(crate) struct Key(ark_groth16::ProvingKey<Bn254>);
+
+impl Key {
+    /// A new key for the constraints of `blank`, from the operating system's randomness.
+    pub(crate) fn generate(blank: &System) -> Result<Self, Error> {
+        Groth16::<Bn254>::generate_random_parameters_with_reduction(blank, &mut working_rng()?)
+            .map(Self)
+            .map_err(|_| Error::Setup)
+    }
+
+    pub(crate) fn verifying_key(&self) -> VerifyingKey {
+        encode_key(&self.0.vk)
+    }
+
+    /// A verified proof that the values in `system`, whose public inputs these are, satisfy it.
+    pub(crate) fn prove(
+        &self,
+        inputs: [Scalar; PUBLIC_INPUTS],
+        system: System,
+    ) -> Result<Proof, Error> {
+        if !system.broken_rules().is_empty() {
+            return Err(Error::Unprovable);
+        }
+        // Blinding afterwards gives the distribution of a fresh proof (Baghery et al., ePrint
+        // 2020/811, theorem 3), and saves working out B in G1.
+        let bare = self.unblinded_proof(system)?;
+        let proof = encode_proof(&Groth16::<Bn254>::rerandomize_proof(
+            &self.0.vk,
+            &bare,
+            &mut working_rng()?,
+        ));
+
+        // Settling with a bad proof would give the key away unpaid.
+        let valid = Verifier::new(&self.verifying_key())?.accepts(inputs, &proof);
+        if valid { Ok(proof) } else { Err(Error::WrongProvingKey) }
+    }
+
+    /// The proof with `r = s = 0`, which does not hide the witness.
+    fn unblinded_proof(&self, system: System) -> Result<ark_groth16::Proof<Bn254>, Error> {
+        let key = &self.0;
+        let (matrices, values) = system.into_parts();
+        // Given no points for the variables, arkworks works out only the constant terms and the
+        // quotient's. `weighted_sum` is quicker at the rest.
+        let without_variables = ark_groth16::ProvingKey {
+            vk: key.vk.clone(),
+            beta_g1: key.beta_g1,
+            delta_g1: key.delta_g1,
+            a_query: key.a_query[..1].to_vec(),
+            b_g1_query: key.b_g1_query[..1].to_vec(),
+            b_g2_query: key.b_g2_query[..1].to_vec(),
+            h_query: key.h_query.clone(),
+            l_query: Vec::new(),
+        };
+        let part = Groth16::<Bn254>::create_proof_with_reduction_and_matrices(
+            &without_variables,
+            Fr::ZERO,
+            Fr::ZERO,
+            &matrices,
+            matrices.num_instance_variables,
+            matrices.num_constraints,
+            &values,
+        )
+        .map_err(|_| Error::Unprovable)?;
+        Ok(ark_groth16::Proof {
+            a: (weighted_sum(&key.a_query[1..], &values[1..]) + part.a).into_affine(),
+            b: (weighted_sum(&key.b_g2_query[1..], &values[1..]) + part.b).into_affine(),
+            c: (weighted_sum(&key.l_query, &values[PUBLIC_VARIABLES..]) + part.c).into_affine(),
+        })
+    }
+
+    /// Points are not compressed, so that loading takes no square roots.
+    pub(crate) fn to_bytes(&self, format: &Format) -> Vec<u8> {
+        let key = &self.0;
+        let mut bytes = format.version.to_be_bytes().to_vec();
+        bytes.extend(self.verifying_key().0);
+        points::write(&[key.beta_g1, key.delta_g1], &mut bytes);
+        points::write(&key.a_query, &mut bytes);
+        points::write(&key.b_g1_query, &mut bytes);
+        points::write(&key.b_g2_query, &mut bytes);
+        points::write(&key.h_query, &mut bytes);
+        points::write(&key.l_query, &mut bytes);
+        bytes
+    }
+
+    pub(crate) fn from_bytes(mut bytes: &[u8], format: &Format) -> Result<Self, Error> {
+        field::expect_version(&mut bytes, format.version, format.name)?;
+        Self::read(bytes, format).ok_or(Error::Malformed(format.name))
+    }
+
+    fn read(mut bytes: &[u8], &Format { constraints, variables, .. }: &Format) -> Option<Self> {
+        // arkworks adds a constraint for each public variable.
+        let quotient_terms = (constraints + PUBLIC_VARIABLES).next_power_of_two() - 1;
+        let key = ark_groth16::ProvingKey {
+            vk: decode_key(&VerifyingKey(field::take(&mut bytes)?))?,
+            beta_g1: points::read(&mut bytes)?,
+            delta_g1: points::read(&mut bytes)?,
+            a_query: read_query(&mut bytes, variables)?,
+            b_g1_query: read_query(&mut bytes, variables)?,
+            b_g2_query: read_query(&mut bytes, variables)?,
+            h_query: read_query(&mut bytes, quotient_terms)?,
+            l_query: read_query(&mut bytes, variables - PUBLIC_VARIABLES)?,
+        };
+        bytes.is_empty().then_some(Self(key))
+    }
+}
+
+/// The operating system's generator, tried once, because arkworks would panic on one that fails.
+fn working_rng() -> Result<OsRng, Error> {
+    field::random().map(|_| OsRng)
+}
+
+/// `Σ value × point`. Most values are bits, and arkworks would size its buckets as if all were
+/// long, so it is given only the others.
+fn weighted_sum<C: SWCurveConfig<ScalarField = Fr>>(
+    points: &[Affine<C>],
+    values: &[Fr],
+) -> Projective<C> {
+    let mut of_bits = Projective::ZERO;
+    let mut bases = Vec::new();
+    let mut scalars = Zeroizing::new(Vec::with_capacity(values.len()));
+    for (point, &value) in points.iter().zip(values).filter(|(point, _)| !point.is_zero()) {
+        if value == Fr::ONE {
+            of_bits += point;
+        } else if value != Fr::ZERO {
+            bases.push(*point);
+            scalars.push(value.into_bigint());
+        }
+    }
+    of_bits + Projective::msm_bigint(&bases, &scalars)
+}
+
+fn read_query<C: SWCurveConfig<BaseField: Coordinate>>(
+    bytes: &mut &[u8],
+    count: usize,
+) -> Option<Vec<Affine<C>>> {
+    (0..count).map(|_| points::read_on_curve(bytes)).collect()
+}
