@@ -47,7 +47,7 @@ impl ProvingKey {
 
         let inputs = statement.public_inputs();
         let witness = Witness::new(opening, request, &answer.locked);
-        self.0.prove(inputs, circuit::build(inputs.map(field::from_scalar), &witness))
+        self.0.prove(inputs, &circuit::build(inputs.map(field::from_scalar), &witness))
     }
 
     /// The stored form.

@@ -77,12 +77,11 @@ fn broken_by(lie: impl FnOnce(&mut Attempt)) -> Vec<Rule> {
 /// Deployed keys fit only this circuit. A change here needs a new version of the proving key.
 #[test]
 fn the_shape_is_pinned_and_the_same_for_every_witness() {
-    let blank = || build([Fr::ZERO; PUBLIC_INPUTS], &Witness::blank());
-    let (matrices, assignment) = blank().into_parts();
-    assert_eq!((matrices.num_constraints, assignment.len()), (CONSTRAINTS, VARIABLES));
+    let blank = build([Fr::ZERO; PUBLIC_INPUTS], &Witness::blank());
+    assert_eq!((blank.constraint_count(), blank.values().len()), (CONSTRAINTS, VARIABLES));
 
     let pinned = "005ee14553867e86a2584a3c5e973664f1932f017847e351ba6a5633672c56e6";
-    assert_eq!(blank().fingerprint(), pinned);
+    assert_eq!(blank.fingerprint(), pinned);
     let attempt = Attempt::honest(Statistic::Count, Metric::Mood);
     assert_eq!(build(attempt.inputs(), &attempt.witness).fingerprint(), pinned);
 }

@@ -57,7 +57,7 @@ impl ModelProvingKey {
 
         let inputs = statement.public_inputs();
         let witness = Witness::new(opening, weights, &statement.request, &answer.locked);
-        self.0.prove(inputs, circuit::build(inputs.map(field::from_scalar), &witness))
+        self.0.prove(inputs, &circuit::build(inputs.map(field::from_scalar), &witness))
     }
 
     /// The stored form.

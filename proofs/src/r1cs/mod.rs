@@ -3,6 +3,8 @@
 //! arkworks' gadgets record each addition as a symbolic combination and expand them all afterwards,
 //! which for a wide Poseidon means some 30,000 long combinations a permutation.
 
+#[cfg(test)]
+mod inspect;
 mod range;
 mod sponge;
 mod wire;
@@ -10,8 +12,7 @@ mod wire;
 use ark_bn254::Fr;
 use ark_ff::Field;
 use ark_relations::r1cs::{
-    ConstraintMatrices, ConstraintSynthesizer, ConstraintSystemRef, LinearCombination, Matrix,
-    SynthesisError, Variable,
+    ConstraintSynthesizer, ConstraintSystemRef, LinearCombination, SynthesisError, Variable,
 };
 use zeroize::Zeroizing;
 
@@ -32,6 +33,8 @@ pub(crate) struct System {
 }
 
 struct Constraint {
+    /// Only tests ask which rule is broken.
+    #[cfg_attr(not(test), expect(dead_code))]
     rule: Rule,
     a: Wire,
     b: Wire,
@@ -92,38 +95,20 @@ impl System {
         bit
     }
 
-    /// The rules that the values break, in the order of their constraints.
-    pub(crate) fn broken_rules(&self) -> Vec<Rule> {
-        let broken = self.constraints.iter().filter(|each| !each.holds(&self.assignment));
-        let mut rules: Vec<_> = broken.map(|constraint| constraint.rule).collect();
-        rules.dedup();
-        rules
+    pub(crate) fn constraint_count(&self) -> usize {
+        self.constraints.len()
     }
 
-    /// The matrices and the values, as the prover takes them.
-    pub(crate) fn into_parts(self) -> (ConstraintMatrices<Fr>, Zeroizing<Vec<Fr>>) {
-        let rows = self.constraints.into_iter();
-        let (a, b, c): (Matrix<Fr>, Matrix<Fr>, Matrix<Fr>) =
-            rows.map(|row| (row.a.terms, row.b.terms, row.c.terms)).collect();
-        let weight = |matrix: &Matrix<Fr>| matrix.iter().map(Vec::len).sum();
-        let matrices = ConstraintMatrices {
-            num_instance_variables: self.public_variables,
-            num_witness_variables: self.assignment.len() - self.public_variables,
-            num_constraints: a.len(),
-            a_num_non_zero: weight(&a),
-            b_num_non_zero: weight(&b),
-            c_num_non_zero: weight(&c),
-            a,
-            b,
-            c,
-        };
-        (matrices, self.assignment)
+    /// The value of each variable, from the constant 1 and the public inputs on.
+    pub(crate) fn values(&self) -> &[Fr] {
+        &self.assignment
     }
-}
 
-impl Constraint {
-    fn holds(&self, assignment: &[Fr]) -> bool {
-        self.a.evaluate(assignment) * self.b.evaluate(assignment) == self.c.evaluate(assignment)
+    /// The values of each constraint's `a`, `b` and `c`.
+    pub(crate) fn rows(&self) -> impl Iterator<Item = [Fr; 3]> {
+        self.constraints
+            .iter()
+            .map(|Constraint { a, b, c, .. }| [a, b, c].map(|wire| self.value(wire)))
     }
 }
 
@@ -145,41 +130,5 @@ impl ConstraintSynthesizer<Fr> for &System {
         self.constraints.iter().try_for_each(|Constraint { a, b, c, .. }| {
             target.enforce_constraint(convert(a), convert(b), convert(c))
         })
-    }
-}
-
-#[cfg(test)]
-impl System {
-    /// Every factor and index of the matrices, folded into one element.
-    pub(crate) fn fingerprint(self) -> String {
-        use crate::poseidon::{self, Domain};
-
-        let (matrices, _) = self.into_parts();
-        let point = poseidon::hash(Domain::Days, &[Fr::ONE]);
-        let rows = [matrices.a, matrices.b, matrices.c].concat();
-        let numbers = rows.iter().flat_map(|row| {
-            let terms = row.iter().flat_map(|&(factor, index)| [factor, Fr::from(index as u64)]);
-            terms.chain([Fr::from(row.len() as u64)])
-        });
-        let folded = numbers.fold(Fr::from(0u8), |folded, number| folded * point + number);
-        hex::encode(crate::field::to_bytes(folded))
-    }
-
-    /// The variables that could be changed alone, without breaking any constraint.
-    pub(crate) fn loose_variables(&self) -> Vec<usize> {
-        let mut assignment = self.assignment.to_vec();
-        let mut held = vec![false; assignment.len()];
-        for constraint in &self.constraints {
-            let Constraint { a, b, c, .. } = constraint;
-            for &(_, index) in [a, b, c].into_iter().flat_map(|wire| &wire.terms) {
-                if !held[index] {
-                    // This flips a bit, which its own constraint allows, and changes all else.
-                    assignment[index] = Fr::ONE - assignment[index];
-                    held[index] = !constraint.holds(&assignment);
-                    assignment[index] = self.assignment[index];
-                }
-            }
-        }
-        (1..held.len()).filter(|index| !held[*index]).collect()
     }
 }

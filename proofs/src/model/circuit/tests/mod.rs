@@ -92,12 +92,11 @@ fn first_broken_by(lie: impl FnOnce(&mut Witness)) -> Rule {
 /// Deployed keys fit only this circuit. A change here needs a new version of the proving key.
 #[test]
 fn the_shape_is_pinned_and_the_same_for_every_witness() {
-    let blank = || build([Fr::ZERO; PUBLIC_INPUTS], &Witness::default());
-    let (matrices, assignment) = blank().into_parts();
-    assert_eq!((matrices.num_constraints, assignment.len()), (CONSTRAINTS, VARIABLES));
+    let blank = build([Fr::ZERO; PUBLIC_INPUTS], &Witness::default());
+    assert_eq!((blank.constraint_count(), blank.values().len()), (CONSTRAINTS, VARIABLES));
 
     let pinned = "1bade9925ffc8090584d6978451a2970b5c8ed3b8455295d7323850df994532c";
-    for system in [blank(), Attempt::honest(None).system(), Attempt::honest(BAND_AT).system()] {
+    for system in [blank, Attempt::honest(None).system(), Attempt::honest(BAND_AT).system()] {
         assert_eq!(system.fingerprint(), pinned);
     }
 }

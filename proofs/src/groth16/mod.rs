@@ -1,16 +1,18 @@
 //! Groth16 (Groth, ePrint 2016/260) for either circuit: the setup, proving, and a key's stored form.
 
-use ark_bn254::{Bn254, Fr};
+mod msm;
+mod quotient;
+
+use ark_bn254::Bn254;
 use ark_ec::{
-    AffineRepr, CurveGroup, VariableBaseMSM,
-    short_weierstrass::{Affine, Projective, SWCurveConfig},
+    CurveGroup,
+    short_weierstrass::{Affine, SWCurveConfig},
 };
-use ark_ff::{AdditiveGroup, Field, PrimeField};
 use ark_groth16::Groth16;
 use rand::rngs::OsRng;
 use twinmarket_protocol::{PUBLIC_INPUTS, Proof, Scalar, VerifyingKey};
-use zeroize::Zeroizing;
 
+use self::msm::weighted_sum;
 use crate::{
     Error, Verifier, field,
     points::{self, Coordinate},
@@ -50,11 +52,8 @@ impl Key {
     pub(crate) fn prove(
         &self,
         inputs: [Scalar; PUBLIC_INPUTS],
-        system: System,
+        system: &System,
     ) -> Result<Proof, Error> {
-        if !system.broken_rules().is_empty() {
-            return Err(Error::Unprovable);
-        }
         // Blinding afterwards gives the distribution of a fresh proof (Baghery et al., ePrint
         // 2020/811, theorem 3), and saves working out B in G1.
         let bare = self.unblinded_proof(system)?;
@@ -70,35 +69,14 @@ impl Key {
     }
 
     /// The proof with `r = s = 0`, which does not hide the witness.
-    fn unblinded_proof(&self, system: System) -> Result<ark_groth16::Proof<Bn254>, Error> {
-        let key = &self.0;
-        let (matrices, values) = system.into_parts();
-        // Given no points for the variables, arkworks works out only the constant terms and the
-        // quotient's. `weighted_sum` is quicker at the rest.
-        let without_variables = ark_groth16::ProvingKey {
-            vk: key.vk.clone(),
-            beta_g1: key.beta_g1,
-            delta_g1: key.delta_g1,
-            a_query: key.a_query[..1].to_vec(),
-            b_g1_query: key.b_g1_query[..1].to_vec(),
-            b_g2_query: key.b_g2_query[..1].to_vec(),
-            h_query: key.h_query.clone(),
-            l_query: Vec::new(),
-        };
-        let part = Groth16::<Bn254>::create_proof_with_reduction_and_matrices(
-            &without_variables,
-            Fr::ZERO,
-            Fr::ZERO,
-            &matrices,
-            matrices.num_instance_variables,
-            matrices.num_constraints,
-            &values,
-        )
-        .map_err(|_| Error::Unprovable)?;
+    fn unblinded_proof(&self, system: &System) -> Result<ark_groth16::Proof<Bn254>, Error> {
+        let (key, values) = (&self.0, system.values());
+        let quotient = quotient::coefficients(system).ok_or(Error::Unprovable)?;
+        let private = key.l_query.iter().zip(&values[PUBLIC_VARIABLES..]);
         Ok(ark_groth16::Proof {
-            a: (weighted_sum(&key.a_query[1..], &values[1..]) + part.a).into_affine(),
-            b: (weighted_sum(&key.b_g2_query[1..], &values[1..]) + part.b).into_affine(),
-            c: (weighted_sum(&key.l_query, &values[PUBLIC_VARIABLES..]) + part.c).into_affine(),
+            a: (weighted_sum(key.a_query.iter().zip(values)) + key.vk.alpha_g1).into_affine(),
+            b: (weighted_sum(key.b_g2_query.iter().zip(values)) + key.vk.beta_g2).into_affine(),
+            c: weighted_sum(private.chain(key.h_query.iter().zip(quotient.iter()))).into_affine(),
         })
     }
 
@@ -122,8 +100,6 @@ impl Key {
     }
 
     fn read(mut bytes: &[u8], &Format { constraints, variables, .. }: &Format) -> Option<Self> {
-        // arkworks adds a constraint for each public variable.
-        let quotient_terms = (constraints + PUBLIC_VARIABLES).next_power_of_two() - 1;
         let key = ark_groth16::ProvingKey {
             vk: decode_key(&VerifyingKey(field::take(&mut bytes)?))?,
             beta_g1: points::read(&mut bytes)?,
@@ -131,7 +107,7 @@ impl Key {
             a_query: read_query(&mut bytes, variables)?,
             b_g1_query: read_query(&mut bytes, variables)?,
             b_g2_query: read_query(&mut bytes, variables)?,
-            h_query: read_query(&mut bytes, quotient_terms)?,
+            h_query: read_query(&mut bytes, quotient::domain_size(constraints) - 1)?,
             l_query: read_query(&mut bytes, variables - PUBLIC_VARIABLES)?,
         };
         bytes.is_empty().then_some(Self(key))
@@ -141,26 +117,6 @@ impl Key {
 /// The operating system's generator, tried once, because arkworks would panic on one that fails.
 fn working_rng() -> Result<OsRng, Error> {
     field::random().map(|_| OsRng)
-}
-
-/// `Σ value × point`. Most values are bits, and arkworks would size its buckets as if all were
-/// long, so it is given only the others.
-fn weighted_sum<C: SWCurveConfig<ScalarField = Fr>>(
-    points: &[Affine<C>],
-    values: &[Fr],
-) -> Projective<C> {
-    let mut of_bits = Projective::ZERO;
-    let mut bases = Vec::new();
-    let mut scalars = Zeroizing::new(Vec::with_capacity(values.len()));
-    for (point, &value) in points.iter().zip(values).filter(|(point, _)| !point.is_zero()) {
-        if value == Fr::ONE {
-            of_bits += point;
-        } else if value != Fr::ZERO {
-            bases.push(*point);
-            scalars.push(value.into_bigint());
-        }
-    }
-    of_bits + Projective::msm_bigint(&bases, &scalars)
 }
 
 fn read_query<C: SWCurveConfig<BaseField: Coordinate>>(
