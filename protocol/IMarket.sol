@@ -49,12 +49,15 @@ interface IMarket {
         uint64 previous;
     }
 
-    /// `kind` says what `subject` is: for a mean, sum or count, a metric.
+    /// For a mean, sum or count, `subject` is a metric, and `features` and `weights` are zero. For a
+    /// band or score it is a model, those two are as in its registry entry, and the days are zero.
     struct Query {
         uint8 kind;
         uint32 subject;
         uint32 firstDay;
         uint32 lastDay;
+        uint32 features;
+        bytes32 weights;
     }
 
     struct Offer {
@@ -85,7 +88,8 @@ interface IMarket {
 
     struct Status {
         address operator;
-        bytes32 provingKeyHash;
+        address federation;
+        bytes32[2] provingKeyHashes;
         uint64 listings;
         uint64 grants;
         uint64 orders;
@@ -124,14 +128,14 @@ interface IMarket {
     function version() external view returns (uint32);
     function clock() external view returns (uint64);
     function status() external view returns (Status memory);
-    function verifyingKey() external view returns (bytes memory);
+    function verifyingKey(uint8 circuit) external view returns (bytes memory);
     function getListing(uint64 listing) external view returns (Listing memory);
     function getGrant(uint64 grant) external view returns (Grant memory);
     function getOrder(uint64 order) external view returns (Order memory);
     function priceOf(uint64 listing) external view returns (uint128);
     function creditOf(address account) external view returns (uint128);
 
-    event MarketDeployed(Link link, address operator, bytes32 verifyingKeyHash, bytes32 provingKeyHash);
+    event MarketDeployed(Link link, address operator, address federation, bytes32[2] verifyingKeyHashes, bytes32[2] provingKeyHashes);
     event ListingCreated(Link link, uint64 listing, address owner, address relayer, Snapshot snapshot, uint128 basePrice, uint32 budget);
     event SnapshotPosted(Link link, uint64 listing, address by, Snapshot snapshot);
     event RelayerReplaced(Link link, uint64 listing, address by, address relayer);
@@ -148,6 +152,7 @@ interface IMarket {
     error UnknownListing();
     error UnknownGrant();
     error UnknownOrder();
+    error UnknownModel();
     error NotOwner();
     error NotRelayer();
     error NotBuyer();
@@ -169,6 +174,10 @@ interface IMarket {
     error GrantExpired();
     error QueryKindNotGranted();
     error MetricNotGranted();
+    error ModelNotGranted();
+    error FeatureNotGranted();
+    error ModelNotProvable();
+    error WrongModelTerms();
     error PurposeNotGranted();
     error EpsilonAboveGrant();
     error SaleLimitReached();

@@ -1,7 +1,5 @@
 //! One aggregator's running share of a sum.
 
-use std::num::NonZeroU64;
-
 use prio::{
     codec::ParameterizedDecode,
     field::{Field64, FieldElement},
@@ -9,10 +7,6 @@ use prio::{
         AggregateShare, Aggregator, VerifyTransition,
         prio3::{Prio3VerifierShare, Prio3VerifyState},
     },
-};
-use rand::{
-    SeedableRng,
-    rngs::{OsRng, StdRng},
 };
 
 use crate::{
@@ -81,13 +75,8 @@ impl Sum {
         if sigma > Scheme::MOST_SIGMA {
             return Err(Error::TooMuchNoise);
         }
-        if let Some(sigma) = NonZeroU64::new(sigma) {
-            let mut rng = StdRng::from_rng(OsRng).map_err(|_| Error::NoRandomness)?;
-            for total in &mut self.totals {
-                let noise = gaussian::draw(sigma, &mut rng);
-                let size = Field64::from(noise.unsigned_abs());
-                *total += if noise < 0 { -size } else { size };
-            }
+        if sigma > 0 {
+            gaussian::add_noise(&mut self.totals, sigma)?;
         }
         encode(&[&AggregateShare::from(self.totals)])
     }

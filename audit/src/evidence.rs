@@ -5,7 +5,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use alloy_primitives::keccak256;
 use twinmarket_node_client::{Error, Market};
 use twinmarket_proofs::Verifier;
-use twinmarket_protocol::{Address, Amount, Entry, Event, LogHead, VerifyingKey};
+use twinmarket_protocol::{
+    Address, Amount, Circuit, Entry, Event, KeyHashes, LogHead, ModelId, RegisteredModel,
+    VerifyingKey,
+};
 
 use crate::{Report, State, replay::Replay};
 
@@ -21,8 +24,10 @@ pub struct Evidence {
     pub state: State,
     /// The money that it holds.
     pub balance: Amount,
-    /// The key that it checks proofs with.
-    pub verifying_key: VerifyingKey,
+    /// The keys that it checks proofs with, in the order of the circuits' codes.
+    pub verifying_keys: [VerifyingKey; 2],
+    /// The registry's entry for each model that was ordered.
+    pub models: BTreeMap<ModelId, RegisteredModel>,
 }
 
 impl Evidence {
@@ -46,31 +51,44 @@ impl Evidence {
         }
         state.credits.retain(|_, credit| *credit > Amount::ZERO);
 
+        let queries = state.orders.values().filter_map(|order| order.offer.query.model());
+        let ordered: BTreeSet<ModelId> = queries.map(|query| query.model).collect();
+        let mut models = BTreeMap::new();
+        if !ordered.is_empty() {
+            let registry = market.federations().await?.view().await?;
+            for id in ordered {
+                models.insert(id, registry.model(id).await?);
+            }
+        }
+
         Ok(Self {
             market: market.address(),
             entries,
             state,
             balance: view.balance().await?,
-            verifying_key: view.verifying_key().await?,
+            verifying_keys: [
+                view.verifying_key(Circuit::Aggregate).await?,
+                view.verifying_key(Circuit::Model).await?,
+            ],
+            models,
         })
     }
 
     /// Replays the log, checks each entry against the rules, and compares the result with the
     /// contract's state and balance.
     pub fn verify(&self) -> Report {
-        let Ok(verifier) = Verifier::new(&self.verifying_key) else {
+        let [Ok(aggregate), Ok(model)] = self.verifying_keys.each_ref().map(Verifier::new) else {
             return Report::broken("the contract's verifying key is not a valid one");
         };
-        let mut replay = Replay::new(self.market, verifier);
+        let mut replay = Replay::new(self.market, [aggregate, model], self.models.clone());
         for entry in &self.entries {
             replay.apply(entry);
         }
         let (mut replayed, mut report) = replay.finish();
 
-        let key_hash = keccak256(self.verifying_key.0).0;
+        let hashes = KeyHashes(self.verifying_keys.each_ref().map(|key| keccak256(key.0).0));
         match self.entries.first().map(|entry| &entry.event) {
-            Some(Event::Deployed { verifying_key_hash, .. }) if *verifying_key_hash == key_hash => {
-            }
+            Some(Event::Deployed { verifying_keys, .. }) if *verifying_keys == hashes => {}
             _ => report.fault(None, "the verifying key is not the one that the log starts with"),
         }
         // Reading the log has already checked its block and hash.
@@ -86,7 +104,6 @@ impl Evidence {
                 format!("the contract holds {} and owes {}", self.balance, Amount(owed)),
             );
         }
-        report.ok = report.faults.is_empty();
         report
     }
 }

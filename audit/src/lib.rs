@@ -1,8 +1,9 @@
 //! Checks a market from its log alone, trusting nobody's summary.
 //!
 //! [`Evidence::gather`] reads the log and the contract's state at one block, and
-//! [`Evidence::verify`] replays the one and compares it with the other. [`records`] gives the log
-//! in a form to search and print.
+//! [`Evidence::verify`] replays the one and compares it with the other. [`TrainingEvidence`] does
+//! the same for the federation contract, and recomputes every model. [`records`] and
+//! [`training_records`] give the logs in a form to search and print.
 
 mod evidence;
 mod record;
@@ -10,8 +11,12 @@ mod replay;
 mod report;
 mod sales;
 mod state;
+mod training;
+mod training_record;
 
 pub use evidence::Evidence;
 pub use record::{Filter, Record, records};
 pub use report::{Finding, Report};
 pub use state::State;
+pub use training::TrainingEvidence;
+pub use training_record::{TrainingRecord, training_records};

@@ -59,11 +59,15 @@ pub struct Filter {
 impl Filter {
     fn keeps(&self, record: &Record) -> bool {
         let Subject { listing, owner, buyer, account, .. } = record.subject;
-        let day = record.time.0 / SECONDS_A_DAY;
         (self.listing.is_none() || self.listing == listing)
             && (self.owner.is_none() || self.owner == owner.or(account))
             && (self.buyer.is_none() || self.buyer == buyer.or(account))
-            && self.from.is_none_or(|from| u64::from(from.number()) <= day)
+            && self.spans(record.time)
+    }
+
+    pub(crate) fn spans(&self, time: Timestamp) -> bool {
+        let day = time.0 / SECONDS_A_DAY;
+        self.from.is_none_or(|from| u64::from(from.number()) <= day)
             && self.to.is_none_or(|to| day <= u64::from(to.number()))
     }
 }
@@ -110,7 +114,7 @@ impl Index {
                 *self.orders.entry(order).or_insert(Subject {
                     order: Some(order),
                     buyer: Some(buyer),
-                    epsilon: Some(offer.epsilon),
+                    epsilon: offer.epsilon,
                     purpose: Some(offer.purpose),
                     price: Some(price),
                     ..known(&self.grants, offer.grant)
@@ -162,8 +166,8 @@ fn describe(event: &Event) -> (&'static str, String) {
         Event::Offered { order, buyer, offer, price, .. } => (
             "offered",
             format!(
-                "order {order} by {buyer} under grant {}: {}, ε = {}, for {}, price {price}",
-                offer.grant, offer.query, offer.epsilon, offer.purpose
+                "order {order} by {buyer} under grant {}: {offer}, for {}, price {price}",
+                offer.grant, offer.purpose
             ),
         ),
         Event::Approved { order, .. } => ("approved", format!("order {order} approved")),

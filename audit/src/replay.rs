@@ -3,18 +3,21 @@
 //! A breach is recorded and the change still made, as the contract made it, so that one fault does
 //! not show up as many.
 
-use std::fmt::Display;
+use std::{collections::BTreeMap, fmt::Display};
 
 use twinmarket_proofs::Verifier;
 use twinmarket_protocol::{
-    Address, Amount, Entry, Event, Grant, GrantId, Listing, ListingId, Refusal, Timestamp,
+    Address, Amount, Entry, Event, Grant, GrantId, Listing, ListingId, ModelId, Refusal,
+    RegisteredModel, Timestamp,
 };
 
 use crate::{Report, State};
 
 pub(crate) struct Replay {
     pub market: Address,
-    pub verifier: Verifier,
+    /// In the order of the circuits' codes.
+    pub verifiers: [Verifier; 2],
+    pub models: BTreeMap<ModelId, RegisteredModel>,
     pub state: State,
     pub report: Report,
     /// The entry being replayed, and its time.
@@ -23,9 +26,13 @@ pub(crate) struct Replay {
 }
 
 impl Replay {
-    pub fn new(market: Address, verifier: Verifier) -> Self {
+    pub fn new(
+        market: Address,
+        verifiers: [Verifier; 2],
+        models: BTreeMap<ModelId, RegisteredModel>,
+    ) -> Self {
         let (state, report) = (State::default(), Report::default());
-        Self { market, verifier, state, report, sequence: 0, now: Timestamp(0) }
+        Self { market, verifiers, models, state, report, sequence: 0, now: Timestamp(0) }
     }
 
     pub fn apply(&mut self, entry: &Entry) {
@@ -54,10 +61,11 @@ impl Replay {
     /// Fails only if the change cannot be made at all.
     fn change(&mut self, event: Event) -> Result<(), Refusal> {
         match event {
-            Event::Deployed { operator, proving_key_hash, .. } => {
+            Event::Deployed { operator, federation, proving_keys, .. } => {
                 self.require(self.sequence == 0, "the contract is deployed a second time");
                 self.state.status.operator = operator;
-                self.state.status.proving_key_hash = proving_key_hash;
+                self.state.status.federation = federation;
+                self.state.status.proving_keys = proving_keys;
             }
             Event::Listed { listing: id, owner, relayer, snapshot, base_price, budget } => {
                 let listing = Listing::new(owner, relayer, snapshot, base_price, budget)?;

@@ -9,7 +9,7 @@ use twinmarket_protocol::Amount;
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Finding {
-    /// The entry that it is about, if it is about one.
+    /// The market's entry that it is about, if it is about one.
     pub sequence: Option<u64>,
     /// What was found.
     pub message: String,
@@ -25,21 +25,43 @@ impl fmt::Display for Finding {
 }
 
 /// The verdict on a market.
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Report {
     /// Whether there is no fault.
     pub ok: bool,
-    /// How many entries were replayed.
+    /// How many of the market's entries were replayed.
     pub entries: u64,
     /// How many sales there are. The proof of each was verified again.
     pub sales: u64,
     /// What buyers paid for them.
     pub volume: Amount,
+    /// How many of the federation contract's entries were replayed.
+    pub training_entries: u64,
+    /// How many rounds' models were recomputed from their shares.
+    pub rounds_recomputed: u64,
+    /// How many registered models were checked against their files.
+    pub models: u64,
     /// Breaches of the rules.
     pub faults: Vec<Finding>,
     /// Things that the rules allow and that deserve a look.
     pub notes: Vec<Finding>,
+}
+
+impl Default for Report {
+    fn default() -> Self {
+        Self {
+            ok: true,
+            entries: 0,
+            sales: 0,
+            volume: Amount::ZERO,
+            training_entries: 0,
+            rounds_recomputed: 0,
+            models: 0,
+            faults: Vec::new(),
+            notes: Vec::new(),
+        }
+    }
 }
 
 impl Report {
@@ -51,6 +73,7 @@ impl Report {
     }
 
     pub(crate) fn fault(&mut self, sequence: Option<u64>, message: impl fmt::Display) {
+        self.ok = false;
         self.faults.push(Finding { sequence, message: message.to_string() });
     }
 

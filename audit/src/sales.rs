@@ -1,10 +1,10 @@
 //! Replaying orders: each is checked against the consent in force, the budget, its proof and the
 //! money.
 
-use twinmarket_proofs::noise_table_hash;
+use twinmarket_proofs::noise_table_for;
 use twinmarket_protocol::{
-    Address, Amount, Grant, Listing, Offer, Order, OrderId, OrderState, Proof, RefundReason,
-    Refusal, Scalar, Statement,
+    Address, Amount, Claim, Coded, Grant, Listing, Offer, Order, OrderId, OrderState, Proof,
+    RefundReason, Refusal, Scalar,
 };
 
 use crate::replay::Replay;
@@ -24,6 +24,10 @@ impl Replay {
     ) -> Result<(), Refusal> {
         let (grant, listing) = self.admit(buyer, &offer)?;
         self.obey(offer.validate(&listing.snapshot, self.now));
+        if let Some(query) = offer.query.model() {
+            let registered = self.models.get(&query.model).map(|entry| entry.terms);
+            self.forbid(registered != Some(query.terms), Refusal::WrongModelTerms);
+        }
         let asked = listing.price();
         self.require(price == asked, format!("its price is {price} where the rule gives {asked}"));
         self.forbid(paid < price, Refusal::Underpaid);
@@ -48,7 +52,7 @@ impl Replay {
 
         let order = self.order(id)?;
         (order.confirmation, order.settler) = (confirmation, listing.relayer);
-        self.listing(before.listing)?.reserved = listing.reserved.plus(before.offer.epsilon);
+        self.listing(before.listing)?.reserved = listing.reserved.plus(before.offer.cost());
         self.grant(before.offer.grant)?.reserved = grant.reserved.saturating_add(1);
         Ok(())
     }
@@ -64,10 +68,11 @@ impl Replay {
         if by != order.settler {
             self.check_seller(order.listing, by)?;
         }
-        let statement = Statement::of_order(self.market, id, &order);
-        self.forbid(!self.verifier.verify(&statement, proof), Refusal::InvalidProof);
+        let claim = Claim::of_order(self.market, id, &order)?;
+        let verifier = &self.verifiers[usize::from(claim.circuit().code())];
+        self.forbid(!verifier.verify_claim(&claim, proof), Refusal::InvalidProof);
         // The contract takes the buyer's word for the table, so this check is the auditor's alone.
-        let table = noise_table_hash(statement.request.aggregate, order.offer.epsilon);
+        let table = noise_table_for(order.offer.query, order.offer.epsilon);
         let wrong_noise = format!("order {id} was answered with noise other than its ε calls for");
         self.require(table == order.offer.noise_table, wrong_noise);
 
@@ -81,7 +86,7 @@ impl Replay {
         self.release(&order)?;
         self.grant(order.offer.grant)?.sales = grant.sales.saturating_add(1);
         let listing = self.listing(order.listing)?;
-        listing.spent = listing.spent.plus(order.offer.epsilon);
+        listing.spent = listing.spent.plus(order.offer.cost());
         listing.sales = listing.sales.saturating_add(1);
         Ok(())
     }
@@ -140,7 +145,7 @@ impl Replay {
     fn admit(&mut self, buyer: Address, offer: &Offer) -> Result<(Grant, Listing), Refusal> {
         let (grant, listing) = self.terms_of(offer)?;
         self.obey(grant.check_consent(&listing, buyer, offer, self.now));
-        self.obey(grant.check_room(&listing, offer.epsilon));
+        self.obey(grant.check_room(&listing, offer.cost()));
         Ok((grant, listing))
     }
 
@@ -154,7 +159,7 @@ impl Replay {
     fn release(&mut self, before: &Order) -> Result<(), Refusal> {
         if before.state == OrderState::Confirmed {
             let listing = self.listing(before.listing)?;
-            listing.reserved = listing.reserved.minus(before.offer.epsilon);
+            listing.reserved = listing.reserved.minus(before.offer.cost());
             let grant = self.grant(before.offer.grant)?;
             grant.reserved = grant.reserved.saturating_sub(1);
         }

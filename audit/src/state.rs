@@ -1,6 +1,6 @@
 //! The market's records, whether read from the contract or rebuilt from the log.
 
-use std::{collections::BTreeMap, fmt::Display};
+use std::collections::BTreeMap;
 
 use twinmarket_protocol::{
     Address, Amount, Grant, GrantId, Listing, ListingId, Order, OrderId, Status,
@@ -27,20 +27,21 @@ impl State {
     pub(crate) fn differences(&self, other: &Self) -> Vec<String> {
         let totals = (self.status != other.status).then(|| "the totals".to_owned());
         (totals.into_iter())
-            .chain(differing("listing", &self.listings, &other.listings))
-            .chain(differing("grant", &self.grants, &other.grants))
-            .chain(differing("order", &self.orders, &other.orders))
-            .chain(differing("the credit of", &self.credits, &other.credits))
+            .chain(differing(&self.listings, &other.listings).map(|id| format!("listing {id}")))
+            .chain(differing(&self.grants, &other.grants).map(|id| format!("grant {id}")))
+            .chain(differing(&self.orders, &other.orders).map(|id| format!("order {id}")))
+            .chain(
+                differing(&self.credits, &other.credits).map(|who| format!("the credit of {who}")),
+            )
             .collect()
     }
 }
 
-fn differing<K: Ord + Display, V: PartialEq>(
-    noun: &str,
-    left: &BTreeMap<K, V>,
-    right: &BTreeMap<K, V>,
-) -> Vec<String> {
+/// The keys whose values differ, or that only one side has.
+pub(crate) fn differing<'a, K: Ord, V: PartialEq>(
+    left: &'a BTreeMap<K, V>,
+    right: &'a BTreeMap<K, V>,
+) -> impl Iterator<Item = &'a K> {
     let only_right = right.keys().filter(|key| !left.contains_key(key));
-    let unequal = left.keys().chain(only_right).filter(|key| left.get(key) != right.get(key));
-    unequal.map(|key| format!("{noun} {key}")).collect()
+    left.keys().chain(only_right).filter(|key| left.get(key) != right.get(key))
 }

@@ -1,1 +1,10 @@
-//! An untrusted store of blobs, and sealing them to a recipient.
+//! The mailbox through which parties meet, and sealing what goes in it.
+//!
+//! The mailbox is trusted for nothing. A blob is named by its hash, so nobody can take a name that
+//! another will need, and a changed blob shows. Whatever is private is sealed to its recipient.
+
+mod seal;
+mod store;
+
+pub use seal::{SecretKey, seal};
+pub use store::{Error, Mailbox, Names};

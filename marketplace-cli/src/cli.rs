@@ -6,7 +6,9 @@ use anyhow::Result;
 use clap::{Args, Parser, Subcommand};
 
 use crate::{
-    commands::{audit, buy, consent, demo, init, listing, offer, relayer, twin, wallet},
+    commands::{
+        audit, buy, consent, demo, federation, init, listing, model, offer, relayer, twin, wallet,
+    },
     context::Context,
     shell::Output,
 };
@@ -18,7 +20,7 @@ use crate::{
     version,
     after_help = "\
 Examples:
-  twinmarket demo                    watch one whole sale
+  twinmarket demo                    watch a sale, and a model being trained
   twinmarket init                    set up a home and a local chain
   twinmarket wallet new owner        make an account
   twinmarket twin import export.zip  read an Apple Health export
@@ -80,7 +82,13 @@ pub enum Command {
     /// Serve the orders on your listings
     #[command(subcommand)]
     Relayer(relayer::Command),
-    /// Read and check the market's log
+    /// Train a model across sites and twins, with no one seeing their data
+    #[command(subcommand)]
+    Federation(federation::Command),
+    /// See, follow and export trained models
+    #[command(subcommand)]
+    Model(model::Command),
+    /// Read and check the logs of sales and training
     #[command(subcommand)]
     Audit(audit::Command),
 }
@@ -98,6 +106,8 @@ impl Command {
             Self::Offer(command) => command.run(context).await,
             Self::Buy(command) => command.run(context).await,
             Self::Relayer(command) => command.run(context).await,
+            Self::Federation(command) => command.run(context).await,
+            Self::Model(command) => command.run(context).await,
             Self::Audit(command) => command.run(context).await,
         }
     }

@@ -1,7 +1,10 @@
 //! What the global options lead to: the account, its files, and the market.
 
+use std::{cell::RefCell, collections::BTreeMap, rc::Rc};
+
 use anyhow::{Result, anyhow, bail};
 use twinmarket_embedded::EmbeddedChain;
+use twinmarket_federation::Board;
 use twinmarket_node_client::{Account, AccountId, Chain, Market, Wallet};
 use twinmarket_protocol::{Address, Amount};
 use twinmarket_relayer::{Buyer, Holdings, Owner};
@@ -18,6 +21,10 @@ use crate::{
 /// The vaults inside an account's own.
 pub const TWIN: &str = "twin";
 pub const PURCHASES: &str = "purchases";
+pub const AGGREGATOR: &str = "aggregator";
+
+/// Accounts that stay unlocked, by name.
+pub type Unlocked = Rc<RefCell<BTreeMap<String, Wallet>>>;
 
 #[derive(Clone)]
 pub struct Context {
@@ -26,6 +33,8 @@ pub struct Context {
     pub chain: Option<String>,
     pub password: PasswordSource,
     pub shell: Shell,
+    /// Only for a process that runs many commands on accounts of its own making.
+    pub unlocked: Option<Unlocked>,
 }
 
 impl Context {
@@ -36,6 +45,7 @@ impl Context {
             chain: globals.chain,
             password: PasswordSource::new(globals.password_file)?,
             shell,
+            unlocked: None,
         })
     }
 
@@ -64,11 +74,25 @@ impl Context {
 
     pub fn wallet(&self) -> Result<Wallet> {
         let (name, _) = self.account()?;
+        if let Some(wallet) = self.unlocked.as_ref().and_then(|it| it.borrow().get(&name).cloned())
+        {
+            return Ok(wallet);
+        }
         Ok(self.home.keystore().unlock(&name, &self.password.existing(&name)?)?)
+    }
+
+    /// Keeps a new account unlocked, if this context does so.
+    pub fn remember(&self, name: &str, wallet: &Wallet) {
+        if let Some(unlocked) = &self.unlocked {
+            unlocked.borrow_mut().insert(name.to_owned(), wallet.clone());
+        }
     }
 
     /// The twin's files, without the account's signing key.
     pub fn twin_vault(&self) -> Result<Vault> {
+        if self.unlocked.is_some() {
+            return Ok(self.wallet()?.vault.child(TWIN)?);
+        }
         let (name, _) = self.account()?;
         Ok(self
             .home
@@ -131,6 +155,10 @@ impl Context {
             bail!("No market is deployed on this chain. Run `twinmarket init` first.");
         };
         Ok(Market::at(&chain, address).await?)
+    }
+
+    pub async fn board(&self) -> Result<Board> {
+        Ok(Board::new(self.market().await?.federations().await?, self.chain_folder()?.mailbox()))
     }
 }
 

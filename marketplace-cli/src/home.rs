@@ -5,11 +5,11 @@ use std::{
     path::{self, Path, PathBuf},
 };
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Context, Result, bail};
 use serde_json::{Value, json};
+use twinmarket_mailbox::Mailbox;
 use twinmarket_node_client::Keystore;
 use twinmarket_protocol::Address;
-use twinmarket_relayer::Mailbox;
 use twinmarket_vault::{self as vault, create_private_dir, write_atomically};
 
 const FORMAT_VERSION: u64 = 1;
@@ -47,7 +47,7 @@ impl Home {
 
     /// Makes the home, readable by its user alone.
     pub fn create(&self) -> Result<()> {
-        create_private_dir(&self.0).map_err(|cause| io_error(&self.0, cause))
+        Ok(create_private_dir(&self.0).map_err(vault::Error::io(&self.0))?)
     }
 
     pub fn remember(&self, chain: &ChainFolder) -> Result<()> {
@@ -86,7 +86,7 @@ impl ChainFolder {
     pub fn lock_deployment(&self) -> Result<fs::File> {
         let path = self.0.join(".deploy.lock");
         let locked = fs::File::create(&path).and_then(|file| file.lock().map(|()| file));
-        locked.map_err(|cause| io_error(&path, cause))
+        Ok(locked.map_err(vault::Error::io(&path))?)
     }
 
     fn deployment_file(&self) -> PathBuf {
@@ -97,7 +97,7 @@ impl ChainFolder {
 fn read_field(path: &Path, field: &str) -> Result<Option<String>> {
     let bytes = match fs::read(path) {
         Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
-        other => other.map_err(|cause| io_error(path, cause))?,
+        other => other.map_err(vault::Error::io(path))?,
     };
     let (file, path): (Value, _) =
         (serde_json::from_slice(&bytes).unwrap_or_default(), path.into());
@@ -110,9 +110,5 @@ fn read_field(path: &Path, field: &str) -> Result<Option<String>> {
 
 fn write_field(path: &Path, field: &str, value: &str) -> Result<()> {
     let file = json!({ "version": FORMAT_VERSION, field: value });
-    write_atomically(path, format!("{file:#}\n").as_bytes()).map_err(|cause| io_error(path, cause))
-}
-
-fn io_error(path: &Path, cause: io::Error) -> anyhow::Error {
-    anyhow!(vault::Error::Io { path: path.into(), cause })
+    Ok(write_atomically(path, format!("{file:#}\n").as_bytes()).map_err(vault::Error::io(path))?)
 }

@@ -5,7 +5,6 @@ mod commands;
 mod context;
 mod home;
 mod parse;
-mod sample;
 mod secrets;
 mod shell;
 

@@ -86,7 +86,7 @@ fn first_line(path: &Path) -> Result<Zeroizing<String>> {
 }
 
 /// Without the byte-order mark that some editors add.
-fn read(path: &Path) -> Result<Zeroizing<String>> {
+pub fn read(path: &Path) -> Result<Zeroizing<String>> {
     let text = fs::read_to_string(path)
         .map_err(|cause| anyhow!("Cannot read {}: {cause}.", path.display()))?;
     Ok(Zeroizing::new(Zeroizing::new(text).trim_start_matches('\u{feff}').to_owned()))

@@ -7,10 +7,11 @@ use std::{
     time::Duration,
 };
 
-use anyhow::{Result, bail};
+use anyhow::{Result, anyhow, bail};
 use comfy_table::{Table, presets};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde_json::Value;
+use twinmarket_vault::write_atomically;
 
 /// A command's result, in both of its forms.
 pub struct Output {
@@ -154,6 +155,13 @@ impl Shell {
         }
     }
 
+    /// Writes a file that the user named, asking first if there is one.
+    pub fn write_file(&self, path: &Path, bytes: &[u8]) -> Result<()> {
+        self.confirm_replacing(path)?;
+        write_atomically(path, bytes)
+            .map_err(|cause| anyhow!("Cannot write {}: {cause}.", path.display()))
+    }
+
     /// Asks a person, and only tells a script.
     pub fn confirm_if_attended(&self, notice: &str) -> Result<()> {
         if self.is_attended() {
@@ -168,6 +176,13 @@ impl Shell {
         let spinner = bar("{spinner} {msg} ({elapsed})", message);
         spinner.enable_steady_tick(Duration::from_millis(100));
         spinner
+    }
+
+    /// Shown on a terminal until it is dropped.
+    pub fn count_bar(&self, message: &'static str, total: u32) -> ProgressBar {
+        let bar = bar("{msg} {wide_bar} {pos}/{len}, {eta} left", message);
+        bar.set_length(total.into());
+        bar
     }
 
     /// Shown on a terminal until it is dropped.

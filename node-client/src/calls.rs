@@ -1,4 +1,4 @@
-//! The contract's messages, with the protocol's types.
+//! The market's messages, with the protocol's types.
 
 use alloy_sol_types::SolCall;
 use twinmarket_protocol::{
@@ -83,7 +83,7 @@ impl Market {
         offer: Offer,
         payment: Amount,
     ) -> Result<Amount, Error> {
-        self.cost(buyer, &sol::offerCall { offer: offer.into() }, payment).await
+        self.0.cost(buyer, &sol::offerCall { offer: offer.into() }.abi_encode(), payment).await
     }
 
     /// Makes an offer. Any `payment` above the price is credited back.

@@ -31,11 +31,16 @@ pub enum Error {
     /// The chain could not be reached, or its reply made no sense.
     #[error("{0}")]
     Chain(String),
-    /// There is no market contract that this version can use at the address.
+    /// There is no such contract that this version can use at the address.
     #[error(
-        "{0} does not run a market contract that this twinmarket knows. Check the chain, or upgrade."
+        "{address} does not run a {name} contract that this twinmarket knows. Check the chain, or upgrade."
     )]
-    UnknownContract(Address),
+    UnknownContract {
+        /// Where it was looked for.
+        address: Address,
+        /// Which contract.
+        name: &'static str,
+    },
     /// The entries that the chain gave are not the ones that the contract hashed.
     #[error("The log is broken: {0}. This chain endpoint cannot be trusted.")]
     BrokenLog(String),

@@ -3,7 +3,7 @@
 use std::{
     fs::{self, File},
     io,
-    path::{Path, PathBuf},
+    path::PathBuf,
 };
 
 use serde::{Deserialize, Serialize};
@@ -29,6 +29,7 @@ pub struct Keystore {
 }
 
 /// An unlocked account.
+#[derive(Clone)]
 pub struct Wallet {
     /// Its signing key.
     pub account: Account,
@@ -65,16 +66,17 @@ impl Keystore {
         let folder = self.folder(name)?;
         let account = Account::from_phrase(phrase)?;
         let id = account.id();
-        create_private_dir(&self.dir).map_err(io_error(&self.dir))?;
-        let creators = File::create(self.dir.join(".create.lock")).map_err(io_error(&self.dir))?;
-        creators.lock().map_err(io_error(&self.dir))?;
+        create_private_dir(&self.dir).map_err(vault::Error::io(&self.dir))?;
+        let creators =
+            File::create(self.dir.join(".create.lock")).map_err(vault::Error::io(&self.dir))?;
+        creators.lock().map_err(vault::Error::io(&self.dir))?;
         self.check_free(name)?;
         if let Some((taken, _)) = self.list()?.into_iter().find(|(_, other)| *other == id) {
             return Err(Error::AccountExists(taken));
         }
 
         // Built aside and then renamed, so that an account that exists is always whole.
-        let staging = tempfile::tempdir_in(&self.dir).map_err(io_error(&self.dir))?;
+        let staging = tempfile::tempdir_in(&self.dir).map_err(vault::Error::io(&self.dir))?;
         let staged = staging.path().join(name);
         let vault = Vault::create(&staged, password)?;
         vault.write(PHRASE_FILE, FORMAT_VERSION, phrase.reveal().as_bytes())?;
@@ -82,7 +84,7 @@ impl Keystore {
         serde_json::to_vec(&public)
             .map_err(io::Error::from)
             .and_then(|json| write_atomically(&staged.join(PUBLIC_FILE), &json))
-            .map_err(io_error(&folder))?;
+            .map_err(vault::Error::io(&folder))?;
         Ok(Wallet { account, vault: vault.move_to(&folder)? })
     }
 
@@ -90,12 +92,15 @@ impl Keystore {
     pub fn list(&self) -> Result<Vec<(String, AccountId)>, Error> {
         let entries = match fs::read_dir(&self.dir) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(Vec::new()),
-            other => other.map_err(io_error(&self.dir))?,
+            other => other.map_err(vault::Error::io(&self.dir))?,
         };
         let mut accounts = Vec::new();
         for entry in entries {
-            let name =
-                entry.map_err(io_error(&self.dir))?.file_name().to_string_lossy().into_owned();
+            let name = entry
+                .map_err(vault::Error::io(&self.dir))?
+                .file_name()
+                .to_string_lossy()
+                .into_owned();
             if self.folder(&name).is_ok_and(|folder| folder.is_dir()) {
                 let id = self.id(&name)?;
                 accounts.push((name, id));
@@ -108,7 +113,7 @@ impl Keystore {
     /// An account's public key. It needs no password.
     pub fn id(&self, name: &str) -> Result<AccountId, Error> {
         let path = self.existing_folder(name)?.join(PUBLIC_FILE);
-        let json = fs::read(&path).map_err(io_error(&path))?;
+        let json = fs::read(&path).map_err(vault::Error::io(&path))?;
         let file: serde_json::Value = serde_json::from_slice(&json).unwrap_or_default();
         if file["version"].as_u64() > Some(FORMAT_VERSION.into()) {
             return Err(vault::Error::TooNew { path }.into());
@@ -150,8 +155,4 @@ fn stored_phrase(vault: &Vault) -> Result<Phrase, Error> {
     let stored = vault.read(PHRASE_FILE, FORMAT_VERSION)?;
     let phrase = stored.and_then(|file| Phrase::parse(str::from_utf8(&file.bytes).ok()?).ok());
     Ok(phrase.ok_or_else(|| vault.damaged(PHRASE_FILE))?)
-}
-
-fn io_error(path: &Path) -> impl FnOnce(io::Error) -> Error {
-    move |cause| vault::Error::Io { path: path.to_owned(), cause }.into()
 }

@@ -1,4 +1,4 @@
-//! Wallet keys, and a typed client for the market contract.
+//! Wallet keys, and a typed client for the market and federation contracts.
 //!
 //! The client reads only finalized blocks, dry-runs every call before it signs one, and returns
 //! once the call is final.
@@ -6,7 +6,9 @@
 mod account;
 mod calls;
 mod chain;
+mod contract;
 mod error;
+mod federations;
 mod keystore;
 mod log;
 mod market;
@@ -16,6 +18,7 @@ mod view;
 pub use account::{Account, AccountId, Phrase};
 pub use chain::Chain;
 pub use error::Error;
+pub use federations::{Federations, FederationsView};
 pub use keystore::{Keystore, Wallet};
 pub use log::Log;
 pub use market::Market;

@@ -1,64 +1,64 @@
 //! Reading the log, and proving that it is whole.
 
 use alloy_primitives::keccak256;
-use subxt::{PolkadotConfig, error::EventsError, events::Event};
-use twinmarket_protocol::{Address, Entry, LogHead};
+use subxt::{PolkadotConfig, error::EventsError, events::Event as ChainEvent};
+use twinmarket_protocol::{Address, Entry, Event, LogHead, abi::Logged};
 
-use crate::{Error, View, revive::event_fields};
+use crate::{Error, contract::Contract, revive::event_fields};
 
 /// Entries that are known to be all of them, unchanged and in order, up to `head`.
 #[derive(Clone, Debug)]
-pub struct Log {
+pub struct Log<E = Event> {
     /// The entries, oldest first.
-    pub entries: Vec<Entry>,
+    pub entries: Vec<Entry<E>>,
     /// Where to go on from next time.
     pub head: LogHead,
 }
 
 /// An entry with the bytes that the contract hashed.
-pub(crate) struct Emitted {
-    pub entry: Entry,
+pub(crate) struct Emitted<E> {
+    pub entry: Entry<E>,
     topic: [u8; 32],
     data: Vec<u8>,
 }
 
-impl Emitted {
-    /// The market's entries among some of a block's events.
+impl<E: Logged> Emitted<E> {
+    /// A contract's entries among some of a block's events.
     pub fn among<'a>(
-        events: impl Iterator<Item = Result<Event<'a, PolkadotConfig>, EventsError>>,
-        market: Address,
+        events: impl Iterator<Item = Result<ChainEvent<'a, PolkadotConfig>, EventsError>>,
+        address: Address,
     ) -> Result<Vec<Self>, Error> {
         let mut found = Vec::new();
         for event in events {
             let fields: Option<(Address, Vec<u8>, Vec<[u8; 32]>)> =
                 event_fields(&event.map_err(Error::chain)?, "ContractEmitted")?;
-            let Some((_, data, topics)) = fields.filter(|(contract, ..)| *contract == market)
+            let Some((_, data, topics)) = fields.filter(|(contract, ..)| *contract == address)
             else {
                 continue;
             };
             let topic = topics.first().copied().unwrap_or_default();
-            let entry = Entry::from_solidity(&topic, &data)
-                .ok_or_else(|| Error::BrokenLog("an entry is not one of the market's".into()))?;
+            let entry = E::from_solidity(&topic, &data)
+                .ok_or_else(|| Error::BrokenLog("an entry is not one of the contract's".into()))?;
             found.push(Self { entry, topic, data });
         }
         Ok(found)
     }
 }
 
-impl View {
-    /// The entries after `start`; the whole log for `LogHead::default()`.
-    ///
-    /// It walks back from the newest entry through only those blocks that hold one, then hashes
-    /// forward and compares with the contract's hash, so a dropped, changed or reordered entry is
-    /// an error and never a shorter log.
-    pub async fn log_since(&self, start: LogHead) -> Result<Log, Error> {
-        let end = self.status().await?.log;
+impl Contract {
+    /// Walks back from the newest entry through only those blocks that hold one, then hashes
+    /// forward and compares with the contract's own `end`.
+    pub async fn log_between<E: Logged>(
+        &self,
+        start: LogHead,
+        end: LogHead,
+    ) -> Result<Log<E>, Error> {
         let mut newest_first = Vec::new();
         let (mut number, mut earliest_read) = (end.block, end.entries);
         while earliest_read > start.entries {
-            let block = self.market.chain().block(number).await?;
+            let block = self.chain.block(number).await?;
             let events = block.events().fetch().await.map_err(Error::chain)?;
-            let emitted = Emitted::among(events.iter(), self.market.address())?;
+            let emitted = Emitted::<E>::among(events.iter(), self.address)?;
             let Some(first) = emitted.first().map(|first| &first.entry) else {
                 return Err(Error::BrokenLog(format!("an entry is missing from block {number}")));
             };

@@ -1,22 +1,22 @@
-//! Reading the contract.
+//! Reading the market contract.
 
 use std::collections::BTreeMap;
 
 use alloy_sol_types::SolCall;
 use twinmarket_protocol::{
-    Address, Amount, Grant, GrantId, Listing, ListingId, Order, OrderId, Status, Timestamp,
-    VerifyingKey, abi::IMarket as sol,
+    Address, Amount, Circuit, Coded, Grant, GrantId, Listing, ListingId, LogHead, Order, OrderId,
+    Status, Timestamp, VerifyingKey, abi::IMarket as sol,
 };
 
 use crate::{
-    AccountId, Error, Market,
+    Error, Log,
     chain::{Block, balance_at},
-    revive::DryRun,
+    contract::Contract,
 };
 
 /// The contract's state at one finalized block, so that several reads agree with each other.
 pub struct View {
-    pub(crate) market: Market,
+    pub(crate) contract: Contract,
     pub(crate) block: Block,
 }
 
@@ -31,9 +31,9 @@ impl View {
         self.read(sol::statusCall {}).await.map(Status::from)
     }
 
-    /// The key that the contract checks proofs with.
-    pub async fn verifying_key(&self) -> Result<VerifyingKey, Error> {
-        let bytes = self.read(sol::verifyingKeyCall {}).await?;
+    /// The key that the contract checks a circuit's proofs with.
+    pub async fn verifying_key(&self, circuit: Circuit) -> Result<VerifyingKey, Error> {
+        let bytes = self.read(sol::verifyingKeyCall { circuit: circuit.code() }).await?;
         bytes[..].try_into().map(VerifyingKey).map_err(|_| Error::unreadable("verifying key"))
     }
 
@@ -97,14 +97,17 @@ impl View {
 
     /// The money that the contract holds.
     pub async fn balance(&self) -> Result<Amount, Error> {
-        balance_at(&self.block, self.market.address()).await
+        balance_at(&self.block, self.contract.address).await
+    }
+
+    /// The entries after `start`; the whole log for `LogHead::default()`. A dropped, changed or
+    /// reordered entry is an error and never a shorter log.
+    pub async fn log_since(&self, start: LogHead) -> Result<Log, Error> {
+        self.contract.log_between(start, self.status().await?.log).await
     }
 
     async fn read<C: SolCall>(&self, call: C) -> Result<C::Return, Error> {
-        let (nobody, data) = (AccountId([0; 32]), call.abi_encode());
-        let output =
-            DryRun::call(&self.block, nobody, self.market.address(), 0, &data).await?.output;
-        C::abi_decode_returns_validate(&output).map_err(|_| Error::unreadable("contract reply"))
+        self.contract.read(&self.block, call).await
     }
 }
 

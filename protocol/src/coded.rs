@@ -80,6 +80,11 @@ impl<T: Coded> Set<T> {
         self.0 & (1 << value.code()) != 0
     }
 
+    /// Whether every member of `other` is one of this set.
+    pub fn covers(self, other: Self) -> bool {
+        other.0 & !self.0 == 0
+    }
+
     /// Whether there is no member.
     pub fn is_empty(self) -> bool {
         self.0 == 0

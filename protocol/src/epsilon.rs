@@ -9,6 +9,8 @@ pub struct Epsilon(u16);
 impl Epsilon {
     /// 0.05.
     pub const MIN: Self = Self(5);
+    /// 1.
+    pub const ONE: Self = Self(100);
     /// 8.
     pub const MAX: Self = Self(800);
 

@@ -5,8 +5,8 @@ use alloc::vec::Vec;
 use codec::{Decode, Encode};
 
 use crate::{
-    Address, Epsilon, Feature, GrantId, Listing, ListingId, Metric, Offer, Query, QueryKind,
-    Refusal, Set, Timestamp, coded::coded, refusal::require,
+    Address, Budget, Epsilon, Feature, GrantId, Listing, ListingId, Metric, ModelId, Offer, Query,
+    QueryKind, Refusal, Set, Timestamp, coded::coded, refusal::require,
 };
 
 coded! {
@@ -45,8 +45,8 @@ pub struct Terms {
     pub features: Set<Feature>,
     /// The kinds of query allowed.
     pub kinds: Set<QueryKind>,
-    /// The models allowed, by their registry number; at most [`Self::MAX_MODELS`].
-    pub models: Vec<u32>,
+    /// The models allowed; at most [`Self::MAX_MODELS`].
+    pub models: Vec<ModelId>,
     /// The only two aggregators that may receive shares of a contribution.
     pub aggregators: Option<[Address; 2]>,
     /// The purposes allowed.
@@ -120,16 +120,20 @@ impl Grant {
             Query::Aggregate(aggregate) => {
                 require(terms.metrics.contains(aggregate.metric), Refusal::MetricNotGranted)?;
             }
+            Query::Model(query) => {
+                require(terms.models.contains(&query.model), Refusal::ModelNotGranted)?;
+                require(terms.features.covers(query.terms.features), Refusal::FeatureNotGranted)?;
+            }
         }
         require(terms.purposes.contains(offer.purpose), Refusal::PurposeNotGranted)?;
-        require(offer.epsilon <= terms.max_epsilon, Refusal::EpsilonAboveGrant)
+        require(offer.cost() <= terms.max_epsilon.into(), Refusal::EpsilonAboveGrant)
     }
 
     /// Checks that the grant and the listing's budget have room for one more answer, beside those
     /// sold and reserved.
-    pub fn check_room(&self, listing: &Listing, epsilon: Epsilon) -> Result<(), Refusal> {
+    pub fn check_room(&self, listing: &Listing, cost: Budget) -> Result<(), Refusal> {
         let taken = self.sales.saturating_add(self.reserved);
         require(taken < self.terms.max_sales, Refusal::SaleLimitReached)?;
-        require(listing.budget_left() >= epsilon.into(), Refusal::BudgetExhausted)
+        require(listing.budget_left() >= cost, Refusal::BudgetExhausted)
     }
 }

@@ -9,9 +9,11 @@ extern crate alloc;
 #[cfg(feature = "abi")]
 pub mod abi;
 mod amount;
+mod claim;
 mod coded;
 mod day;
 mod epsilon;
+pub mod federation;
 mod grant;
 mod ids;
 mod listing;
@@ -27,6 +29,7 @@ mod status;
 mod text;
 
 pub use amount::Amount;
+pub use claim::{Circuit, Claim};
 pub use coded::{Coded, Set};
 pub use day::{Day, Timestamp, Window};
 pub use epsilon::{Budget, Epsilon};
@@ -38,8 +41,10 @@ pub use metric::{Feature, Metric};
 pub use model::{Band, Detail, ModelQuery, ModelTerms, RegisteredModel};
 pub use order::{Offer, Order, OrderState, RefundReason};
 pub use query::{Aggregate, Query, QueryKind, Statistic};
-pub use refusal::Refusal;
-pub use statement::{ModelRequest, ModelStatement, PUBLIC_INPUTS, Proof, Request, Scalar, Statement, VerifyingKey};
-pub use status::Status;
+pub use refusal::{Refusal, require};
+pub use statement::{
+    ModelRequest, ModelStatement, PUBLIC_INPUTS, Proof, Request, Scalar, Statement, VerifyingKey,
+};
+pub use status::{KeyHashes, Status};
 #[cfg(feature = "text")]
 pub use text::ParseError;

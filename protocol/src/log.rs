@@ -3,17 +3,22 @@
 use codec::{Decode, Encode};
 
 use crate::{
-    Address, Amount, Budget, GrantId, ListingId, Offer, OrderId, Proof, RefundReason, Scalar,
-    Snapshot, Terms, Timestamp,
+    Address, Amount, Budget, GrantId, KeyHashes, ListingId, Offer, OrderId, Proof, RefundReason,
+    Scalar, Snapshot, Terms, Timestamp,
 };
 
-/// A change of the contract's state, with all that an auditor needs to make it again.
+/// A change of the market's state, with all that an auditor needs to make it again.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 #[expect(missing_docs, reason = "the fields are those of `Listing`, `Grant` and `Order`")]
 pub enum Event {
-    /// The contract came to be. The hashes are Keccak-256.
-    Deployed { operator: Address, verifying_key_hash: [u8; 32], proving_key_hash: [u8; 32] },
+    /// The contract came to be.
+    Deployed {
+        operator: Address,
+        federation: Address,
+        verifying_keys: KeyHashes,
+        proving_keys: KeyHashes,
+    },
     /// An owner listed a twin.
     Listed {
         listing: ListingId,
@@ -56,7 +61,7 @@ pub enum Event {
 
 /// An event and its place in the log.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Entry {
+pub struct Entry<E = Event> {
     /// Its position, from 0.
     pub sequence: u64,
     /// The block that holds the entry before it, so that a reader skips blocks without any.
@@ -64,7 +69,7 @@ pub struct Entry {
     /// The time of its block.
     pub time: Timestamp,
     /// What happened.
-    pub event: Event,
+    pub event: E,
 }
 
 /// The end of the log, as the contract stores it.

@@ -15,7 +15,7 @@ coded! {
 }
 
 coded! {
-    /// A third of a model's range of scores.
+    /// A stretch of a model's scores.
     pub enum Band as "band" {
         /// Below the model's first cut-off.
         Low = 0 "low",
@@ -53,4 +53,6 @@ pub struct ModelQuery {
     pub model: ModelId,
     /// How much of its answer.
     pub detail: Detail,
+    /// The model as the registry has it. The buyer states it, and the contract compares.
+    pub terms: ModelTerms,
 }

@@ -3,8 +3,8 @@
 use codec::{Decode, Encode};
 
 use crate::{
-    Address, Amount, Condition, Epsilon, Grant, GrantId, ListingId, Purpose, Query, Refusal,
-    Scalar, Snapshot, Timestamp, coded::coded, refusal::require,
+    Address, Amount, Budget, Condition, Epsilon, Grant, GrantId, ListingId, Purpose, Query,
+    QueryKind, Refusal, Scalar, Snapshot, Timestamp, coded::coded, refusal::require,
 };
 
 /// What a buyer asks for.
@@ -17,14 +17,15 @@ pub struct Offer {
     pub snapshot: Scalar,
     /// The question.
     pub query: Query,
-    /// The privacy that it costs.
-    pub epsilon: Epsilon,
+    /// The privacy that it costs; `None` for a score, which has no guarantee.
+    pub epsilon: Option<Epsilon>,
     /// What the answer is for.
     pub purpose: Purpose,
     /// The buyer's share of the randomness behind the noise.
     pub nonce: [u8; 16],
-    /// The hash of the noise table for this query and ε. The contract cannot afford to derive it,
-    /// so the buyer states it, and the relayer and the auditor each derive it again.
+    /// The hash of the noise table for this query and ε; for a band, its one threshold. The
+    /// contract cannot afford to derive it, so the buyer states it, and the relayer and the auditor
+    /// each derive it again.
     pub noise_table: Scalar,
     /// A one-time X25519 public key that the locked answer is sealed to.
     pub buyer_key: [u8; 32],
@@ -37,13 +38,29 @@ impl Offer {
     /// can tie up a budget, and a seller an escrow.
     pub const MAX_LIFETIME: u64 = 7 * 24 * 60 * 60;
 
+    /// What it takes from a budget. No ε describes a score, so only a grant's count limits those.
+    pub fn cost(&self) -> Budget {
+        self.epsilon.map_or(Budget::ZERO, Budget::from)
+    }
+
+    /// Checks that its parts fit its kind of query.
+    pub(crate) fn check_form(&self) -> Result<(), Refusal> {
+        let is_score = self.query.kind() == QueryKind::Score;
+        require(self.epsilon.is_none() == is_score, Refusal::InvalidEpsilon)?;
+        if let Query::Model(query) = self.query {
+            require(query.terms.commitment != Scalar::ZERO, Refusal::ModelNotProvable)?;
+            let fits = |threshold: u64| (threshold == 0) == is_score;
+            require(self.noise_table.to_u64().is_some_and(fits), Refusal::InvalidQuery)?;
+        }
+        Ok(())
+    }
+
     /// Checks the offer against the listing's present snapshot and the time.
     pub fn validate(&self, snapshot: &Snapshot, now: Timestamp) -> Result<(), Refusal> {
+        self.check_form()?;
         require(self.snapshot == snapshot.commitment, Refusal::StaleSnapshot)?;
-        match self.query {
-            Query::Aggregate(aggregate) => {
-                require(snapshot.range.covers(aggregate.window), Refusal::WindowOutsideSnapshot)?;
-            }
+        if let Query::Aggregate(aggregate) = self.query {
+            require(snapshot.range.covers(aggregate.window), Refusal::WindowOutsideSnapshot)?;
         }
         require(now < self.deadline, Refusal::InvalidDeadline)?;
         require(self.deadline <= now.plus(Self::MAX_LIFETIME), Refusal::InvalidDeadline)
@@ -93,6 +110,8 @@ coded! {
         TooLate = 8 "too-late",
         /// The seller no longer holds the snapshot, or the owner never published it.
         SnapshotGone = 9 "snapshot-gone",
+        /// The model's file is not the one that the registry describes.
+        BadModel = 10 "bad-model",
     }
 }
 
@@ -109,6 +128,7 @@ impl RefundReason {
             Self::BadConfirmation => "the buyer confirmed something other than the answer sent",
             Self::TooLate => "too little time was left to settle safely",
             Self::SnapshotGone => "the owner does not offer that snapshot",
+            Self::BadModel => "the model's file is not the one that the registry describes",
         }
     }
 

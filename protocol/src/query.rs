@@ -2,7 +2,7 @@
 
 use codec::{Decode, Encode};
 
-use crate::{Metric, Window, coded::coded};
+use crate::{Detail, Metric, ModelQuery, Window, coded::coded};
 
 coded! {
     /// A way to sum up one metric over the days that have a value.
@@ -26,6 +26,10 @@ coded! {
         Sum = 1 "sum",
         /// [`Statistic::Count`].
         Count = 2 "count",
+        /// [`Detail::Band`].
+        Band = 3 "band",
+        /// [`Detail::Score`], which has no privacy guarantee.
+        Score = 4 "score",
     }
 }
 
@@ -46,6 +50,8 @@ pub struct Aggregate {
 pub enum Query {
     /// A noised statistic.
     Aggregate(Aggregate),
+    /// A model's answer.
+    Model(ModelQuery),
 }
 
 impl Query {
@@ -57,6 +63,10 @@ impl Query {
                 Statistic::Sum => QueryKind::Sum,
                 Statistic::Count => QueryKind::Count,
             },
+            Self::Model(query) => match query.detail {
+                Detail::Band => QueryKind::Band,
+                Detail::Score => QueryKind::Score,
+            },
         }
     }
 
@@ -64,6 +74,15 @@ impl Query {
     pub fn aggregate(self) -> Option<Aggregate> {
         match self {
             Self::Aggregate(aggregate) => Some(aggregate),
+            Self::Model(_) => None,
+        }
+    }
+
+    /// The model query, if this is one.
+    pub fn model(self) -> Option<ModelQuery> {
+        match self {
+            Self::Aggregate(_) => None,
+            Self::Model(query) => Some(query),
         }
     }
 }

@@ -1,20 +1,20 @@
-//! Every reason for which the contract turns a call down.
+//! Every reason for which a contract turns a call down.
 
 macro_rules! refusals {
-    ($($name:ident => $sentence:literal,)+) => {
-        /// Why the contract refused a call. Each is the Solidity error of the same name, and a
+    ($($interface:ident { $($name:ident => $sentence:literal,)+ })+) => {
+        /// Why a contract refused a call. Each is the Solidity error of the same name, and a
         /// refused call changes nothing.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
         #[non_exhaustive]
         pub enum Refusal {
-            $(#[doc = $sentence] #[error($sentence)] $name,)+
+            $($(#[doc = $sentence] #[error($sentence)] $name,)+)+
         }
 
         impl Refusal {
             /// The error's name in the contract's interface.
             pub fn name(self) -> &'static str {
                 match self {
-                    $(Self::$name => stringify!($name),)+
+                    $($(Self::$name => stringify!($name),)+)+
                 }
             }
         }
@@ -25,65 +25,97 @@ macro_rules! refusals {
             pub fn selector(self) -> [u8; 4] {
                 use alloy_sol_types::SolError;
                 match self {
-                    $(Self::$name => crate::abi::IMarket::$name::SELECTOR,)+
+                    $($(Self::$name => crate::abi::$interface::$name::SELECTOR,)+)+
                 }
             }
 
             /// The refusal that this revert data stands for, if any.
             pub fn from_revert_data(data: &[u8]) -> Option<Self> {
-                [$(Self::$name),+].into_iter().find(|refusal| refusal.selector() == data)
+                [$($(Self::$name,)+)+].into_iter().find(|refusal| refusal.selector() == data)
             }
         }
     };
 }
 
 refusals! {
-    UnknownListing => "There is no such listing. Check the number against the catalog.",
-    UnknownGrant => "There is no such grant. Check the number against the listing's grants.",
-    UnknownOrder => "There is no such order. Check the number against your offers.",
-    NotOwner => "Only the listing's owner may do that. Use the owner's account.",
-    NotRelayer => "Only the listing's relayer or owner may do that. Use the owner's account.",
-    NotBuyer => "Only the order's buyer may do that. Use the account that made the offer.",
-    InvalidSnapshot => "A snapshot covers 1 to 366 days, and its quality is 0 to 100 in steps of 5.",
-    InvalidRelayer => "A relayer cannot be the zero address.",
-    InvalidPrice => "A base price must be above 0 and at most 1,000,000,000,000 tokens.",
-    InvalidBudget => "A listing's budget must be between ε = 0.05 and ε = 10,000.",
-    InvalidTerms => "A grant must allow some metric, kind of query and purpose, and at least one sale, and may name only terms that this contract knows.",
-    InvalidQuery => "The query names a kind, metric, purpose or window that this contract does not know.",
-    InvalidEpsilon => "ε must be between 0.05 and 8, in steps of 0.01.",
-    InvalidDeadline => "A deadline must lie in the future, and at most 7 days ahead.",
-    InvalidReason => "That is not a reason for which a seller can decline.",
-    InvalidVerifyingKey => "The verifying key has the wrong length or a point that is at infinity or not on the curve.",
-    NotAFieldElement => "A commitment or key is not below the modulus of the proof system's field.",
-    ExpiryInPast => "The grant would already have expired. Choose a later expiry.",
-    Delisted => "The owner has withdrawn this listing. Choose another.",
-    WrongBuyer => "The owner's consent names another buyer. Ask the owner for a grant to your address.",
-    GrantRevoked => "The owner has revoked this consent. Only a new grant from the owner reopens it.",
-    GrantExpired => "The owner's consent has expired. Only a new grant from the owner reopens it.",
-    QueryKindNotGranted => "The owner's consent does not cover this kind of query. Choose one that the grant lists.",
-    MetricNotGranted => "The owner's consent does not cover this metric. Choose one that the grant lists.",
-    PurposeNotGranted => "The owner's consent does not cover this purpose. See the purposes that the grant lists.",
-    EpsilonAboveGrant => "ε is above the grant's limit for one answer. Ask for a smaller ε.",
-    SaleLimitReached => "The grant has reached its limit of sales. Only a new grant from the owner allows more.",
-    BudgetExhausted => "The listing's privacy budget has too little ε left. Ask for a smaller ε.",
-    StaleSnapshot => "The listing has a newer snapshot than the offer names. Make the offer again.",
-    WindowOutsideSnapshot => "The window reaches outside the listing's snapshot. Choose days inside its range.",
-    Underpaid => "The payment is below the listing's price. Get a new quote and pay that.",
-    ApprovalRequired => "The owner has not yet approved this offer. Wait, or cancel it.",
-    AlreadyApproved => "The offer needs no approval, or already has it.",
-    NotConfirmed => "The buyer has not confirmed this order yet.",
-    AlreadyConfirmed => "The order is already confirmed. It ends when the seller settles or declines, or at its deadline.",
-    AlreadySettled => "The order is already settled.",
-    AlreadyRefunded => "The order is already refunded.",
-    DeadlinePassed => "The order's deadline has passed. Expire it to refund the buyer.",
-    DeadlineNotReached => "The order's deadline has not passed yet. Wait until it has.",
-    InvalidProof => "The proof does not show that this key unlocks an honest answer to this order.",
-    NothingToWithdraw => "That account has no money to withdraw.",
-    TransferFailed => "The account did not accept the payment. Its money stays credited.",
-    AmountTooLarge => "The amount is more than the contract can count.",
+    IMarket {
+        UnknownListing => "There is no such listing. Check the number against the catalog.",
+        UnknownGrant => "There is no such grant. Check the number against the listing's grants.",
+        UnknownOrder => "There is no such order. Check the number against your offers.",
+        NotOwner => "Only the listing's owner may do that. Use the owner's account.",
+        NotRelayer => "Only the listing's relayer or owner may do that. Use the owner's account.",
+        NotBuyer => "Only the order's buyer may do that. Use the account that made the offer.",
+        InvalidSnapshot => "A snapshot covers 1 to 366 days, and its quality is 0 to 100 in steps of 5.",
+        InvalidRelayer => "A relayer cannot be the zero address.",
+        InvalidPrice => "A base price must be above 0 and at most 1,000,000,000,000 tokens.",
+        InvalidBudget => "A listing's budget must be between ε = 0.05 and ε = 10,000.",
+        InvalidTerms => "A grant must allow some metric or feature, kind of query and purpose, and at least one sale, and may name only terms that this contract knows.",
+        InvalidQuery => "The query names a kind, metric, purpose or window that this contract does not know.",
+        InvalidEpsilon => "ε must be between 0.05 and 8, in steps of 0.01. A score has none.",
+        InvalidDeadline => "A deadline must lie in the future, and at most 7 days ahead.",
+        InvalidReason => "That is not a reason for which a seller can decline.",
+        InvalidVerifyingKey => "The verifying key has the wrong length or a point that is at infinity or not on the curve.",
+        NotAFieldElement => "A commitment or key is not below the modulus of the proof system's field.",
+        ExpiryInPast => "The grant would already have expired. Choose a later expiry.",
+        Delisted => "The owner has withdrawn this listing. Choose another.",
+        WrongBuyer => "The owner's consent names another buyer. Ask the owner for a grant to your address.",
+        GrantRevoked => "The owner has revoked this consent. Only a new grant from the owner reopens it.",
+        GrantExpired => "The owner's consent has expired. Only a new grant from the owner reopens it.",
+        QueryKindNotGranted => "The owner's consent does not cover this kind of query. Choose one that the grant lists.",
+        MetricNotGranted => "The owner's consent does not cover this metric. Choose one that the grant lists.",
+        ModelNotGranted => "The owner's consent does not name this model. Choose one that the grant lists.",
+        FeatureNotGranted => "The model reads a feature that the owner's consent does not cover. Ask the owner for a wider grant.",
+        ModelNotProvable => "The model is of another shape than the circuit runs, so its answers cannot be sold. Choose another.",
+        WrongModelTerms => "The offer's features or weights are not those of the model in the registry.",
+        PurposeNotGranted => "The owner's consent does not cover this purpose. See the purposes that the grant lists.",
+        EpsilonAboveGrant => "ε is above the grant's limit for one answer. Ask for a smaller ε.",
+        SaleLimitReached => "The grant has reached its limit of sales. Only a new grant from the owner allows more.",
+        BudgetExhausted => "The listing's privacy budget has too little ε left. Ask for a smaller ε.",
+        StaleSnapshot => "The listing has a newer snapshot than the offer names. Make the offer again.",
+        WindowOutsideSnapshot => "The window reaches outside the listing's snapshot. Choose days inside its range.",
+        Underpaid => "The payment is below the listing's price. Get a new quote and pay that.",
+        ApprovalRequired => "The owner has not yet approved this offer. Wait, or cancel it.",
+        AlreadyApproved => "The offer needs no approval, or already has it.",
+        NotConfirmed => "The buyer has not confirmed this order yet.",
+        AlreadyConfirmed => "The order is already confirmed. It ends when the seller settles or declines, or at its deadline.",
+        AlreadySettled => "The order is already settled.",
+        AlreadyRefunded => "The order is already refunded.",
+        DeadlinePassed => "The order's deadline has passed. Expire it to refund the buyer.",
+        DeadlineNotReached => "The order's deadline has not passed yet. Wait until it has.",
+        InvalidProof => "The proof does not show that this key unlocks an honest answer to this order.",
+        NothingToWithdraw => "That account has no money to withdraw.",
+        TransferFailed => "The account did not accept the payment. Its money stays credited.",
+        AmountTooLarge => "The amount is more than the contract can count.",
+    }
+    IFederation {
+        UnknownFederation => "There is no such federation. Check the number with `twinmarket federation list`.",
+        UnknownRound => "The federation has no such round.",
+        UnknownModel => "There is no such model. Check the number with `twinmarket model list`.",
+        NotCoordinator => "Only the federation's coordinator may do that. Use the coordinator's account.",
+        NotAggregator => "Only the two aggregators that the federation names may do that. Use one's account.",
+        NotInvited => "The federation is by invitation. Ask its coordinator to invite your address.",
+        NotMember => "That account is neither enrolled in the federation nor invited to it.",
+        InvalidPlan => "A federation needs two different aggregators, a feature, a round, a minimum of one report or more, and rounds of at most 30 days.",
+        InvalidKey => "An aggregator's key cannot be zero, or the other aggregator's.",
+        InvalidTally => "A tally names its list, counts no more reports than there are members, and commits to a share exactly when there are enough.",
+        AlreadyInvited => "That account is already invited.",
+        AlreadyJoined => "That account has already joined the federation, or has left or been removed, which is for good.",
+        KeyAlreadyPosted => "This aggregator has already posted its key, which cannot be changed.",
+        TallyAlreadyPosted => "This aggregator has already committed to its tally, which cannot be changed.",
+        RecordedOnly => "This federation is run by other software and only recorded here. It has no members or aggregators, and its model cannot be sold.",
+        AggregatorsNotReady => "An aggregator has not posted its key yet. Each runs `twinmarket federation aggregate`.",
+        TooFewMembers => "Fewer participants have joined than a round needs. Wait for more.",
+        AllRoundsSpent => "Every round of the plan has been released. Finish the federation.",
+        WrongRound => "That is not the number of the next round.",
+        RoundStillOpen => "The latest round has not ended yet. Wait until it has.",
+        RoundClosed => "The round has moved on, and what it records cannot be changed.",
+        RoundNotReleased => "The aggregators have not agreed on this round's reports.",
+        RoundNotOverdue => "The round still has time. Wait until it has run out.",
+        AlreadyFinished => "The federation has ended.",
+    }
 }
 
 /// Refuses with `refusal` unless `condition` holds.
-pub(crate) fn require(condition: bool, refusal: Refusal) -> Result<(), Refusal> {
+pub fn require(condition: bool, refusal: Refusal) -> Result<(), Refusal> {
     if condition { Ok(()) } else { Err(refusal) }
 }

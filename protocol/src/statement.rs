@@ -2,7 +2,7 @@
 
 use codec::{Decode, Encode};
 
-use crate::{Address, Aggregate, Coded, Day, Detail, Epsilon, ModelTerms, Order, OrderId, Query, Refusal};
+use crate::{Aggregate, Coded, Day, Detail, Epsilon, ModelTerms, Refusal};
 
 /// An element of BN254's scalar field, as 32 big-endian bytes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Encode, Decode)]
@@ -30,14 +30,26 @@ impl Scalar {
         self.0
     }
 
+    /// The number, if it fits in 64 bits.
+    pub(crate) fn to_u64(self) -> Option<u64> {
+        let (high, low) = self.0.split_last_chunk()?;
+        high.iter().all(|byte| *byte == 0).then(|| u64::from_be_bytes(*low))
+    }
+
     /// The parts end to end as one big-endian number. Callers pass at most 31 bytes in all.
-    fn pack(parts: &[&[u8]]) -> Self {
+    pub(crate) fn pack(parts: &[&[u8]]) -> Self {
         let mut bytes = [0; 32];
         let packed = parts.iter().flat_map(|part| part.iter()).rev();
         for (slot, byte) in bytes[1..].iter_mut().rev().zip(packed) {
             *slot = *byte;
         }
         Self(bytes)
+    }
+}
+
+impl From<u64> for Scalar {
+    fn from(number: u64) -> Self {
+        Self::pack(&[&number.to_be_bytes()])
     }
 }
 
@@ -75,7 +87,7 @@ impl Request {
     }
 }
 
-/// How many public inputs the circuit has.
+/// How many public inputs each circuit has.
 pub const PUBLIC_INPUTS: usize = 6;
 
 /// The claim that a proof makes: the answer locked under `key` and committed to in `confirmation`
@@ -97,24 +109,6 @@ pub struct Statement {
 }
 
 impl Statement {
-    /// The statement for an order as it stands in the contract at `market`.
-    pub fn of_order(market: Address, id: OrderId, order: &Order) -> Self {
-        let Query::Aggregate(aggregate) = order.offer.query;
-        Self {
-            snapshot: order.snapshot.commitment,
-            request: Request {
-                aggregate,
-                snapshot_start: order.snapshot.range.first(),
-                epsilon: order.offer.epsilon,
-                nonce: order.offer.nonce,
-            },
-            noise_table: order.offer.noise_table,
-            order_tag: Scalar::pack(&[&market.0, &id.0.to_be_bytes()]),
-            confirmation: order.confirmation,
-            key: order.key,
-        }
-    }
-
     /// The public inputs, in the circuit's order.
     pub fn public_inputs(&self) -> [Scalar; PUBLIC_INPUTS] {
         [

@@ -2,15 +2,28 @@
 
 use codec::{Decode, Encode};
 
-use crate::{Address, Amount, LogHead};
+use crate::{Address, Amount, Circuit, Coded, LogHead};
+
+/// The Keccak-256 hash of one kind of key, for each circuit.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Encode, Decode)]
+pub struct KeyHashes(pub [[u8; 32]; 2]);
+
+impl KeyHashes {
+    /// The hash of this circuit's key.
+    pub fn of(&self, circuit: Circuit) -> [u8; 32] {
+        self.0[usize::from(circuit.code())]
+    }
+}
 
 /// What the contract holds apart from its listings, grants, orders and credits.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Encode, Decode)]
 pub struct Status {
     /// Who takes the fee. The operator has no other power.
     pub operator: Address,
-    /// The Keccak-256 hash of the proving key that goes with the contract's verifying key.
-    pub proving_key_hash: [u8; 32],
+    /// The `federation` contract, whose registry names the models.
+    pub federation: Address,
+    /// The proving keys that go with the contract's verifying keys.
+    pub proving_keys: KeyHashes,
     /// How many listings there have been.
     pub listings: u64,
     /// How many grants there have been.

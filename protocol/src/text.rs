@@ -11,9 +11,10 @@ use jiff::{SignedDuration, civil::Date};
 use serde::{Serialize, Serializer};
 
 use crate::{
-    Address, Aggregate, Amount, Band, Detail, FederationId, ModelId, Budget, Coded, Condition, Day, Epsilon, Feature, GrantId,
-    ListingId, Metric, OrderId, OrderState, Purpose, Query, QueryKind, RefundReason, Scalar, Set,
-    Statistic, Terms, Timestamp, Window,
+    Address, Aggregate, Amount, Band, Budget, Circuit, Coded, Condition, Day, Detail, Epsilon,
+    Feature, FederationId, GrantId, ListingId, Metric, ModelId, Offer, OrderId, OrderState,
+    Purpose, Query, QueryKind, RefundReason, Scalar, Set, Statistic, Terms, Timestamp, Window,
+    federation::RoundState,
 };
 
 /// Text that is not a value of the type asked for. The message says what would be.
@@ -178,19 +179,50 @@ impl fmt::Display for Scalar {
 
 impl fmt::Display for Query {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self::Aggregate(Aggregate { statistic, metric, window }) = self;
-        match statistic {
-            Statistic::Count => write!(f, "count of days with {metric}, {window}"),
-            Statistic::Mean | Statistic::Sum => write!(f, "{statistic} of {metric}, {window}"),
+        match self {
+            Self::Aggregate(Aggregate { statistic: Statistic::Count, metric, window }) => {
+                write!(f, "count of days with {metric}, {window}")
+            }
+            Self::Aggregate(Aggregate { statistic, metric, window }) => {
+                write!(f, "{statistic} of {metric}, {window}")
+            }
+            Self::Model(query) => write!(f, "risk {} by model {}", query.detail, query.model),
+        }
+    }
+}
+
+/// The question, and the privacy that it costs.
+impl fmt::Display for Offer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.epsilon {
+            Some(epsilon) => write!(f, "{}, at ε = {epsilon}", self.query),
+            None => write!(f, "{}, with no privacy guarantee", self.query),
         }
     }
 }
 
 impl fmt::Display for Terms {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let of_models = |kind: &QueryKind| matches!(kind, QueryKind::Band | QueryKind::Score);
+        let statistics: Set<_> = self.kinds.iter().filter(|kind| !of_models(kind)).collect();
+        let details: Set<_> = self.kinds.iter().filter(of_models).collect();
+        let mut goods = Vec::new();
+        if !statistics.is_empty() && !self.metrics.is_empty() {
+            goods.push(format!("the {statistics} of {}", self.metrics));
+        }
+        if !details.is_empty() && !self.models.is_empty() {
+            let models: Vec<String> = self.models.iter().map(ToString::to_string).collect();
+            let (models, features) = (models.join(", "), self.features);
+            goods.push(format!("the risk {details} by model {models} (reading {features})"));
+        }
+        let goods = if goods.is_empty() { "nothing".into() } else { goods.join(" and ") };
+
         let buyer = self.buyer.map_or("anyone".into(), |buyer| buyer.to_string());
-        write!(f, "{buyer} may buy the {} of {} for {}", self.kinds, self.metrics, self.purposes)?;
+        write!(f, "{buyer} may buy {goods} for {}", self.purposes)?;
         write!(f, "; up to {} answers of ε ≤ {}", self.max_sales, self.max_epsilon)?;
+        if details.contains(QueryKind::Score) {
+            f.write_str(", or with no privacy guarantee for a score")?;
+        }
         write!(f, "; until {}", self.expires)?;
         if self.conditions.is_empty() { Ok(()) } else { write!(f, "; needs {}", self.conditions) }
     }
@@ -269,7 +301,7 @@ macro_rules! serialized_as_text {
     )+};
 }
 
-named!(Band, Detail);
+named!(Band, Circuit, Detail, RoundState);
 named!(Condition, Feature, Metric, OrderState, Purpose, QueryKind, RefundReason, Statistic);
 numbered!(FederationId, GrantId, ListingId, ModelId, OrderId);
 // An amount is a string because a JSON reader's floats cannot hold 18 decimals.

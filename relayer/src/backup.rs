@@ -3,12 +3,14 @@
 use std::{collections::BTreeMap, fs, path::Path};
 
 use codec::{Decode, DecodeAll, Encode};
+use twinmarket_federation::OptIns;
+use twinmarket_ledger::Ledger;
 use twinmarket_protocol::Address;
 use twinmarket_twin::Twin;
 use twinmarket_vault::{self as vault, Password, Vault, write_atomically};
 use zeroize::{Zeroize, Zeroizing};
 
-use crate::{Error, Holdings, holdings::KEYS_FILE, ledger};
+use crate::{Error, Holdings, holdings::KEYS_FILE};
 
 const NAME: &str = "backup";
 const FORMAT_VERSION: u16 = 1;
@@ -65,14 +67,12 @@ impl Backup {
     /// Writes it to `path`, sealed under `password`.
     pub fn save(&self, path: &Path, password: &Password) -> Result<(), Error> {
         let sealed = password.seal(NAME, FORMAT_VERSION, &Zeroizing::new(self.encode()))?;
-        Ok(write_atomically(path, &sealed)
-            .map_err(|cause| vault::Error::Io { path: path.into(), cause })?)
+        Ok(write_atomically(path, &sealed).map_err(vault::Error::io(path))?)
     }
 
     /// Reads it from `path`.
     pub fn load(path: &Path, password: &Password) -> Result<Self, Error> {
-        let sealed =
-            fs::read(path).map_err(|cause| vault::Error::Io { path: path.into(), cause })?;
+        let sealed = fs::read(path).map_err(vault::Error::io(path))?;
         let not_a_backup = || Error::NotABackup(path.into());
         let contents = match password.open(NAME, FORMAT_VERSION, &sealed, path) {
             Err(vault::Error::Damaged { .. }) => return Err(not_a_backup()),
@@ -90,12 +90,12 @@ impl Backup {
         self.account
     }
 
-    /// Puts its files back. The ledger and the relayer's keys are joined with those present, so no
+    /// Puts its files back. The ledger, the opt-ins and the relayer's keys are joined with those present, so no
     /// spent privacy and no key is forgotten. Run again, it finishes a restore that was cut short.
     pub async fn restore(&self, holdings: &Holdings, purchases: &Vault) -> Result<(), Error> {
         let _turn = holdings.take_turn().await?;
         // First, so that no snapshot is ever back before the privacy spent on it.
-        if let Some((version, book)) = self.twin.0.get(ledger::FILE) {
+        if let Some((version, book)) = self.twin.0.get(Ledger::FILE) {
             holdings.ledger().absorb(*version, book)?;
         }
         // A backup of an empty twin has no file to put in this one's place.
@@ -104,7 +104,8 @@ impl Backup {
         }
         for (name, (version, bytes)) in &self.twin.0 {
             match name.as_str() {
-                ledger::FILE => {}
+                Ledger::FILE => {}
+                Ledger::OPT_INS_FILE => OptIns::lock(&holdings.0)?.absorb(*version, bytes)?,
                 KEYS_FILE => holdings.add_seeds(bytes)?,
                 _ => replace(&holdings.0, name, *version, bytes)?,
             }

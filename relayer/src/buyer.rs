@@ -1,18 +1,33 @@
 //! The buyer's steps in one sale.
 
+use twinmarket_mailbox::{Mailbox, SecretKey};
 use twinmarket_node_client::{self as client, Account, Market, View};
-use twinmarket_privacy::{Estimate, Totals, estimate};
-use twinmarket_proofs::LockedAnswer;
-use twinmarket_protocol::{Amount, Order, OrderId, OrderState, Refusal, Scalar, Statement};
-use twinmarket_vault::Vault;
-use zeroize::Zeroizing;
-
-use crate::{
-    Error, Mailbox, Quote,
-    envelope::{OneTimeKey, Slot},
+use twinmarket_privacy::{Estimate, Totals, band_accuracy, estimate};
+use twinmarket_proofs::{LockedAnswer, ModelAnswer};
+use twinmarket_protocol::{
+    Amount, Band, Claim, ModelStatement, Order, OrderId, OrderState, Refusal, Scalar, Statement,
 };
+use twinmarket_vault::Vault;
+
+use crate::{Error, Quote, envelope::Slot};
 
 const FORMAT_VERSION: u16 = 1;
+
+/// What a buyer has bought.
+#[derive(Clone, Copy, Debug)]
+pub enum Answer {
+    /// Noisy totals, and what they say.
+    Aggregate(Totals, Estimate),
+    /// A model's band, through randomized response.
+    Band {
+        /// The band reported.
+        band: Band,
+        /// The chance that the true band was the one reported.
+        accuracy: f64,
+    },
+    /// A model's score, in hundredths.
+    Score(u8),
+}
 
 /// Where an order stands for its buyer.
 #[derive(Debug)]
@@ -20,8 +35,8 @@ const FORMAT_VERSION: u16 = 1;
 pub struct Purchase {
     /// The order.
     pub order: Order,
-    /// The noisy totals and what they say, once the order is settled.
-    pub answer: Option<(Totals, Estimate)>,
+    /// The answer, once the order is settled.
+    pub answer: Option<Answer>,
     /// Why the contract would not let the order be confirmed, if this step cancelled it for that.
     pub cancelled_because: Option<Refusal>,
     /// How many blobs in the order's place in the mailbox were damaged or not from its relayer.
@@ -47,11 +62,7 @@ impl Buyer {
     /// Makes the quoted offer and pays its escrow.
     pub async fn offer(&self, quote: Quote) -> Result<OrderId, Error> {
         // Stored first: an answer sealed to a lost key could never be opened.
-        self.vault.write(
-            &key_file(quote.offer.buyer_key),
-            FORMAT_VERSION,
-            quote.key.0.as_slice(),
-        )?;
+        self.vault.write(&key_file(quote.offer.buyer_key), FORMAT_VERSION, quote.key.seed())?;
         Ok(self.market.offer(&self.account, quote.offer, quote.price).await?)
     }
 
@@ -137,18 +148,28 @@ impl Buyer {
         }
     }
 
-    fn unlock(&self, id: OrderId, order: &Order) -> Result<(Totals, Estimate), Error> {
+    fn unlock(&self, id: OrderId, order: &Order) -> Result<Answer, Error> {
         let stored = self.vault.read(&answer_file(order.confirmation), FORMAT_VERSION)?;
         let locked = LockedAnswer::from_bytes(&stored.ok_or(Error::PurchaseMissing(id))?.bytes)?;
-        let statement = Statement::of_order(self.market.address(), id, order);
-        let totals = locked.unlock(statement.key, statement.order_tag)?;
-        Ok((totals, estimate(statement.request.aggregate, order.offer.epsilon, totals)))
+        Ok(match Claim::of_order(self.market.address(), id, order)? {
+            Claim::Aggregate(Statement { request, key, order_tag, .. }) => {
+                let totals = locked.unlock(key, order_tag)?;
+                Answer::Aggregate(totals, estimate(request.aggregate, request.epsilon, totals))
+            }
+            Claim::Model(ModelStatement { request, key, order_tag, .. }) => {
+                match locked.unlock_model(key, order_tag, request.detail())? {
+                    ModelAnswer::Score(hundredths) => Answer::Score(hundredths),
+                    ModelAnswer::Band(band) => {
+                        Answer::Band { band, accuracy: request.epsilon.map_or(1.0, band_accuracy) }
+                    }
+                }
+            }
+        })
     }
 
-    fn one_time_key(&self, id: OrderId, order: &Order) -> Result<OneTimeKey, Error> {
+    fn one_time_key(&self, id: OrderId, order: &Order) -> Result<SecretKey, Error> {
         let stored = self.vault.read(&key_file(order.offer.buyer_key), FORMAT_VERSION)?;
-        let seed = stored.and_then(|file| file.bytes[..].try_into().ok());
-        seed.map(|seed| OneTimeKey(Zeroizing::new(seed))).ok_or(Error::PurchaseMissing(id))
+        stored.and_then(|file| SecretKey::from_seed(&file.bytes)).ok_or(Error::PurchaseMissing(id))
     }
 
     async fn withdraw(&self) -> Result<Amount, Error> {

@@ -4,42 +4,22 @@
 //! forged one. Both layers cover the market and the order, so neither fits any other.
 
 use codec::{Decode, DecodeAll, Encode};
-use hpke::{
-    Deserializable, Kem as _, OpModeR, OpModeS, Serializable, aead::ChaCha20Poly1305 as Aead,
-    kdf::HkdfSha256 as Kdf, kem::X25519HkdfSha256 as Kem,
-};
-use rand::{RngCore, rngs::OsRng};
+use twinmarket_mailbox::{Mailbox, SecretKey, seal};
 use twinmarket_node_client::{Account, AccountId, Market};
 use twinmarket_proofs::LockedAnswer;
 use twinmarket_protocol::{Address, OrderId};
-use zeroize::Zeroizing;
 
-use crate::{Error, Mailbox};
+use crate::Error;
 
 const FORMAT_VERSION: u8 = 1;
 const LABEL: &[u8] = b"twinmarket envelope";
 const MAX_LEN: u64 = 1024;
-
-/// The secret half of the key that one order's answer is sealed to.
-pub(crate) struct OneTimeKey(pub Zeroizing<[u8; 32]>);
-
-impl OneTimeKey {
-    pub fn generate() -> Self {
-        let mut seed = Zeroizing::new([0; 32]);
-        OsRng.fill_bytes(seed.as_mut_slice());
-        Self(seed)
-    }
-
-    pub fn public(&self) -> [u8; 32] {
-        Kem::derive_keypair(self.0.as_slice()).1.to_bytes().into()
-    }
-}
+const MOST_BLOBS: usize = 256;
 
 #[derive(Encode, Decode)]
 pub(crate) struct Envelope {
     version: u8,
-    encapsulated_key: [u8; 32],
-    ciphertext: Vec<u8>,
+    sealed: Vec<u8>,
     signer: [u8; 32],
     signature: [u8; 64],
 }
@@ -62,20 +42,9 @@ impl Slot {
         recipient: &[u8; 32],
         relayer: &Account,
     ) -> Option<Envelope> {
-        let recipient = Deserializable::from_bytes(recipient).ok()?;
-        let (encapsulated_key, ciphertext) = hpke::single_shot_seal::<Aead, Kdf, Kem, _>(
-            &OpModeS::Base,
-            &recipient,
-            &self.context(),
-            &answer.to_bytes(),
-            &[],
-            &mut OsRng,
-        )
-        .ok()?;
         let mut envelope = Envelope {
             version: FORMAT_VERSION,
-            encapsulated_key: encapsulated_key.to_bytes().into(),
-            ciphertext,
+            sealed: seal(recipient, &self.context(), &answer.to_bytes())?,
             signer: relayer.id().0,
             signature: [0; 64],
         };
@@ -83,20 +52,12 @@ impl Slot {
         Some(envelope)
     }
 
-    pub fn open(&self, envelope: &Envelope, key: &OneTimeKey) -> Option<LockedAnswer> {
-        let plain = hpke::single_shot_open::<Aead, Kdf, Kem>(
-            &OpModeR::Base,
-            &Kem::derive_keypair(key.0.as_slice()).0,
-            &Deserializable::from_bytes(&envelope.encapsulated_key).ok()?,
-            &self.context(),
-            &envelope.ciphertext,
-            &[],
-        );
-        LockedAnswer::from_bytes(&plain.ok()?).ok()
+    pub fn open(&self, envelope: &Envelope, key: &SecretKey) -> Option<LockedAnswer> {
+        LockedAnswer::from_bytes(&key.open(&self.context(), &envelope.sealed)?).ok()
     }
 
     pub async fn post(&self, mailbox: &Mailbox, envelope: &Envelope) -> Result<(), Error> {
-        mailbox.put(&self.place(), envelope.encode()).await.map(drop)
+        Ok(mailbox.put(&self.place(), envelope.encode()).await.map(drop)?)
     }
 
     /// The envelopes that `relayer` signed for this order, and how many other blobs were there.
@@ -105,10 +66,13 @@ impl Slot {
         mailbox: &Mailbox,
         relayer: Address,
     ) -> Result<(Vec<Envelope>, usize), Error> {
-        let found = mailbox.all(&self.place(), MAX_LEN).await?;
-        let genuine: Vec<Envelope> =
-            found.blobs.iter().filter_map(|blob| self.verified(blob, relayer)).collect();
-        let skipped = found.skipped + found.blobs.len() - genuine.len();
+        let (place, mut genuine) = (self.place(), Vec::new());
+        let names = mailbox.names(&place, MOST_BLOBS).await?;
+        for &name in &names.hashes {
+            let blob = mailbox.get(&place, name, MAX_LEN).await.unwrap_or_default();
+            genuine.extend(blob.and_then(|blob| self.verified(&blob, relayer)));
+        }
+        let skipped = names.strays + names.hashes.len() - genuine.len();
         Ok((genuine, skipped))
     }
 
@@ -130,7 +94,7 @@ impl Slot {
     }
 
     fn signed_bytes(&self, envelope: &Envelope) -> Vec<u8> {
-        [&self.context()[..], &envelope.encapsulated_key, &envelope.ciphertext].concat()
+        [&self.context()[..], &envelope.sealed].concat()
     }
 }
 
@@ -138,9 +102,9 @@ impl Slot {
 mod tests {
     use super::*;
 
-    fn sealed() -> (Slot, Envelope, OneTimeKey, Account) {
+    fn sealed() -> (Slot, Envelope, SecretKey, Account) {
         let slot = Slot { market: [1; 32], order: OrderId(7) };
-        let (key, relayer) = (OneTimeKey::generate(), Account::from_seed(&[2; 32]));
+        let (key, relayer) = (SecretKey::generate(), Account::from_seed(&[2; 32]));
         let answer = LockedAnswer::from_bytes(&[3; 96]).unwrap();
         let envelope = slot.seal(&answer, &key.public(), &relayer).unwrap();
         (slot, envelope, key, relayer)
@@ -150,7 +114,7 @@ mod tests {
     fn only_the_buyers_key_opens_it() {
         let (slot, envelope, key, _) = sealed();
         assert_eq!(slot.open(&envelope, &key).unwrap().to_bytes(), [3; 96]);
-        assert!(slot.open(&envelope, &OneTimeKey::generate()).is_none());
+        assert!(slot.open(&envelope, &SecretKey::generate()).is_none());
     }
 
     #[test]

@@ -46,12 +46,6 @@ pub enum Error {
     /// The relayer's key still has work to pay for.
     #[error("Order {0} is still open. Run `twinmarket relayer run --once` or decline it first.")]
     OrderStillOpen(OrderId),
-    /// The twin has been listed and its ledger is gone.
-    #[error(
-        "The twin's privacy ledger is missing. Restore it with `twinmarket twin restore`, or start \
-         again from what the chain shows with `twinmarket twin budget --cap EPSILON`."
-    )]
-    LedgerLost,
     /// The buyer's secrets for an order are not in this account's folder.
     #[error("The keys of order {0} are not in this home. Use the home that made the offer.")]
     PurchaseMissing(OrderId),
@@ -72,15 +66,21 @@ pub enum Error {
     /// The contract would not accept a proof made with the proving key that it names.
     #[error("This market's proving key does not match its verifying key. Do not sell on it.")]
     KeysDisagree,
-    /// The mailbox could not be read or written.
-    #[error("Cannot use the mailbox: {0}")]
-    Mailbox(String),
     /// A worker thread ended without its result.
     #[error("The work was interrupted. Run the command again.")]
     Interrupted,
     /// The chain or the contract said no.
     #[error(transparent)]
     Client(#[from] twinmarket_node_client::Error),
+    /// The mailbox could not be read or written.
+    #[error(transparent)]
+    Mailbox(#[from] twinmarket_mailbox::Error),
+    /// The privacy ledger could not be used.
+    #[error(transparent)]
+    Ledger(#[from] twinmarket_ledger::Error),
+    /// A model could not be had, or is not what the registry says.
+    #[error(transparent)]
+    Federation(#[from] twinmarket_federation::Error),
     /// A commitment or proof could not be made.
     #[error(transparent)]
     Proof(#[from] twinmarket_proofs::Error),
@@ -100,6 +100,7 @@ impl Error {
     pub fn refusal(&self) -> Option<Refusal> {
         match self {
             Self::Client(error) => error.refusal(),
+            Self::Federation(error) => error.refusal(),
             Self::WindowOutsideSnapshot(_) => Some(Refusal::WindowOutsideSnapshot),
             _ => None,
         }

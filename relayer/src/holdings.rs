@@ -2,6 +2,7 @@
 
 use codec::{DecodeAll, Encode};
 use rand::{RngCore, rngs::OsRng};
+use twinmarket_ledger::{Charge, Ledger};
 use twinmarket_node_client::Account;
 use twinmarket_proofs::Opening;
 use twinmarket_protocol::{Address, Day, Proof, SNAPSHOT_DAYS, Scalar, Snapshot, Window};
@@ -9,9 +10,9 @@ use twinmarket_twin::Timeline;
 use twinmarket_vault::{Lock, Vault};
 use zeroize::Zeroizing;
 
-use crate::{Error, Ledger, error::blocking, ledger::Charge};
+use crate::{Error, error::blocking};
 
-pub(crate) const KEYS_FILE: &str = "relayer-keys";
+pub(crate) const KEYS_FILE: &str = Ledger::RELAYER_KEYS_FILE;
 const FORMAT_VERSION: u16 = 1;
 
 /// A snapshot that is not yet published, so that its owner can see what would be.
@@ -57,7 +58,7 @@ pub struct Holdings(pub(crate) Vault);
 impl Holdings {
     /// The files that outlive an erased twin, none of which holds health data. Privacy that is
     /// spent stays spent if the same data is imported again, and the keys may still hold money.
-    pub const KEPT_BY_ERASURE: [&str; 2] = [crate::ledger::FILE, KEYS_FILE];
+    pub const KEPT_BY_ERASURE: [&str; 2] = [Ledger::FILE, KEYS_FILE];
 
     /// The holdings in a twin's vault.
     pub fn new(twin_vault: Vault) -> Self {
@@ -66,7 +67,7 @@ impl Holdings {
 
     /// The twin's privacy ledger.
     pub fn ledger(&self) -> Ledger {
-        Ledger(self.0.clone())
+        Ledger::new(self.0.clone())
     }
 
     /// The private side of the snapshot with this commitment, if the twin has it.
@@ -158,5 +159,5 @@ fn snapshot_file(commitment: Scalar) -> String {
 }
 
 fn settlement_file(charge: &Charge) -> String {
-    format!("settlements/{}", hex::encode(charge.id))
+    format!("settlements/{}", hex::encode(charge.id()))
 }

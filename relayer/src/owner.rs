@@ -5,7 +5,7 @@ use twinmarket_protocol::{
     Address, Amount, Budget, Listing, ListingId, LogHead, OrderId, RefundReason, Refusal,
 };
 
-use crate::{Draft, Error, Holdings, ledger::Charge, serve::pay_refund, watch::Watch};
+use crate::{Draft, Error, Holdings, charge::charge_of, serve::pay_refund, watch::Watch};
 
 /// An owner, with their signing key and their twin's holdings.
 pub struct Owner {
@@ -108,7 +108,7 @@ impl Owner {
         let _turn = self.holdings.take_turn().await?;
         let order = self.market.view().await?.order(id).await?;
         order.check_open()?;
-        if self.holdings.ledger().holds(&Charge::of(self.market.id(), id, &order.offer))? {
+        if self.holdings.ledger().holds(&charge_of(self.market.id(), id, &order.offer))? {
             return Err(Error::KeyAlreadySent(id));
         }
         self.market.decline(&self.account, id, RefundReason::Declined).await?;

@@ -1,15 +1,30 @@
 //! Turning what a buyer wants into an offer, and saying what it would cost.
 
 use rand::{RngCore, rngs::OsRng};
+use twinmarket_federation::Board;
+use twinmarket_mailbox::{Mailbox, SecretKey};
 use twinmarket_node_client::{AccountId, Market};
-use twinmarket_privacy::expected_error;
-use twinmarket_proofs::noise_table_hash;
+use twinmarket_privacy::{band_accuracy, expected_error};
+use twinmarket_proofs::noise_table_for;
 use twinmarket_protocol::{
-    Address, Aggregate, Amount, Day, Epsilon, Grant, GrantId, Listing, ListingId, Metric, Offer,
-    Purpose, Query, Refusal, Statistic, Timestamp, Window,
+    Address, Aggregate, Amount, Day, Detail, Epsilon, Grant, GrantId, Listing, ListingId, Metric,
+    ModelId, ModelQuery, Offer, Purpose, Query, QueryKind, Refusal, Statistic, Timestamp, Window,
 };
 
-use crate::{Error, envelope::OneTimeKey};
+use crate::Error;
+
+/// How far a score can be from the floating-point model's.
+const SCORE_ERROR: f64 = 0.01;
+
+/// A question, before it is fitted to a listing and the registry.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Question {
+    /// A statistic of a metric.
+    Aggregate(Statistic, Metric),
+    /// A registered model's answer.
+    Model(ModelId, Detail),
+}
 
 /// What a buyer wants to know.
 #[derive(Clone, Copy, Debug)]
@@ -17,17 +32,15 @@ use crate::{Error, envelope::OneTimeKey};
 pub struct Ask {
     /// The listing asked.
     pub listing: ListingId,
-    /// How the days are summed up.
-    pub statistic: Statistic,
-    /// What is asked about.
-    pub metric: Metric,
-    /// The privacy that it costs.
+    /// The question.
+    pub question: Question,
+    /// The privacy that it costs. A score ignores it.
     pub epsilon: Epsilon,
     /// What the answer is for.
     pub purpose: Purpose,
-    /// The first day; the snapshot's first if `None`.
+    /// The first day of an aggregate; the snapshot's first if `None`.
     pub from: Option<Day>,
-    /// The last day; the snapshot's last if `None`.
+    /// Its last day; the snapshot's last if `None`.
     pub to: Option<Day>,
     /// The grant to rely on; whichever covers the offer if `None`.
     pub grant: Option<GrantId>,
@@ -39,15 +52,34 @@ pub struct Ask {
 
 impl Ask {
     /// A question about the whole snapshot, which the seller has a day to answer.
-    pub fn new(
-        listing: ListingId,
-        statistic: Statistic,
-        metric: Metric,
-        epsilon: Epsilon,
-        purpose: Purpose,
-    ) -> Self {
+    pub fn new(listing: ListingId, question: Question, epsilon: Epsilon, purpose: Purpose) -> Self {
         let (from, to, grant, max_price, lifetime) = (None, None, None, None, 24 * 60 * 60);
-        Self { listing, statistic, metric, epsilon, purpose, from, to, grant, lifetime, max_price }
+        Self { listing, question, epsilon, purpose, from, to, grant, lifetime, max_price }
+    }
+
+    /// The query with its expected error. A model is checked against its training, or the
+    /// buyer could pay for a proof about other weights.
+    async fn query(
+        &self,
+        market: &Market,
+        mailbox: &Mailbox,
+        range: Window,
+    ) -> Result<(Query, f64), Error> {
+        match self.question {
+            Question::Aggregate(statistic, metric) => {
+                let aggregate = Aggregate { statistic, metric, window: self.window_in(range)? };
+                Ok((Query::Aggregate(aggregate), expected_error(aggregate, self.epsilon)))
+            }
+            Question::Model(model, detail) => {
+                let board = Board::new(market.federations().await?, mailbox.clone());
+                let terms = board.audited_model(model).await?.0.terms;
+                let error = match detail {
+                    Detail::Band => 1.0 - band_accuracy(self.epsilon),
+                    Detail::Score => SCORE_ERROR,
+                };
+                Ok((Query::Model(ModelQuery { model, detail, terms }), error))
+            }
+        }
     }
 
     fn window_in(&self, range: Window) -> Result<Window, Error> {
@@ -69,27 +101,33 @@ pub struct Quote {
     pub price: Amount,
     /// An upper estimate of the chain's fees and deposit for the offer and its confirmation.
     pub fees: Amount,
-    /// The answer is within this of the truth 95 times in 100, if every day has data.
+    /// An aggregate is within this of the truth 95 times in 100, if every day has data, and a score
+    /// always is. For a band it is the chance of being the wrong one.
     pub expected_error: f64,
-    pub(crate) key: OneTimeKey,
+    pub(crate) key: SecretKey,
 }
 
 impl Quote {
     /// Dry-runs the offer for `ask`. It needs no signing key, and changes nothing.
-    pub async fn new(market: &Market, buyer: AccountId, ask: &Ask) -> Result<Self, Error> {
+    pub async fn new(
+        market: &Market,
+        mailbox: &Mailbox,
+        buyer: AccountId,
+        ask: &Ask,
+    ) -> Result<Self, Error> {
         let view = market.view().await?;
         let (listing, now) = (view.listing(ask.listing).await?, view.clock().await?);
-        let window = ask.window_in(listing.snapshot.range)?;
-        let aggregate = Aggregate { statistic: ask.statistic, metric: ask.metric, window };
-        let key = OneTimeKey::generate();
+        let (query, expected_error) = ask.query(market, mailbox, listing.snapshot.range).await?;
+        let epsilon = (query.kind() != QueryKind::Score).then_some(ask.epsilon);
+        let key = SecretKey::generate();
         let mut offer = Offer {
             grant: GrantId(0),
             snapshot: listing.snapshot.commitment,
-            query: Query::Aggregate(aggregate),
-            epsilon: ask.epsilon,
+            query,
+            epsilon,
             purpose: ask.purpose,
             nonce: [0; 16],
-            noise_table: noise_table_hash(aggregate, ask.epsilon),
+            noise_table: noise_table_for(query, epsilon),
             buyer_key: key.public(),
             deadline: now.plus(ask.lifetime),
         };
@@ -108,7 +146,7 @@ impl Quote {
         let price = listing.price().min(ask.max_price.unwrap_or(Amount(u128::MAX)));
         let cost = market.cost_of_offer(buyer, offer, price).await?;
         let fees = Amount(cost.0.saturating_mul(2));
-        Ok(Self { offer, price, fees, expected_error: expected_error(aggregate, ask.epsilon), key })
+        Ok(Self { offer, price, fees, expected_error, key })
     }
 }
 
@@ -123,15 +161,17 @@ fn closest(
 ) -> Option<GrantId> {
     let distance = |grant: &Grant| {
         let consent = grant.check_consent(listing, buyer, offer, now);
-        match consent.and_then(|()| grant.check_room(listing, offer.epsilon)) {
+        match consent.and_then(|()| grant.check_room(listing, offer.cost())) {
             Ok(()) => 0,
             Err(Refusal::BudgetExhausted) => 1,
             Err(Refusal::EpsilonAboveGrant) => 2,
             Err(Refusal::SaleLimitReached) => 3,
             Err(Refusal::PurposeNotGranted) => 4,
-            Err(Refusal::GrantRevoked | Refusal::GrantExpired) => 6,
-            Err(Refusal::WrongBuyer) => 7,
-            Err(_) => 5,
+            Err(Refusal::FeatureNotGranted) => 5,
+            Err(Refusal::QueryKindNotGranted) => 7,
+            Err(Refusal::GrantRevoked | Refusal::GrantExpired) => 8,
+            Err(Refusal::WrongBuyer) => 9,
+            Err(_) => 6,
         }
     };
     newest_first.iter().min_by_key(|(_, grant)| distance(grant)).map(|(id, _)| *id)

@@ -1,12 +1,13 @@
 //! The owner's agent: each pass takes the seller's next step on every open order.
 
-use std::{sync::Arc, time::Duration};
+use std::time::Duration;
 
-use tokio::sync::OnceCell;
+use twinmarket_federation::Board;
+use twinmarket_mailbox::Mailbox;
 use twinmarket_node_client::Market;
 use twinmarket_protocol::{Address, Amount, OrderId, RefundReason};
 
-use crate::{Error, Holdings, Mailbox, deployment::Prover, watch::Watch};
+use crate::{Error, Holdings, prover::Prover, watch::Watch};
 
 /// What the relayer did about an order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,9 +36,10 @@ pub struct Relayer {
     pub(crate) mailbox: Mailbox,
     pub(crate) holdings: Holdings,
     pub(crate) watch: Watch,
-    pub(crate) prover: OnceCell<Arc<Prover>>,
+    pub(crate) prover: Prover,
     pub(crate) pace: Duration,
     owner: Address,
+    has_counted_training: bool,
 }
 
 impl Relayer {
@@ -55,9 +57,10 @@ impl Relayer {
             mailbox,
             holdings,
             watch,
-            prover: OnceCell::new(),
+            prover: Prover::default(),
             pace: Self::DEFAULT_PACE,
             owner,
+            has_counted_training: false,
         }
     }
 
@@ -67,16 +70,27 @@ impl Relayer {
         Self { pace, ..self }
     }
 
-    /// Raises the ledger to what the chain shows, takes the next step on each open order, and pays
-    /// the owner what they have earned.
-    pub async fn run_once(&mut self) -> Result<Report, Error> {
-        let _turn = self.holdings.take_turn().await?;
+    /// Follows the log, and raises the ledger to the sales and the training that the chain shows, so
+    /// that an old backup cannot rewind it.
+    pub async fn catch_up(&mut self) -> Result<(), Error> {
         let log = self.market.view().await?.log_since(self.watch.head).await?;
         self.watch.follow(log);
         if !self.watch.sold.is_empty() {
             self.holdings.ledger().raise(&self.watch.sold)?;
             self.watch.sold.clear();
         }
+        if !self.has_counted_training {
+            let board = Board::new(self.market.federations().await?, self.mailbox.clone());
+            board.raise_ledger(&self.holdings.ledger(), self.owner).await?;
+            self.has_counted_training = true;
+        }
+        Ok(())
+    }
+
+    /// Catches up, takes the next step on each open order, and pays the owner what they have earned.
+    pub async fn run_once(&mut self) -> Result<Report, Error> {
+        let _turn = self.holdings.take_turn().await?;
+        self.catch_up().await?;
 
         let mut orders = Vec::new();
         for order in self.watch.open_orders() {

@@ -3,19 +3,19 @@
 //! Every decision here rests on public facts and the ledger, never on health data, so neither a
 //! refusal nor its absence tells the buyer anything.
 
-use std::{sync::Arc, time::Duration};
+use std::time::Duration;
 
 use tokio::time::{Instant, sleep};
+use twinmarket_federation::{Fault, fetch_model, provable};
+use twinmarket_ledger::Charge;
 use twinmarket_node_client::{self as client, Account, Market};
-use twinmarket_proofs::{Answer, Opening, noise_table_hash};
+use twinmarket_proofs::{Weights, noise_table_for};
 use twinmarket_protocol::{
-    Address, Grant, Listing, Order, OrderId, OrderState, Proof, RefundReason, Refusal, Scalar,
-    Statement, Timestamp,
+    Address, Claim, Grant, Listing, ModelQuery, Order, OrderId, OrderState, Proof, RefundReason,
+    Refusal, Scalar, Timestamp,
 };
 
-use crate::{
-    Error, Relayer, Step, deployment::Prover, envelope::Slot, error::blocking, ledger::Charge,
-};
+use crate::{Error, Relayer, Step, charge::charge_of, envelope::Slot, prover::Task};
 
 /// The waits between tries of a settlement. If all fail, the next pass tries again.
 const RETRY_DELAYS: [Duration; 3] =
@@ -82,7 +82,7 @@ impl Relayer {
         let view = self.market.view().await?;
         let order = view.order(id).await?;
         let listing = view.listing(order.listing).await?;
-        let charge = Charge::of(self.market.id(), id, &order.offer);
+        let charge = charge_of(self.market.id(), id, &order.offer);
         Ok(Case {
             id,
             grant: view.grant(order.offer.grant).await?,
@@ -97,12 +97,13 @@ impl Relayer {
 
     async fn expire(&self, case: &Case) -> Result<Option<Step>, Stop> {
         self.market.expire(&case.relayer, case.id).await?;
+        self.holdings.drop_settlement(&case.charge)?;
         Ok(Some(Step::Refunded(RefundReason::Expired)))
     }
 
     async fn answer(&self, case: &Case) -> Result<Option<Step>, Stop> {
         self.check_terms(case)?;
-        let has_room = case.grant.check_room(&case.listing, case.order.offer.epsilon).is_ok();
+        let has_room = case.grant.check_room(&case.listing, case.order.offer.cost()).is_ok();
         decline_unless(has_room, RefundReason::NoBudget)?;
         let slot = Slot::new(&self.market, case.id);
         if case.order.awaits_approval(&case.grant)
@@ -111,7 +112,7 @@ impl Relayer {
             return Ok(None);
         }
 
-        let (_, _, answer) = self.work_out(case)?;
+        let answer = self.work_out(case).await?.answer()?;
         let envelope = slot.seal(&answer.locked, &case.order.offer.buyer_key, &case.relayer);
         slot.post(&self.mailbox, &envelope.ok_or(Stop::Decline(RefundReason::BadOffer))?).await?;
         Ok(Some(Step::Answered))
@@ -133,10 +134,11 @@ impl Relayer {
     /// All that must be so before a key is first sent. The ledger's charge is the point of no return.
     async fn commit_to_settle(&self, case: &Case) -> Result<(Scalar, Proof), Stop> {
         self.check_terms(case)?;
-        let (opening, statement, answer) = self.work_out(case)?;
+        let task = self.work_out(case).await?;
+        let answer = task.answer()?;
         let confirmed_ours = answer.locked.confirmation() == case.order.confirmation;
         decline_unless(confirmed_ours, RefundReason::BadConfirmation)?;
-        let proof = self.prove(opening, Statement { key: answer.key, ..statement }).await?;
+        let proof = self.prove(task, answer.key).await?;
 
         // Proving took time, in which the owner may have changed their mind.
         let case = self.case(case.id).await?;
@@ -160,11 +162,9 @@ impl Relayer {
         decline_unless(self.holdings.ledger().has_room_for(&case.charge)?, RefundReason::NoBudget)
     }
 
-    /// The answer is a function of the snapshot and the order, so it is the same on every try.
-    fn work_out(&self, case: &Case) -> Result<(Opening, Statement, Answer), Stop> {
+    async fn work_out(&self, case: &Case) -> Result<Task, Stop> {
         let Case { order, .. } = case;
-        let statement = Statement::of_order(self.market.address(), case.id, order);
-        let table = noise_table_hash(statement.request.aggregate, order.offer.epsilon);
+        let table = noise_table_for(order.offer.query, order.offer.epsilon);
         decline_unless(table == order.offer.noise_table, RefundReason::BadOffer)?;
 
         let endorsed =
@@ -173,16 +173,29 @@ impl Relayer {
         let opening = opening.filter(|opening| endorsed && opening.range() == order.snapshot.range);
         let opening = opening.ok_or(Stop::Decline(RefundReason::SnapshotGone))?;
 
-        let answer = opening.answer(&statement.request, statement.order_tag)?;
-        Ok((opening, statement, answer))
+        match (Claim::of_order(self.market.address(), case.id, order)?, order.offer.query.model()) {
+            (Claim::Aggregate(statement), _) => Ok(Task::Aggregate(opening, statement)),
+            (Claim::Model(statement), Some(query)) => {
+                Ok(Task::Model(opening, self.weights(&query).await?.into(), statement))
+            }
+            (Claim::Model(_), None) => Err(Stop::Decline(RefundReason::BadOffer)),
+        }
     }
 
-    async fn prove(&self, opening: Opening, statement: Statement) -> Result<Proof, Error> {
-        let fetch =
-            async || Prover::fetch(&self.market.view().await?, &self.mailbox).await.map(Arc::new);
-        let prover = Arc::clone(self.prover.get_or_try_init(fetch).await?);
-        let started = Instant::now();
-        let proof = blocking(move || prover.prove(&opening, &statement)).await?;
+    /// The weights of the model that the grant names, worked out from its file.
+    async fn weights(&self, query: &ModelQuery) -> Result<Weights, Stop> {
+        let registry = self.market.federations().await?.view().await?;
+        let weights = match fetch_model(&registry, &self.mailbox, query.model).await {
+            Ok((_, model)) => provable(&model).ok(),
+            Err(error) if error.fault() == Some(&Fault::WrongTerms) => None,
+            Err(other) => return Err(other.into()),
+        };
+        weights.filter(|it| it.terms() == query.terms).ok_or(Stop::Decline(RefundReason::BadModel))
+    }
+
+    async fn prove(&self, task: Task, key: Scalar) -> Result<Proof, Error> {
+        let (view, started) = (self.market.view().await?, Instant::now());
+        let proof = self.prover.prove(&view, &self.mailbox, task, key).await?;
         sleep(wait_for_beat(started.elapsed(), self.pace)).await;
         Ok(proof)
     }

@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use twinmarket_ledger::Charge;
 use twinmarket_node_client::Log;
 use twinmarket_protocol::{Address, Event, GrantId, ListingId, LogHead, OrderId, Snapshot};
 
-use crate::ledger::Charge;
+use crate::charge::charge_of;
 
 pub(crate) struct OpenOrder {
     charge: Charge,
@@ -59,7 +60,7 @@ impl Watch {
                     if let Some(&endorsed) =
                         self.grants.get(&offer.grant).and_then(|id| self.listings.get(id))
                     {
-                        let charge = Charge::of(self.market, order, &offer);
+                        let charge = charge_of(self.market, order, &offer);
                         self.open.insert(order, OpenOrder { charge, confirmed: false, endorsed });
                     }
                 }

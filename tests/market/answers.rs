@@ -10,9 +10,12 @@ async fn bought_less_noise(
     to: &str,
 ) -> (i64, i64) {
     let mut ask = ask("0.5");
-    (ask.statistic, ask.from, ask.to) = (statistic, Some(of(from)), Some(of(to)));
+    (ask.question, ask.from, ask.to) =
+        (Question::Aggregate(statistic, Metric::Steps), Some(of(from)), Some(of(to)));
     let order = world.settled(ask).await;
-    let (read, estimate) = world.as_buyer().collect(order).await.unwrap().answer.unwrap();
+    let Answer::Aggregate(read, estimate) = world.answer(order).await else {
+        panic!("no aggregate")
+    };
     assert!(estimate.low <= estimate.value && estimate.value <= estimate.high);
 
     let statement = world.statement(order).await;
@@ -77,7 +80,7 @@ async fn the_same_question_asked_twice_gets_fresh_noise() {
     let mut sums = Vec::new();
     for _ in 0..2 {
         let order = world.settled(ask("0.05")).await;
-        sums.push(world.as_buyer().collect(order).await.unwrap().answer.unwrap().0.sum);
+        sums.push(world.noisy_sum(order).await);
     }
     // At this ε two draws agree about once in three million runs.
     assert_ne!(sums[0], sums[1]);

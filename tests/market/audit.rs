@@ -17,7 +17,7 @@ async fn history() -> World {
 }
 
 fn data_of(entry: &Entry) -> String {
-    hex::encode(entry.clone().into_solidity().1)
+    hex::encode(abi::Logged::into_solidity(entry.clone()).1)
 }
 
 #[tokio::test]

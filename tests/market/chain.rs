@@ -110,5 +110,8 @@ async fn a_damaged_foreign_or_newer_file_is_named() {
 async fn an_address_with_no_market_is_named() {
     let dir = closed_chain().await;
     let (chain, faucet) = connect(dir.path()).await;
-    assert!(matches!(Market::at(&chain, faucet.address()).await, Err(Error::UnknownContract(_))));
+    assert!(matches!(
+        Market::at(&chain, faucet.address()).await,
+        Err(Error::UnknownContract { .. })
+    ));
 }

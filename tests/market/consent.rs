@@ -40,7 +40,7 @@ async fn the_largest_grant_is_stored_whole() {
     let terms = Terms {
         buyer: Some(world.buyer.address()),
         features: Feature::ALL.iter().copied().collect(),
-        models: (1..=16).collect(),
+        models: (1..=16).map(ModelId).collect(),
         aggregators: Some([world.stranger.address(), world.operator.address()]),
         expires: Timestamp(u64::MAX),
         ..world.terms().await

@@ -1,4 +1,4 @@
-//! The compiled contract on the real runtime, with real proofs. One program, as each links slowly.
+//! The compiled contracts on the real runtime, with real proofs. One program, as each links slowly.
 #![allow(clippy::unwrap_used, reason = "a helper's panic is a test's failure")]
 
 mod answers;
@@ -8,10 +8,12 @@ mod chain;
 mod consent;
 mod keystore;
 mod listings;
+mod models;
 mod money;
 mod offers;
 mod relayer;
 mod secrecy;
 mod settlement;
 mod support;
+mod training;
 mod walking_away;

@@ -100,8 +100,11 @@ async fn money_sent_with_any_call_but_an_offer_is_not_taken() {
 async fn a_buyer_who_cannot_pay_is_told_how_much_is_missing() {
     let world = World::new().await;
     world.market.chain().transfer(&world.buyer, world.stranger.id(), of("99.5")).await.unwrap();
-    let error =
-        Quote::new(&world.market, world.buyer.id(), &ask("1")).await.err().unwrap().to_string();
+    let error = Quote::new(&world.market, &world.mailbox, world.buyer.id(), &ask("1"))
+        .await
+        .err()
+        .unwrap()
+        .to_string();
     assert!(error.contains("Too little money") && error.contains("balance of 0.49"), "{error}");
 }
 

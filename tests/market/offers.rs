@@ -19,7 +19,14 @@ async fn usual_offer(world: &World) -> sol::Offer {
     sol::Offer {
         grant: GRANT.0,
         snapshot: snapshot.commitment.into(),
-        query: sol::Query { kind: 0, subject: 0, firstDay: first, lastDay: last },
+        query: sol::Query {
+            kind: 0,
+            subject: 0,
+            firstDay: first,
+            lastDay: last,
+            features: 0,
+            weights: [0; 32].into(),
+        },
         epsilon: 100,
         purpose: 0,
         nonce: [1; 16].into(),
@@ -181,6 +188,7 @@ async fn a_quote_picks_the_grant_that_covers_it_or_names_the_nearest_miss() {
     world.market.grant(&world.owner, LISTING, for_another).await.unwrap();
 
     assert_eq!(world.quote(ask("2")).await.offer.grant, GRANT);
-    let error = Quote::new(&world.market, world.buyer.id(), &ask("3")).await.err().unwrap();
+    let error =
+        Quote::new(&world.market, &world.mailbox, world.buyer.id(), &ask("3")).await.err().unwrap();
     assert_eq!(error.refusal(), Some(Refusal::EpsilonAboveGrant));
 }

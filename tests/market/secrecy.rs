@@ -25,7 +25,7 @@ fn spellings(numbers: &[i64]) -> Vec<Vec<u8>> {
 async fn after_a_sale_only_the_buyer_can_read_anything() {
     let world = World::new().await;
     let order = world.settled(ask("1")).await;
-    let noisy_sum = world.as_buyer().collect(order).await.unwrap().answer.unwrap().0.sum;
+    let noisy_sum = world.noisy_sum(order).await;
     let days: Vec<i64> = world.listing().await.snapshot.range.days().filter_map(steps_on).collect();
     let true_sum: i64 = days.iter().sum();
 
@@ -49,7 +49,9 @@ async fn after_a_sale_only_the_buyer_can_read_anything() {
 
     // One day's value is too short to search for, so look at each word that the contract logged.
     for entry in world.evidence().await.entries {
-        for word in entry.into_solidity().1.chunks(32).filter(|word| word[..24] == [0; 24]) {
+        for word in
+            abi::Logged::into_solidity(entry).1.chunks(32).filter(|word| word[..24] == [0; 24])
+        {
             let number = i64::from_be_bytes(word[24..].try_into().unwrap());
             assert!(!days.contains(&number) && number != noisy_sum && number != true_sum);
         }

@@ -56,8 +56,10 @@ async fn a_proof_for_another_query() {
 
 #[tokio::test]
 async fn a_proof_for_another_epsilon() {
-    assert_proof_does_not_carry(&World::new().await, |_, order| order.offer.epsilon = of("0.99"))
-        .await;
+    assert_proof_does_not_carry(&World::new().await, |_, order| {
+        order.offer.epsilon = Some(of("0.99"))
+    })
+    .await;
 }
 
 #[tokio::test]
@@ -186,13 +188,16 @@ async fn a_market_cannot_be_deployed_with_a_broken_verifying_key() {
     let mut without_gamma = PROVING_KEY.verifying_key();
     without_gamma.0[192..320].fill(0);
     for key in [off_the_curve, without_gamma, VerifyingKey([0; VerifyingKey::LEN])] {
-        let deployed = twinmarket_node_client::Market::deploy(
-            world.market.chain(),
-            &world.operator,
-            &key,
-            [0; 32],
-        )
-        .await;
-        assert_eq!(deployed.err().unwrap().refusal(), Some(Refusal::InvalidVerifyingKey));
+        let sound = PROVING_KEY.verifying_key();
+        for keys in [[key.clone(), sound.clone()], [sound, key]] {
+            let deployed = twinmarket_node_client::Market::deploy(
+                &world.federations,
+                &world.operator,
+                keys,
+                KeyHashes::default(),
+            )
+            .await;
+            assert_eq!(deployed.err().unwrap().refusal(), Some(Refusal::InvalidVerifyingKey));
+        }
     }
 }

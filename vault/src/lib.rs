@@ -54,6 +54,12 @@ impl Vault {
         Ok(Self { dir: dir.to_owned(), key })
     }
 
+    /// A vault in the existing folder `dir` whose key is never stored, so that its files are of no
+    /// use to anyone once it is dropped.
+    pub fn ephemeral(dir: &Path) -> Self {
+        Self { dir: dir.to_owned(), key: Key::random() }
+    }
+
     /// Opens the vault in `dir`.
     pub fn unlock(dir: &Path, password: &Password) -> Result<Self, Error> {
         let path = dir.join(KEY_FILE);

@@ -14,7 +14,7 @@ use polkavm_linker::{Config, RustcVersion, TargetInstructionSet, TargetJsonArgs}
 
 use crate::rustc_wrapper;
 
-const CONTRACTS: [&str; 1] = ["market"];
+const CONTRACTS: [&str; 2] = ["federation", "market"];
 const TARGET: &str = "riscv64emac-unknown-none-polkavm";
 const INSTALL: &str = "apt-get install --no-install-recommends rustc-web cargo-web rust-web-src rust-web-clippy lld-22";
 const RUSTFLAGS: &str =
@@ -98,6 +98,10 @@ fn target_file() -> Result<PathBuf> {
     let mut target: serde_json::Value = serde_json::from_slice(&fs::read(original)?)?;
     target["only-cdylib"] = false.into();
     target["executables"] = true.into();
+    // PolkaVM allows unaligned access. Without it a hash is copied byte by byte, and decoding a call
+    // passes the runtime's limit of 1,000 instructions in a basic block.
+    let features = target["features"].as_str().context("the target names no features")?;
+    target["features"] = format!("{features},+unaligned-scalar-mem").into();
 
     let path = build_dir()?.join(format!("{TARGET}.json"));
     let text = target.to_string();

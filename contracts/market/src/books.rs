@@ -3,12 +3,13 @@
 //! Each table has a fixed storage key, so later code can add tables and still read these.
 
 use ink::storage::{Mapping, traits::ManualKey};
+use twinmarket_common::host;
 use twinmarket_protocol::{
-    Address, Amount, Entry, Event, Grant, GrantId, Listing, ListingId, Order, OrderId, Refusal,
-    Status,
+    Address, Amount, Circuit, Coded, Event, Grant, GrantId, KeyHashes, Listing, ListingId, Order,
+    OrderId, Refusal, Status, require,
 };
 
-use crate::{groth16, host};
+use crate::groth16;
 
 #[ink::storage_item]
 #[derive(Default)]
@@ -20,13 +21,8 @@ pub struct Books {
     pub credits: Mapping<Address, Amount, ManualKey<4>>,
 }
 
-/// Where the pieces of the verifying key are kept.
-pub type KeyPieces = Mapping<u8, [u8; groth16::PIECE_LEN], ManualKey<5>>;
-
-/// Refuses with `refusal` unless `condition` holds.
-pub fn require(condition: bool, refusal: Refusal) -> Result<(), Refusal> {
-    if condition { Ok(()) } else { Err(refusal) }
-}
+/// Where the pieces of each circuit's verifying key are kept.
+pub type KeyPieces = Mapping<(Circuit, u8), [u8; groth16::PIECE_LEN], ManualKey<5>>;
 
 /// Counts one more record and gives its number.
 pub fn next_number(count: &mut u64) -> u64 {
@@ -35,15 +31,22 @@ pub fn next_number(count: &mut u64) -> u64 {
 }
 
 impl Books {
-    pub fn open(verifying_key: &[u8], proving_key_hash: [u8; 32]) -> Result<Self, Refusal> {
-        groth16::install(verifying_key)?;
+    /// The verifying keys are in the order of [`Circuit`]'s codes.
+    pub fn open(
+        federation: Address,
+        verifying_keys: [&[u8]; 2],
+        proving_keys: KeyHashes,
+    ) -> Result<Self, Refusal> {
+        for (&circuit, key) in Circuit::ALL.iter().zip(verifying_keys) {
+            groth16::install(circuit, key)?;
+        }
 
         let operator = host::caller();
-        let status = Status { operator, proving_key_hash, ..Status::default() };
+        let status = Status { operator, federation, proving_keys, ..Status::default() };
         let mut books = Self { status, ..Self::default() };
 
-        let verifying_key_hash = host::keccak(verifying_key);
-        books.log(Event::Deployed { operator, verifying_key_hash, proving_key_hash });
+        let verifying_keys = KeyHashes(verifying_keys.map(host::keccak));
+        books.log(Event::Deployed { operator, federation, verifying_keys, proving_keys });
         Ok(books)
     }
 
@@ -66,13 +69,7 @@ impl Books {
         self.orders.get(id).ok_or(Refusal::UnknownOrder)
     }
 
-    /// Emits the event and folds it into the log's hash.
     pub fn log(&mut self, event: Event) {
-        let head = self.status.log;
-        let entry =
-            Entry { sequence: head.entries, previous_block: head.block, time: host::now(), event };
-        let (topic, data) = entry.into_solidity();
-        self.status.log = head.extended(host::block_number(), &topic, &data, host::keccak);
-        host::emit(topic, &data);
+        host::log(&mut self.status.log, event);
     }
 }

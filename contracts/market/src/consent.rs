@@ -1,11 +1,11 @@
 //! Giving and withdrawing consent. Only the owner can; the relayer's key cannot.
 
-use twinmarket_protocol::{Event, Grant, GrantId, ListingId, OrderId, OrderState, Refusal, Terms};
-
-use crate::{
-    books::{Books, next_number, require},
-    host,
+use twinmarket_common::host;
+use twinmarket_protocol::{
+    Event, Grant, GrantId, ListingId, OrderId, OrderState, Refusal, Terms, require,
 };
+
+use crate::books::{Books, next_number};
 
 impl Books {
     pub fn give_consent(

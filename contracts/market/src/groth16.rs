@@ -3,18 +3,30 @@
 //! The precompiles reject a point that is off the curve or outside its subgroup, and a [`Scalar`]
 //! is below the field's modulus by construction.
 
-use twinmarket_protocol::{Proof, Refusal, Scalar, Statement, VerifyingKey};
+use twinmarket_common::host;
+use twinmarket_protocol::{Address, Circuit, Claim, Proof, Refusal, Scalar, VerifyingKey, require};
 
-use crate::{
-    books::{KeyPieces, require},
-    host::{Precompile, precompile},
-};
+use crate::books::KeyPieces;
 
 /// The key is stored in pieces because one storage item holds at most 416 bytes.
 pub const PIECE_LEN: usize = 416;
 
 const G1: usize = 64;
 const G2: usize = 128;
+
+/// The precompiles of EIP-196 and EIP-197.
+#[derive(Clone, Copy)]
+enum Precompile {
+    Add = 6,
+    Multiply = 7,
+    Pairing = 8,
+}
+
+fn precompile<const N: usize>(which: Precompile, input: &[u8]) -> Option<[u8; N]> {
+    let mut address = Address::ZERO;
+    address.0[19] = which as u8;
+    host::ask(address, input)
+}
 
 /// The points of a verifying key. See [`VerifyingKey`] for which are negated.
 struct KeyPoints<'a> {
@@ -52,7 +64,7 @@ impl<'a> KeyPoints<'a> {
 
 /// Stores the key, once the precompiles have taken each of its points: with a bad one no order
 /// could ever settle.
-pub fn install(bytes: &[u8]) -> Result<(), Refusal> {
+pub fn install(circuit: Circuit, bytes: &[u8]) -> Result<(), Refusal> {
     let key = VerifyingKey(bytes.try_into().map_err(|_| Refusal::InvalidVerifyingKey)?);
     // The pairing skips a point at infinity, so with one in the key anyone could make a proof.
     require(bytes.chunks(G1).all(|part| part != [0; G1]), Refusal::InvalidVerifyingKey)?;
@@ -64,24 +76,24 @@ pub fn install(bytes: &[u8]) -> Result<(), Refusal> {
     for (index, part) in (0..=u8::MAX).zip(bytes.chunks(PIECE_LEN)) {
         let mut piece = [0; PIECE_LEN];
         piece[..part.len()].copy_from_slice(part);
-        KeyPieces::new().insert(index, &piece);
+        KeyPieces::new().insert((circuit, index), &piece);
     }
     Ok(())
 }
 
-pub fn verifying_key() -> Result<VerifyingKey, Refusal> {
+pub fn verifying_key(circuit: Circuit) -> Result<VerifyingKey, Refusal> {
     let mut key = VerifyingKey([0; VerifyingKey::LEN]);
     for (index, part) in (0..=u8::MAX).zip(key.0.chunks_mut(PIECE_LEN)) {
-        let piece = KeyPieces::new().get(index).ok_or(Refusal::InvalidVerifyingKey)?;
+        let piece = KeyPieces::new().get((circuit, index)).ok_or(Refusal::InvalidVerifyingKey)?;
         part.copy_from_slice(&piece[..part.len()]);
     }
     Ok(key)
 }
 
-pub fn verify(statement: &Statement, proof: &Proof) -> Result<(), Refusal> {
-    let key = verifying_key()?;
+pub fn verify(claim: &Claim, proof: &Proof) -> Result<(), Refusal> {
+    let key = verifying_key(claim.circuit())?;
     let (a, rest) = proof.0.split_at(G1);
     let (b, c) = rest.split_at(G2);
-    let verdict = KeyPoints::of(&key).accept(&statement.public_inputs(), a, b, c);
+    let verdict = KeyPoints::of(&key).accept(&claim.public_inputs(), a, b, c);
     require(verdict == Some(true), Refusal::InvalidProof)
 }

@@ -1,11 +1,11 @@
 //! Listing a twin, keeping the listing current, and withdrawing it.
 
-use twinmarket_protocol::{Address, Amount, Budget, Event, Listing, ListingId, Refusal, Snapshot};
-
-use crate::{
-    books::{Books, next_number, require},
-    host,
+use twinmarket_common::host;
+use twinmarket_protocol::{
+    Address, Amount, Budget, Event, Listing, ListingId, Refusal, Snapshot, require,
 };
+
+use crate::books::{Books, next_number};
 
 impl Books {
     pub fn create_listing(

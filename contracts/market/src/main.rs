@@ -12,21 +12,23 @@ mod abi;
 mod books;
 mod consent;
 mod groth16;
-mod host;
 mod listings;
 mod money;
 mod orders;
+mod registry;
 
 #[ink::contract]
 mod market {
     use ink::sol::{DynBytes, FixedBytes};
-    use twinmarket_protocol::{Amount, Budget, GrantId, ListingId, OrderId, Scalar};
-
-    use crate::{
-        abi::{self, Revert},
-        books::Books,
-        groth16, host,
+    use twinmarket_common::{
+        abi::{Revert, address},
+        host,
     };
+    use twinmarket_protocol::{
+        Amount, Budget, Circuit, Coded, GrantId, KeyHashes, ListingId, OrderId, Refusal, Scalar,
+    };
+
+    use crate::{abi, books::Books, groth16};
 
     /// The contract's storage.
     #[ink(storage)]
@@ -35,13 +37,18 @@ mod market {
     }
 
     impl Market {
-        /// Opens a market whose operator is the caller.
+        /// Opens a market whose operator is the caller, for the models in `federation`'s registry.
         #[ink(constructor)]
         pub fn new(
-            verifying_key: DynBytes,
-            proving_key_hash: FixedBytes<32>,
+            federation: Address,
+            aggregate_key: DynBytes,
+            model_key: DynBytes,
+            proving_key_hashes: [FixedBytes<32>; 2],
         ) -> Result<Self, Revert> {
-            Ok(Self { books: Books::open(&verifying_key, *proving_key_hash)? })
+            let hashes = KeyHashes(proving_key_hashes.map(|hash| hash.0));
+            Ok(Self {
+                books: Books::open(address(federation), [&aggregate_key, &model_key], hashes)?,
+            })
         }
 
         /// Lists a twin for the caller.
@@ -53,7 +60,7 @@ mod market {
             base_price: u128,
             budget: u32,
         ) -> Result<u64, Revert> {
-            let (relayer, snapshot) = (abi::address(relayer), snapshot.checked()?);
+            let (relayer, snapshot) = (address(relayer), snapshot.checked()?);
             Ok(self.books.create_listing(relayer, snapshot, Amount(base_price), Budget(budget))?.0)
         }
 
@@ -70,7 +77,7 @@ mod market {
         /// Hands a listing to another relayer key.
         #[ink(message, name = "replaceRelayer")]
         pub fn replace_relayer(&mut self, listing: u64, relayer: Address) -> Result<(), Revert> {
-            Ok(self.books.replace_relayer(ListingId(listing), abi::address(relayer))?)
+            Ok(self.books.replace_relayer(ListingId(listing), address(relayer))?)
         }
 
         /// Withdraws a listing for good.
@@ -142,7 +149,7 @@ mod market {
         /// Pays an account what it is owed, at anyone's wish.
         #[ink(message)]
         pub fn withdraw(&mut self, account: Address) -> Result<(), Revert> {
-            Ok(self.books.withdraw(abi::address(account))?)
+            Ok(self.books.withdraw(address(account))?)
         }
 
         /// The version of the interface and the storage.
@@ -163,10 +170,11 @@ mod market {
             abi::Status::of(self.books.status.clone())
         }
 
-        /// The key that proofs are checked with.
+        /// The key that a circuit's proofs are checked with.
         #[ink(message, name = "verifyingKey")]
-        pub fn verifying_key(&self) -> Result<DynBytes, Revert> {
-            Ok(groth16::verifying_key()?.0.to_vec().into())
+        pub fn verifying_key(&self, circuit: u8) -> Result<DynBytes, Revert> {
+            let circuit = Circuit::from_code(circuit).ok_or(Refusal::InvalidVerifyingKey)?;
+            Ok(groth16::verifying_key(circuit)?.0.to_vec().into())
         }
 
         /// A listing.
@@ -196,7 +204,7 @@ mod market {
         /// What an account can withdraw.
         #[ink(message, name = "creditOf")]
         pub fn credit_of(&self, account: Address) -> u128 {
-            self.books.credit_of(abi::address(account)).0
+            self.books.credit_of(address(account)).0
         }
     }
 }

@@ -1,9 +1,10 @@
 //! Escrow and credits. Money is credited first and paid by a call of its own, so that an account
 //! which rejects a payment can block nobody's sale or refund.
 
+use twinmarket_common::host;
 use twinmarket_protocol::{Address, Amount, Event, Refusal};
 
-use crate::{books::Books, host};
+use crate::books::Books;
 
 fn sum(first: Amount, second: Amount) -> Result<Amount, Refusal> {
     first.checked_add(second).ok_or(Refusal::AmountTooLarge)

@@ -1,13 +1,14 @@
 //! An order's life: offered, confirmed, then settled or refunded.
 
+use twinmarket_common::host;
 use twinmarket_protocol::{
-    Amount, Coded, Event, Offer, Order, OrderId, OrderState, Proof, RefundReason, Refusal, Scalar,
-    Statement,
+    Amount, Claim, Coded, Event, Offer, Order, OrderId, OrderState, Proof, RefundReason, Refusal,
+    Scalar, require,
 };
 
 use crate::{
-    books::{Books, next_number, require},
-    groth16, host,
+    books::{Books, next_number},
+    groth16, registry,
 };
 
 impl Books {
@@ -16,8 +17,11 @@ impl Books {
         let grant = self.grant(offer.grant)?;
         let listing = self.listing(grant.listing)?;
         grant.check_consent(&listing, buyer, &offer, now)?;
-        grant.check_room(&listing, offer.epsilon)?;
+        grant.check_room(&listing, offer.cost())?;
         offer.validate(&listing.snapshot, now)?;
+        if let Some(query) = offer.query.model() {
+            registry::check(self.status.federation, &query)?;
+        }
         let price = listing.price();
         let change = paid.checked_sub(price).ok_or(Refusal::Underpaid)?;
 
@@ -40,13 +44,13 @@ impl Books {
         let mut grant = self.grant(order.offer.grant)?;
         let mut listing = self.listing(order.listing)?;
         grant.check_consent(&listing, by, &order.offer, now)?;
-        grant.check_room(&listing, order.offer.epsilon)?;
+        grant.check_room(&listing, order.offer.cost())?;
         require(!order.awaits_approval(&grant), Refusal::ApprovalRequired)?;
 
         order.state = OrderState::Confirmed;
         order.confirmation = confirmation;
         order.settler = listing.relayer;
-        listing.reserved = listing.reserved.plus(order.offer.epsilon);
+        listing.reserved = listing.reserved.plus(order.offer.cost());
         grant.reserved = grant.reserved.saturating_add(1);
         self.orders.insert(id, &order);
         self.grants.insert(order.offer.grant, &grant);
@@ -66,12 +70,12 @@ impl Books {
         order.check_state(OrderState::Confirmed)?;
         require(!order.is_overdue(host::now()), Refusal::DeadlinePassed)?;
         order.key = key;
-        groth16::verify(&Statement::of_order(host::own_address(), id, &order), &proof)?;
+        groth16::verify(&Claim::of_order(host::own_address(), id, &order)?, &proof)?;
 
         let mut grant = self.grant(order.offer.grant)?;
         order.state = OrderState::Settled;
-        listing.reserved = listing.reserved.minus(order.offer.epsilon);
-        listing.spent = listing.spent.plus(order.offer.epsilon);
+        listing.reserved = listing.reserved.minus(order.offer.cost());
+        listing.spent = listing.spent.plus(order.offer.cost());
         listing.sales = listing.sales.saturating_add(1);
         grant.reserved = grant.reserved.saturating_sub(1);
         grant.sales = grant.sales.saturating_add(1);
@@ -125,7 +129,7 @@ impl Books {
         if order.state == OrderState::Confirmed {
             let mut grant = self.grant(order.offer.grant)?;
             grant.reserved = grant.reserved.saturating_sub(1);
-            listing.reserved = listing.reserved.minus(order.offer.epsilon);
+            listing.reserved = listing.reserved.minus(order.offer.cost());
             self.grants.insert(order.offer.grant, &grant);
         }
         order.state = OrderState::Refunded;

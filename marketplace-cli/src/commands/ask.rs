@@ -6,9 +6,9 @@ use anyhow::{Context as _, Result};
 use clap::{ArgGroup, Args};
 use twinmarket_node_client::Market;
 use twinmarket_protocol::{
-    Amount, Day, Epsilon, GrantId, ListingId, Metric, OrderId, Purpose, Statistic,
+    Amount, Day, Detail, Epsilon, GrantId, ListingId, Metric, ModelId, OrderId, Purpose, Statistic,
 };
-use twinmarket_relayer::{Ask, Buyer, Quote, Relayer};
+use twinmarket_relayer::{Ask, Buyer, Question, Quote, Relayer};
 
 use crate::{context::Context, parse};
 
@@ -25,15 +25,21 @@ pub struct AskArgs {
     /// How many days have a metric
     #[arg(long, group = "statistic", value_name = "METRIC")]
     count: Option<Metric>,
+    /// A registered model's risk for this person
+    #[arg(long, group = "statistic", value_name = "ID", conflicts_with_all = ["from", "to"])]
+    model: Option<ModelId>,
+    /// `band` (low, medium or high, randomized by ε) or `score` (no privacy guarantee) [default: band]
+    #[arg(long, requires = "model", conflicts_with_all = ["mean", "sum", "count"])]
+    detail: Option<Detail>,
     /// The first day [default: the snapshot's first]
     #[arg(long, value_name = "DATE")]
     from: Option<Day>,
     /// The last day [default: the snapshot's last]
     #[arg(long, value_name = "DATE")]
     to: Option<Day>,
-    /// The privacy that the answer costs, from 0.05 to 8. More gives less noise
-    #[arg(long, default_value = "1", allow_negative_numbers = true)]
-    epsilon: Epsilon,
+    /// The privacy that the answer costs, from 0.05 to 8. More gives less noise [default: 1]
+    #[arg(long, allow_negative_numbers = true)]
+    epsilon: Option<Epsilon>,
     /// One of research, public-health, actuarial, underwriting
     #[arg(long)]
     purpose: Purpose,
@@ -55,10 +61,19 @@ impl AskArgs {
             (Statistic::Sum, self.sum),
             (Statistic::Count, self.count),
         ];
-        let chosen = choices.into_iter().find_map(|(statistic, metric)| Some((statistic, metric?)));
-        let (statistic, metric) = chosen.context("Give one of --mean, --sum and --count.")?;
+        let aggregate = choices
+            .into_iter()
+            .find_map(|(statistic, metric)| Some(Question::Aggregate(statistic, metric?)));
+        let model =
+            self.model.map(|model| Question::Model(model, self.detail.unwrap_or(Detail::Band)));
+        let question =
+            aggregate.or(model).context("Give one of --mean, --sum, --count and --model.")?;
+        if self.detail == Some(Detail::Score) && self.epsilon.is_some() {
+            context.shell.warn("a score has no noise, so --epsilon is ignored.");
+        }
 
-        let mut ask = Ask::new(self.listing, statistic, metric, self.epsilon, self.purpose);
+        let epsilon = self.epsilon.unwrap_or(Epsilon::ONE);
+        let mut ask = Ask::new(self.listing, question, epsilon, self.purpose);
         (ask.from, ask.to, ask.grant) = (self.from, self.to, self.grant);
         (ask.lifetime, ask.max_price) = (self.deadline.as_secs(), self.max_price);
         if ask.lifetime <= Relayer::DEADLINE_MARGIN {
@@ -67,7 +82,8 @@ impl AskArgs {
                 .shell
                 .warn(format_args!("relayers decline an order with under {minutes} minutes left."));
         }
-        Ok(Quote::new(market, context.account()?.1, &ask).await?)
+        Ok(Quote::new(market, &context.chain_folder()?.mailbox(), context.account()?.1, &ask)
+            .await?)
     }
 
     /// Funds the offer, and gives its number.

@@ -2,13 +2,14 @@
 
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use clap::{Args, Subcommand};
 use serde_json::{Value, json};
+use twinmarket_federation::Board;
 use twinmarket_node_client::Market;
 use twinmarket_protocol::{
-    Condition, Epsilon, Grant, GrantId, Listing, ListingId, Metric, Purpose, QueryKind, Set, Terms,
-    Timestamp,
+    Condition, Epsilon, Feature, Grant, GrantId, Listing, ListingId, Metric, ModelId, Purpose,
+    QueryKind, Refusal, Scalar, Set, Terms, Timestamp,
 };
 
 use crate::{context::Context, parse, shell::Output};
@@ -18,6 +19,8 @@ pub const ANYONE: &str = "anyone";
 
 const UNDERWRITING_CAUTION: &str = "Underwriting lets an insurer use these answers to decide about \
     you. It can raise your premium or cost you cover.";
+const SCORE_CAUTION: &str = "A score is sold with no noise. It has no privacy guarantee, no budget \
+    limits it, and the scores of a few models can give away the features that they read.";
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -41,20 +44,27 @@ pub enum Command {
 #[command(after_help = "\
 Examples:
   twinmarket consent grant 1 --to anyone --metrics steps,mood --purpose research
-  twinmarket consent grant 1 --to insurer --metrics steps --purpose actuarial --max-sales 3 --expires-in 30d")]
+  twinmarket consent grant 1 --to insurer --metrics steps --purpose actuarial --max-sales 3 --expires-in 30d
+  twinmarket consent grant 1 --to insurer --models 1 --features steps,heart_rate,sleep_minutes,age,sex --purpose research")]
 pub struct GrantArgs {
     listing: ListingId,
     /// `anyone`, or a buyer's address or account name
     #[arg(long, value_name = "WHO")]
     to: String,
     /// Any of steps, heart_rate, resting_heart_rate, sleep_minutes, mood, phq9
-    #[arg(long, required = true, value_delimiter = ',', value_name = "LIST")]
+    #[arg(long, required_unless_present = "models", value_delimiter = ',', value_name = "LIST")]
     metrics: Vec<Metric>,
+    /// The registered models that may be run on you, at most 16
+    #[arg(long, value_delimiter = ',', value_name = "LIST")]
+    models: Vec<ModelId>,
+    /// What models may read: any metric, age, sex, incident [default: what those models read]
+    #[arg(long, requires = "models", value_delimiter = ',', value_name = "LIST")]
+    features: Vec<Feature>,
     /// Any of research, public-health, actuarial, underwriting
     #[arg(long, required = true, value_delimiter = ',', value_name = "LIST")]
     purpose: Vec<Purpose>,
-    /// The kinds of query allowed
-    #[arg(long, value_delimiter = ',', value_name = "LIST", default_value = "mean,sum,count")]
+    /// Any of mean, sum, count, band, score [default: the first three for metrics, band for models]
+    #[arg(long, value_delimiter = ',', value_name = "LIST")]
     kinds: Vec<QueryKind>,
     /// The largest ε of one answer
     #[arg(long, value_name = "EPSILON", default_value = "1", allow_negative_numbers = true)]
@@ -90,13 +100,17 @@ impl GrantArgs {
         if self.purpose.contains(&Purpose::Underwriting) {
             context.shell.confirm(UNDERWRITING_CAUTION)?;
         }
+        let (kinds, features) = (self.kinds()?, self.features(context, market).await?);
+        if kinds.contains(QueryKind::Score) {
+            context.shell.confirm(SCORE_CAUTION)?;
+        }
         let owner = context.wallet()?.account;
         let terms = Terms {
             buyer,
             metrics: self.metrics.into_iter().collect(),
-            features: Set::EMPTY,
-            kinds: self.kinds.into_iter().collect(),
-            models: Vec::new(),
+            features,
+            kinds,
+            models: self.models,
             aggregators: None,
             purposes: self.purpose.into_iter().collect(),
             max_epsilon: self.max_epsilon,
@@ -109,6 +123,46 @@ impl GrantArgs {
                 .collect(),
         };
         Ok(market.grant(&owner, self.listing, terms).await?)
+    }
+
+    fn kinds(&self) -> Result<Set<QueryKind>> {
+        use QueryKind::{Band, Count, Mean, Score, Sum};
+        let has_subject = |kind: &QueryKind| match kind {
+            Band | Score => !self.models.is_empty(),
+            _ => !self.metrics.is_empty(),
+        };
+        if self.kinds.is_empty() {
+            return Ok([Mean, Sum, Count, Band].into_iter().filter(has_subject).collect());
+        }
+        ensure!(
+            self.kinds.iter().all(has_subject),
+            "A mean, sum or count needs --metrics, and a band or score needs --models."
+        );
+        Ok(self.kinds.iter().copied().collect())
+    }
+
+    /// Each model must exist, or a stranger could later register anything under its number.
+    async fn features(&self, context: &Context, market: &Market) -> Result<Set<Feature>> {
+        ensure!(
+            self.models.len() <= Terms::MAX_MODELS,
+            "A grant names at most {} models.",
+            Terms::MAX_MODELS
+        );
+        let (granted, mut read): (Set<Feature>, _) =
+            (self.features.iter().copied().collect(), Vec::new());
+        let board = Board::new(market.federations().await?, context.chain_folder()?.mailbox());
+        for &id in &self.models {
+            let terms = board.audited_model(id).await?.0.terms;
+            ensure!(terms.commitment != Scalar::ZERO, "Model {id}: {}", Refusal::ModelNotProvable);
+            if !granted.is_empty() && !granted.covers(terms.features) {
+                let features = terms.features;
+                context.shell.warn(format_args!(
+                    "model {id} reads {features}, so this grant will refuse it."
+                ));
+            }
+            read.extend(terms.features.iter());
+        }
+        Ok(if granted.is_empty() { read.into_iter().collect() } else { granted })
     }
 }
 
@@ -130,6 +184,8 @@ pub fn describe(id: GrantId, grant: &Grant, listing: &Listing, now: Timestamp) -
         "state": state(grant, listing, now),
         "to": terms.buyer.map_or(ANYONE.to_owned(), |buyer| buyer.to_string()),
         "metrics": terms.metrics,
+        "models": terms.models,
+        "features": terms.features,
         "kinds": terms.kinds,
         "purposes": terms.purposes,
         "max_epsilon": terms.max_epsilon,
@@ -173,6 +229,7 @@ async fn list(context: &Context, market: &Market, only: Option<ListingId>) -> Re
             ("STATE", "state"),
             ("TO", "to"),
             ("METRICS", "metrics"),
+            ("MODELS", "models"),
             ("PURPOSES", "purposes"),
             ("MAX ε", "max_epsilon"),
             ("SALES", "sales"),

@@ -4,14 +4,15 @@ use anyhow::Result;
 use clap::Args;
 use serde_json::json;
 use twinmarket_node_client::Market;
+use twinmarket_protocol::Status;
 
 use crate::{
     context::{Context, Faucet},
     shell::Output,
 };
 
-/// Set up a home, and deploy the market if the chain has none. Running it again changes nothing
-#[derive(Args)]
+/// Set up a home, and deploy the contracts if the chain has none. Running it again changes nothing
+#[derive(Args, Default)]
 #[command(after_help = "\
 Examples:
   twinmarket init
@@ -36,7 +37,8 @@ impl Init {
         let market = if let Some(address) = existing {
             Market::at(&faucet.chain, address).await?
         } else {
-            let _spinner = context.shell.spinner("Making the proof keys and deploying the market");
+            let _spinner =
+                context.shell.spinner("Making the proof keys and deploying the contracts");
             let operator = operator.as_ref().map_or(&faucet.account, |wallet| &wallet.account);
             let market =
                 twinmarket_relayer::deploy(&faucet.chain, operator, &folder.mailbox()).await?;
@@ -47,17 +49,20 @@ impl Init {
 
         let (address, home, chain) =
             (market.address(), context.home.0.display(), folder.0.display());
-        let operator = market.view().await?.status().await?.operator;
+        let Status { operator, federation, .. } = market.view().await?.status().await?;
         let verb = if existing.is_some() { "Using" } else { "Deployed" };
         Ok(Output::new(
             json!({
                 "market": address,
+                "federation": federation,
                 "operator": operator,
                 "deployed": existing.is_none(),
                 "home": home.to_string(),
                 "chain": chain.to_string(),
             }),
-            format!("{verb} the market {address} on the chain in {chain}.\nHome: {home}"),
+            format!(
+                "{verb} the contracts on the chain in {chain}.\n  market      {address}\n  federation  {federation}\nHome: {home}"
+            ),
         ))
     }
 }

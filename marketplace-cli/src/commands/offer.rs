@@ -4,8 +4,8 @@ use anyhow::Result;
 use clap::Subcommand;
 use serde_json::{Value, json};
 use twinmarket_node_client::Market;
-use twinmarket_protocol::{Order, OrderId, OrderState, Statistic};
-use twinmarket_relayer::Purchase;
+use twinmarket_protocol::{Order, OrderId, OrderState, QueryKind};
+use twinmarket_relayer::{Answer, Purchase};
 
 use crate::{commands::ask::AskArgs, context::Context, shell::Output};
 
@@ -20,7 +20,8 @@ pub enum Command {
     #[command(after_help = "\
 Examples:
   twinmarket offer make 1 --mean steps --from 2025-01-01 --to 2025-06-30 --epsilon 1 --purpose research
-  twinmarket offer make 1 --count sleep_minutes --epsilon 0.5 --purpose actuarial --max-price 2")]
+  twinmarket offer make 1 --count sleep_minutes --epsilon 0.5 --purpose actuarial --max-price 2
+  twinmarket offer make 1 --model 1 --detail band --epsilon 2 --purpose research")]
     Make(AskArgs),
     /// Take the buyer's next step: confirm a locked answer, read a settled one, or take a refund
     #[command(after_help = "Example:\n  twinmarket offer collect 1")]
@@ -111,7 +112,7 @@ fn in_words(id: OrderId, order: &Order) -> String {
         ),
         _ => format!("Paid {price:#}."),
     };
-    format!("Order {id} is {}: {}, at ε = {}.\n{standing}", order.state, offer.query, offer.epsilon)
+    format!("Order {id} is {}: {offer}.\n{standing}", order.state)
 }
 
 /// Where an order stands, with its answer if it has one.
@@ -133,26 +134,52 @@ pub fn report(context: &Context, id: OrderId, purchase: &Purchase) -> Output {
     }
     let (mut json, mut text) = (describe(id, &purchase.order), in_words(id, &purchase.order));
     json["answer"] = Value::Null;
-    if let Some((_, answer)) = purchase.answer {
-        json["answer"] = json!({ "value": answer.value, "interval": [answer.low, answer.high] });
-        let is_mean = purchase
-            .order
-            .offer
-            .query
-            .aggregate()
-            .is_some_and(|it| it.statistic == Statistic::Mean);
-        let places = usize::from(is_mean);
-        text += &format!(
-            "\nAnswer: {:.places$} (95% interval {:.places$} to {:.places$})",
-            answer.value, answer.low, answer.high
-        );
+    if let Some(answer) = purchase.answer {
+        let (value, words) = describe_answer(answer, &purchase.order);
+        json["answer"] = value;
+        text += &format!("\nAnswer: {words}");
     }
     Output::new(json, text)
+}
+
+fn describe_answer(answer: Answer, order: &Order) -> (Value, String) {
+    const CAUTION: &str = "It is a weak statistical association, and no diagnosis.";
+    match answer {
+        Answer::Aggregate(_, estimate) => {
+            let (value, low, high) = (estimate.value, estimate.low, estimate.high);
+            let places = usize::from(order.offer.query.kind() == QueryKind::Mean);
+            (
+                json!({ "value": value, "interval": [low, high] }),
+                format!("{value:.places$} (95% interval {low:.places$} to {high:.places$})"),
+            )
+        }
+        Answer::Band { band, accuracy } => (
+            json!({ "value": band, "interval": null, "band": band, "accuracy": accuracy }),
+            format!(
+                "{band} risk (the true band is reported {:.0} times in 100). {CAUTION}",
+                accuracy * 100.0
+            ),
+        ),
+        Answer::Score(hundredths) => {
+            let ends =
+                [hundredths.saturating_sub(1), hundredths, hundredths.saturating_add(1).min(100)];
+            let [low, score, high] = ends.map(|hundredths| f64::from(hundredths) / 100.0);
+            (
+                json!({ "value": score, "interval": [low, high], "score": score }),
+                format!("a risk score of {score:.2}, from 0 to 1. {CAUTION}"),
+            )
+        }
+    }
 }
 
 async fn quote(context: &Context, market: &Market, ask: &AskArgs) -> Result<Output> {
     let quote = ask.quote(context, market).await?;
     let (offer, price, fees, error) = (quote.offer, quote.price, quote.fees, quote.expected_error);
+    let in_words = match offer.query.kind() {
+        QueryKind::Band => format!("the wrong band {:.0} times in 100", error * 100.0),
+        QueryKind::Score => format!("±{error}"),
+        _ => format!("±{error:.1} at 95%; more for a mean if days are missing"),
+    };
     Ok(Output::new(
         json!({
             "price": price,
@@ -163,9 +190,9 @@ async fn quote(context: &Context, market: &Market, ask: &AskArgs) -> Result<Outp
             "epsilon": offer.epsilon,
         }),
         format!(
-            "The {}, at ε = {}, under grant {}:\n  price           {price:#}\n  chain fees      \
-             up to {fees:#}\n  expected error  ±{error:.1} at 95%; more for a mean if days are missing",
-            offer.query, offer.epsilon, offer.grant
+            "The {offer}, under grant {}:\n  price           {price:#}\n  chain fees      \
+             up to {fees:#}\n  expected error  {in_words}",
+            offer.grant
         ),
     ))
 }

@@ -108,6 +108,7 @@ async fn add(context: &Context, name: &str, phrase: &Phrase) -> Result<Output> {
     let faucet = Faucet::open(context).await?;
 
     let wallet = keystore.create(name, phrase, &password)?;
+    context.remember(name, &wallet);
     wallet.vault.child(TWIN)?;
     wallet.vault.child(PURCHASES)?;
     let id = wallet.account.id();

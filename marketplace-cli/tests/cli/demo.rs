@@ -1,12 +1,8 @@
 //! `demo`.
 
-use std::{
-    env, fs,
-    io::{self, Write},
-    path::Path,
-};
+use std::fs;
 
-use crate::home::{Home, succeeded};
+use crate::home::{Home, public_file, succeeded};
 
 #[test]
 fn with_no_file_it_makes_a_sample_and_leaves_nothing_behind() {
@@ -20,23 +16,23 @@ fn with_no_file_it_makes_a_sample_and_leaves_nothing_behind() {
     assert!((3_000.0..13_000.0).contains(&result["sale"]["answer"]["value"].as_f64().unwrap()));
     assert_eq!(result["sale"]["price"], "1.2");
     assert_eq!(result["refusal"], "GrantRevoked");
-    assert_eq!((&result["audit"]["ok"], &result["audit"]["sales"]), (&true.into(), &1.into()));
+    assert_eq!((&result["audit"]["ok"], &result["audit"]["sales"]), (&true.into(), &2.into()));
+    assert_eq!(
+        (&result["model"]["epsilon"], &result["audit"]["rounds_recomputed"]),
+        (&2.0.into(), &8.into())
+    );
+    assert!(
+        ["low", "medium", "high"].contains(&result["risk"]["answer"]["band"].as_str().unwrap())
+    );
     assert_eq!(fs::read_dir(home.0.path()).unwrap().count(), 0);
 }
 
 #[test]
-fn it_tells_the_whole_story_of_a_real_export() {
-    let Some(data) = env::var_os("TWINMARKET_PUBLIC_DATA") else {
-        // The harness captures `eprintln!`, and not this.
-        return writeln!(
-            io::stderr(),
-            "skipped: set TWINMARKET_PUBLIC_DATA to run the demo on a real export"
-        )
-        .expect("stderr is open");
-    };
-    let (export, home) =
-        (Path::new(&data).join("apple/v3_real_2017_multisource.xml"), Home::empty());
-    let story = succeeded(home.command("demo").arg(export).output().unwrap());
+fn it_tells_the_whole_story_of_a_real_export_and_a_real_survey() {
+    let Some(export) = public_file("apple/v3_real_2017_multisource.xml") else { return };
+    let survey = public_file("cohort/nhanes_2011_2014_phq9.csv").unwrap();
+    let story =
+        succeeded(Home::empty().command("demo --survey").args([survey, export]).output().unwrap());
 
     let mut rest = story.as_str();
     for step in [
@@ -46,6 +42,8 @@ fn it_tells_the_whole_story_of_a_real_export() {
         "pays the owner 0.98",
         "95% interval",
         "GrantRevoked",
+        "10297 people at 29 sites",
+        "proof of the inference",
         "in order",
     ] {
         rest = &rest

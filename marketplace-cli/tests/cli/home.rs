@@ -2,7 +2,8 @@
 
 use std::{
     collections::BTreeMap,
-    fs,
+    env, fs,
+    io::{self, Write},
     path::{Path, PathBuf},
     process::{Child, Command, Output, Stdio},
 };
@@ -111,4 +112,27 @@ pub fn files(dir: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
 
 pub fn tokens(amount: &Value) -> f64 {
     amount.as_str().unwrap().parse().unwrap()
+}
+
+/// Says aloud that a test lacks what it needs. The harness captures `eprintln!`, and not this.
+pub fn skip(what: &str) {
+    writeln!(io::stderr(), "skipped: {what}").expect("stderr is open");
+}
+
+/// A file of the public data set, or `None`, said aloud, if there is no such set here.
+pub fn public_file(name: &str) -> Option<PathBuf> {
+    let dir = env::var_os("TWINMARKET_PUBLIC_DATA");
+    if dir.is_none() {
+        skip(&format!("set TWINMARKET_PUBLIC_DATA to test on {name}"));
+    }
+    Some(Path::new(&dir?).join(name))
+}
+
+/// A table of people at three sites, of whom exactly those who walk least are labelled.
+pub fn survey(people: u32) -> String {
+    let row = |person: u32| {
+        let (steps, age) = (1_000 + person * 7_919 % 15_000, 20 + person % 53);
+        format!("{},{steps},{age},{}\n", person % 3, u8::from(steps < 4_000))
+    };
+    (0..people).map(row).fold("site,steps,age,low\n".to_owned(), |table, row| table + &row)
 }

@@ -4,7 +4,11 @@
 mod backup;
 mod bad_input;
 mod demo;
+mod federation;
+mod flower;
 mod home;
+mod model;
 mod sale;
+mod simulate;
 mod twin;
 mod wallet;

@@ -142,7 +142,22 @@ mod tests {
     }
 
     #[test]
-    fn it_agrees_with_arkworks_at_each_width_of_digit() {
+    fn digits_of_every_width_add_up_to_the_scalar() {
+        for (width, scalar) in (2..=16)
+            .flat_map(|width| [(width, -Fr::ONE), (width, Fr::rand(&mut rand::thread_rng()))])
+        {
+            let places: Vec<u32> = (0..=Fr::MODULUS_BIT_SIZE).step_by(width as usize).collect();
+            let digits =
+                places.iter().map(|&place| signed_digit(scalar.into_bigint(), place, width));
+            let sum = digits.rfold(Fr::ZERO, |higher, digit| {
+                higher * Fr::from(1_u64 << width) + Fr::from(digit)
+            });
+            assert_eq!(sum, scalar, "{width}");
+        }
+    }
+
+    #[test]
+    fn it_agrees_with_arkworks_on_few_and_many_points() {
         for count in [0, 1, 2, 7, 100, 200, 400, 800, 1_600, 3_200] {
             assert_agrees_with_arkworks::<g1::Config>(count);
         }

@@ -165,6 +165,16 @@ mod tests {
         }
     }
 
+    /// The modulus is 1 more than a multiple of 256, so 5 plus the modulus ends in 6.
+    #[test]
+    fn low_bits_cannot_come_from_the_element_plus_the_modulus() {
+        for (low, holds) in [(5, true), (6, false)] {
+            let (mut system, [element]) = System::new([Fr::from(5)], 0);
+            system.enforce_low_bits(element, &Wire::constant(low), 8);
+            assert_eq!(system.broken_rules().is_empty(), holds);
+        }
+    }
+
     #[test]
     fn unary_admits_counts_up_to_its_length() {
         assert_eq!(provable(|system, wire| drop(system.unary(wire, 5))), (0..=5).collect());

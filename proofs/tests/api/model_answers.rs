@@ -7,7 +7,10 @@ use crate::fixtures::*;
 
 /// The band that each of `count` nonces gets at ε = 1.
 fn bands(opening: &Opening, weights: &Weights, count: u128) -> Vec<Band> {
-    let request = model_request(weights, Detail::Band);
+    bands_of(opening, weights, model_request(weights, Detail::Band), count)
+}
+
+fn bands_of(opening: &Opening, weights: &Weights, request: ModelRequest, count: u128) -> Vec<Band> {
     let band = |nonce: u128| {
         let request = ModelRequest { nonce: nonce.to_be_bytes(), ..request };
         let answer = opening.model_answer(weights, &request, scalar(1)).expect("an answer");
@@ -37,11 +40,17 @@ fn a_band_follows_its_distribution() {
 
 /// Independent bands agree 422 times in 1,000, and a shared coin would make it every time.
 #[test]
-fn a_nonce_reused_with_another_model_or_snapshot_gives_an_unrelated_band() {
+fn a_nonce_reused_with_another_model_snapshot_or_epsilon_gives_an_unrelated_band() {
     let (opening, weights) = (sample(), constant_weights(0.1));
     let base = bands(&opening, &weights, 1_000);
-    for other in [bands(&opening, &constant_weights(0.2), 1_000), bands(&sample(), &weights, 1_000)]
-    {
+    let epsilon = Epsilon::from_hundredths(101);
+    let threshold = twinmarket_privacy::band_threshold(epsilon.expect("an ε"));
+    let finer = ModelRequest { epsilon, threshold, ..model_request(&weights, Detail::Band) };
+    for other in [
+        bands(&opening, &constant_weights(0.2), 1_000),
+        bands(&sample(), &weights, 1_000),
+        bands_of(&opening, &weights, finer, 1_000),
+    ] {
         let agreed = base.iter().zip(&other).filter(|(a, b)| a == b).count();
         assert!(agreed.abs_diff(422) < 100, "{agreed}");
     }

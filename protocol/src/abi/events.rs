@@ -1,33 +1,32 @@
-//! Log entries, to and from the interface's events.
+//! The market's log entries, to and from the interface's events.
 
 use alloc::vec::Vec;
 
-use alloy_sol_types::{SolEvent, SolEventInterface};
+use alloy_sol_types::SolEventInterface;
 
-use super::IMarket::{self as sol, IMarketEvents as Raw};
+use super::{
+    IMarket::{self as sol, IMarketEvents as Raw},
+    Logged, encoded,
+};
 use crate::{
     Amount, Budget, Coded, Entry, Event, GrantId, ListingId, OrderId, RefundReason, Timestamp,
 };
 
-fn encoded<E: SolEvent>(event: E) -> ([u8; 32], Vec<u8>) {
-    (E::SIGNATURE_HASH.0, event.encode_data())
-}
-
-impl Entry {
-    /// The entry as a Solidity event: its one topic, and its data.
-    pub fn into_solidity(self) -> ([u8; 32], Vec<u8>) {
+impl Logged for Event {
+    fn into_solidity(entry: Entry) -> ([u8; 32], Vec<u8>) {
         let link = sol::Link {
-            sequence: self.sequence,
-            previousBlock: self.previous_block,
-            time: self.time.0,
+            sequence: entry.sequence,
+            previousBlock: entry.previous_block,
+            time: entry.time.0,
         };
-        match self.event {
-            Event::Deployed { operator, verifying_key_hash, proving_key_hash } => {
+        match entry.event {
+            Event::Deployed { operator, federation, verifying_keys, proving_keys } => {
                 encoded(sol::MarketDeployed {
                     link,
                     operator: operator.into(),
-                    verifyingKeyHash: verifying_key_hash.into(),
-                    provingKeyHash: proving_key_hash.into(),
+                    federation: federation.into(),
+                    verifyingKeyHashes: verifying_keys.into(),
+                    provingKeyHashes: proving_keys.into(),
                 })
             }
             Event::Listed { listing, owner, relayer, snapshot, base_price, budget } => {
@@ -106,15 +105,15 @@ impl Entry {
         }
     }
 
-    /// The entry that this Solidity event stands for, or `None` if it is no valid one.
-    pub fn from_solidity(topic: &[u8; 32], data: &[u8]) -> Option<Self> {
+    fn from_solidity(topic: &[u8; 32], data: &[u8]) -> Option<Entry> {
         let (link, event) = match Raw::decode_raw_log(&[topic.into()], data).ok()? {
             Raw::MarketDeployed(raw) => (
                 raw.link,
                 Event::Deployed {
                     operator: raw.operator.into(),
-                    verifying_key_hash: raw.verifyingKeyHash.0,
-                    proving_key_hash: raw.provingKeyHash.0,
+                    federation: raw.federation.into(),
+                    verifying_keys: raw.verifyingKeyHashes.into(),
+                    proving_keys: raw.provingKeyHashes.into(),
                 },
             ),
             Raw::ListingCreated(raw) => (
@@ -204,7 +203,7 @@ impl Entry {
                 Event::Withdrawn { account: raw.account.into(), amount: Amount(raw.amount) },
             ),
         };
-        Some(Self {
+        Some(Entry {
             sequence: link.sequence,
             previous_block: link.previousBlock,
             time: Timestamp(link.time),

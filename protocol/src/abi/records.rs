@@ -2,9 +2,10 @@
 
 use super::IMarket as sol;
 use crate::{
-    Address, Aggregate, Amount, Budget, Coded, Day, Epsilon, Grant, GrantId, Listing, ListingId,
-    LogHead, Metric, Offer, Order, OrderState, Proof, Purpose, Quality, Query, RefundReason,
-    Refusal, Scalar, Set, Snapshot, Statistic, Status, Terms, Timestamp, Window,
+    Address, Aggregate, Amount, Budget, Coded, Day, Detail, Epsilon, Grant, GrantId, KeyHashes,
+    Listing, ListingId, LogHead, Metric, ModelId, ModelQuery, ModelTerms, Offer, Order, OrderState,
+    Proof, Purpose, Quality, Query, QueryKind, RefundReason, Refusal, Scalar, Set, Snapshot,
+    Statistic, Status, Terms, Timestamp, Window,
 };
 
 impl From<Address> for alloy_primitives::Address {
@@ -30,6 +31,18 @@ impl TryFrom<alloy_primitives::B256> for Scalar {
 
     fn try_from(word: alloy_primitives::B256) -> Result<Self, Refusal> {
         Self::from_bytes(word.0)
+    }
+}
+
+impl From<KeyHashes> for [alloy_primitives::B256; 2] {
+    fn from(hashes: KeyHashes) -> Self {
+        hashes.0.map(Into::into)
+    }
+}
+
+impl From<[alloy_primitives::B256; 2]> for KeyHashes {
+    fn from(words: [alloy_primitives::B256; 2]) -> Self {
+        Self(words.map(Into::into))
     }
 }
 
@@ -125,7 +138,7 @@ impl From<Terms> for sol::Terms {
             metrics: terms.metrics.bits(),
             features: terms.features.bits(),
             kinds: terms.kinds.bits(),
-            models: terms.models,
+            models: terms.models.iter().map(|model| model.0).collect(),
             aggregators: terms.aggregators.unwrap_or_default().map(Into::into),
             purposes: terms.purposes.bits(),
             maxEpsilon: terms.max_epsilon.hundredths(),
@@ -146,7 +159,7 @@ impl TryFrom<sol::Terms> for Terms {
             metrics: set(raw.metrics)?,
             features: set(raw.features)?,
             kinds: set(raw.kinds)?,
-            models: raw.models,
+            models: raw.models.into_iter().map(ModelId).collect(),
             aggregators: Some(aggregators).filter(|pair| *pair != [Address::ZERO; 2]),
             purposes: set(raw.purposes)?,
             max_epsilon: epsilon(raw.maxEpsilon)?,
@@ -187,12 +200,21 @@ impl TryFrom<sol::Grant> for Grant {
 
 impl From<Query> for sol::Query {
     fn from(query: Query) -> Self {
-        let Query::Aggregate(aggregate) = query;
-        Self {
-            kind: query.kind().code(),
-            subject: aggregate.metric.code().into(),
-            firstDay: aggregate.window.first().number(),
-            lastDay: aggregate.window.last().number(),
+        let (kind, weights) = (query.kind().code(), Scalar::ZERO.into());
+        let blank = Self { kind, subject: 0, firstDay: 0, lastDay: 0, features: 0, weights };
+        match query {
+            Query::Aggregate(Aggregate { metric, window, .. }) => Self {
+                subject: metric.code().into(),
+                firstDay: window.first().number(),
+                lastDay: window.last().number(),
+                ..blank
+            },
+            Query::Model(ModelQuery { model, terms, .. }) => Self {
+                subject: model.0,
+                features: terms.features.bits(),
+                weights: terms.commitment.into(),
+                ..blank
+            },
         }
     }
 }
@@ -201,14 +223,26 @@ impl TryFrom<sol::Query> for Query {
     type Error = Refusal;
 
     fn try_from(raw: sol::Query) -> Result<Self, Refusal> {
-        let aggregate = || {
-            Some(Aggregate {
-                statistic: Statistic::from_code(raw.kind)?,
-                metric: Metric::from_code(raw.subject.try_into().ok()?)?,
-                window: window(raw.firstDay, raw.lastDay)?,
-            })
+        let aggregate = |statistic| {
+            let metric = Metric::from_code(raw.subject.try_into().ok()?)?;
+            let window = window(raw.firstDay, raw.lastDay)?;
+            let is_plain = raw.features == 0 && raw.weights.is_zero();
+            is_plain.then_some(Self::Aggregate(Aggregate { statistic, metric, window }))
         };
-        aggregate().map(Self::Aggregate).ok_or(Refusal::InvalidQuery)
+        let model = |detail| {
+            let features = Set::from_bits(raw.features)?;
+            let terms = ModelTerms { features, commitment: raw.weights.try_into().ok()? };
+            let query = ModelQuery { model: ModelId(raw.subject), detail, terms };
+            (raw.firstDay == 0 && raw.lastDay == 0).then_some(Self::Model(query))
+        };
+        let query = QueryKind::from_code(raw.kind).and_then(|kind| match kind {
+            QueryKind::Mean => aggregate(Statistic::Mean),
+            QueryKind::Sum => aggregate(Statistic::Sum),
+            QueryKind::Count => aggregate(Statistic::Count),
+            QueryKind::Band => model(Detail::Band),
+            QueryKind::Score => model(Detail::Score),
+        });
+        query.ok_or(Refusal::InvalidQuery)
     }
 }
 
@@ -218,7 +252,7 @@ impl From<Offer> for sol::Offer {
             grant: offer.grant.0,
             snapshot: offer.snapshot.into(),
             query: offer.query.into(),
-            epsilon: offer.epsilon.hundredths(),
+            epsilon: offer.epsilon.map_or(0, Epsilon::hundredths),
             purpose: offer.purpose.code(),
             nonce: offer.nonce.into(),
             noiseTable: offer.noise_table.into(),
@@ -236,7 +270,7 @@ impl TryFrom<sol::Offer> for Offer {
             grant: GrantId(raw.grant),
             snapshot: raw.snapshot.try_into()?,
             query: raw.query.try_into()?,
-            epsilon: epsilon(raw.epsilon)?,
+            epsilon: (raw.epsilon != 0).then(|| epsilon(raw.epsilon)).transpose()?,
             purpose: Purpose::from_code(raw.purpose).ok_or(Refusal::InvalidQuery)?,
             nonce: raw.nonce.0,
             noise_table: raw.noiseTable.try_into()?,
@@ -288,7 +322,8 @@ impl From<Status> for sol::Status {
     fn from(status: Status) -> Self {
         Self {
             operator: status.operator.into(),
-            provingKeyHash: status.proving_key_hash.into(),
+            federation: status.federation.into(),
+            provingKeyHashes: status.proving_keys.into(),
             listings: status.listings,
             grants: status.grants,
             orders: status.orders,
@@ -305,7 +340,8 @@ impl From<sol::Status> for Status {
     fn from(raw: sol::Status) -> Self {
         Self {
             operator: raw.operator.into(),
-            proving_key_hash: raw.provingKeyHash.0,
+            federation: raw.federation.into(),
+            proving_keys: raw.provingKeyHashes.into(),
             listings: raw.listings,
             grants: raw.grants,
             orders: raw.orders,

@@ -11,11 +11,14 @@ impl World {
     ) -> Statement {
         let (mut id, mut order) = (id, self.order(id).await);
         edit(&mut id, &mut order);
-        let statement = Statement::of_order(self.market.address(), id, &order);
+        let Ok(Claim::Aggregate(statement)) = Claim::of_order(self.market.address(), id, &order)
+        else {
+            panic!("order {id} is no aggregate")
+        };
         let opening = self.holdings.opening(statement.snapshot).unwrap().unwrap();
         let answer = opening.answer(&statement.request, statement.order_tag).unwrap();
         let noise_table =
-            twinmarket_proofs::noise_table_hash(statement.request.aggregate, order.offer.epsilon);
+            twinmarket_proofs::noise_table_for(order.offer.query, order.offer.epsilon);
         Statement {
             noise_table,
             confirmation: answer.locked.confirmation(),

@@ -1,5 +1,6 @@
 //! A market with its parties, for tests to act on.
 
+mod consortium;
 mod manual;
 mod refusals;
 mod tap;
@@ -7,16 +8,19 @@ mod twin;
 
 use std::{fs, path::Path, str::FromStr, sync::LazyLock, time::Duration};
 
-use alloy_primitives::keccak256;
+pub use consortium::Consortium;
 pub use tap::Tap;
 use tempfile::TempDir;
 pub use twin::{public_file, steps_on};
-use twinmarket_audit::Evidence;
+use twinmarket_audit::{Evidence, Report, TrainingEvidence};
 use twinmarket_embedded::EmbeddedChain;
-use twinmarket_node_client::{Account, Chain, Market, View};
-use twinmarket_proofs::ProvingKey;
+pub use twinmarket_mailbox::Mailbox;
+use twinmarket_node_client::{Account, Chain, Federations, Market, View};
+use twinmarket_proofs::{ModelProvingKey, ProvingKey};
 pub use twinmarket_protocol::{abi::IMarket as sol, *};
-pub use twinmarket_relayer::{Ask, Buyer, Draft, Holdings, Mailbox, Owner, Quote, Relayer, Step};
+pub use twinmarket_relayer::{
+    Answer, Ask, Buyer, Draft, Holdings, Owner, Question, Quote, Relayer, Step,
+};
 use twinmarket_twin::{ImportOptions, Twin};
 use twinmarket_vault::{Password, Vault};
 
@@ -32,6 +36,9 @@ pub type Edit<T> = fn(&mut T);
 pub static PROVING_KEY: LazyLock<ProvingKey> =
     LazyLock::new(|| twinmarket_proofs::setup().unwrap());
 
+pub static MODEL_KEY: LazyLock<ModelProvingKey> =
+    LazyLock::new(|| twinmarket_proofs::setup_model().unwrap());
+
 /// A value as a person would write it.
 pub fn of<T: FromStr<Err = ParseError>>(text: &str) -> T {
     text.parse().unwrap()
@@ -41,6 +48,7 @@ pub struct World {
     pub dir: TempDir,
     pub embedded: EmbeddedChain,
     pub market: Market,
+    pub federations: Federations,
     pub mailbox: Mailbox,
     pub operator: Account,
     pub owner: Account,
@@ -48,6 +56,7 @@ pub struct World {
     pub stranger: Account,
     pub twin: Twin,
     pub holdings: Holdings,
+    pub twin_vault: Vault,
     purchases: Vault,
 }
 
@@ -64,13 +73,14 @@ impl World {
             chain.transfer(&faucet, account.id(), of("100")).await.unwrap();
         }
 
-        let key = PROVING_KEY.to_bytes();
-        let (hash, keys) = (keccak256(&key).0, dir.path().join("mailbox/proving-keys"));
-        fs::create_dir_all(&keys).unwrap();
-        fs::write(keys.join(hex::encode(hash)), key).unwrap();
-        let market =
-            Market::deploy(&chain, &operator, &PROVING_KEY.verifying_key(), hash).await.unwrap();
         let mailbox = Mailbox::folder(dir.path().join("mailbox"));
+        let mut hashes = KeyHashes::default();
+        for (hash, key) in hashes.0.iter_mut().zip([PROVING_KEY.to_bytes(), MODEL_KEY.to_bytes()]) {
+            *hash = mailbox.put("proving-keys", key).await.unwrap();
+        }
+        let federations = Federations::deploy(&chain, &operator).await.unwrap();
+        let keys = [PROVING_KEY.verifying_key(), MODEL_KEY.verifying_key()];
+        let market = Market::deploy(&federations, &operator, keys, hashes).await.unwrap();
 
         let vault = Vault::create(&dir.path().join("vault"), &Password::new("test")).unwrap();
         let twin = Twin::new(vault.child("twin").unwrap());
@@ -82,6 +92,7 @@ impl World {
             dir,
             embedded,
             market,
+            federations,
             mailbox,
             operator,
             owner,
@@ -89,6 +100,7 @@ impl World {
             stranger,
             twin,
             holdings,
+            twin_vault: vault.child("twin").unwrap(),
             purchases,
         }
     }
@@ -169,7 +181,7 @@ impl World {
     }
 
     pub async fn quote(&self, ask: Ask) -> Quote {
-        Quote::new(&self.market, self.buyer.id(), &ask).await.unwrap()
+        Quote::new(&self.market, &self.mailbox, self.buyer.id(), &ask).await.unwrap()
     }
 
     pub async fn offered(&self, ask: Ask) -> OrderId {
@@ -191,6 +203,15 @@ impl World {
         let order = self.confirmed(ask).await;
         assert!(matches!(self.serve().await[..], [Step::Settled(_)]));
         order
+    }
+
+    pub async fn answer(&self, order: OrderId) -> Answer {
+        self.as_buyer().collect(order).await.unwrap().answer.unwrap()
+    }
+
+    pub async fn noisy_sum(&self, order: OrderId) -> i64 {
+        let Answer::Aggregate(totals, _) = self.answer(order).await else { panic!("no aggregate") };
+        totals.sum
     }
 
     pub async fn view(&self) -> View {
@@ -239,10 +260,18 @@ impl World {
         Evidence::gather(&self.market).await.unwrap()
     }
 
+    /// The audit of both contracts.
+    pub async fn audit(&self) -> Report {
+        let mut report = self.evidence().await.verify();
+        let training = TrainingEvidence::gather(&self.federations).await.unwrap();
+        training.verify(&self.mailbox, None, &mut report).await.unwrap();
+        report
+    }
+
     /// The audit passes, and the contract holds exactly what it owes.
     pub async fn assert_sound(&self) {
         let evidence = self.evidence().await;
-        assert_eq!(evidence.verify().faults, []);
+        assert_eq!(self.audit().await.faults, []);
         let status = &evidence.state.status;
         assert_eq!(evidence.balance.0, status.escrowed.0 + status.credited.0);
     }
@@ -250,7 +279,12 @@ impl World {
 
 /// The sum of steps over all of listing 1, for research.
 pub fn ask(epsilon: &str) -> Ask {
-    Ask::new(LISTING, Statistic::Sum, Metric::Steps, of(epsilon), Purpose::Research)
+    Ask::new(
+        LISTING,
+        Question::Aggregate(Statistic::Sum, Metric::Steps),
+        of(epsilon),
+        Purpose::Research,
+    )
 }
 
 pub fn ask_of(listing: ListingId, epsilon: &str) -> Ask {

@@ -31,7 +31,11 @@ impl Tap {
 
     /// Whether the node has been sent this value, in a transaction or a dry run.
     pub fn heard(&self, value: Scalar) -> bool {
-        self.line.lock().unwrap().heard.contains(&hex::encode(value.to_bytes()))
+        self.heard_bytes(&value.to_bytes())
+    }
+
+    pub fn heard_bytes(&self, bytes: &[u8]) -> bool {
+        self.line.lock().unwrap().heard.contains(&hex::encode(bytes))
     }
 
     /// Waits until a relayer on this tap has the keys, and so is proving.

@@ -7,7 +7,7 @@ use twinmarket_relayer::Holdings;
 
 use crate::{context::Context, shell::Output};
 
-/// Show how much privacy the twin has spent over all listings, or change its cap
+/// Show how much privacy the twin has spent over all listings and training, or change its cap
 #[derive(Args)]
 #[command(after_help = "Examples:\n  twinmarket twin budget\n  twinmarket twin budget --cap 5")]
 pub struct Budget {
@@ -26,6 +26,7 @@ impl Budget {
         let (cap, spent, left) = (spending.cap, spending.spent, spending.cap.minus(spending.spent));
         let (on_person, delta, answers) =
             (spending.spent_on_person, spending.delta, spending.answers);
+        let unprotected = spending.unprotected;
         Ok(Output::new(
             json!({
                 "cap": cap,
@@ -34,12 +35,13 @@ impl Budget {
                 "epsilon_spent_on_person": on_person,
                 "delta": delta,
                 "answers": answers,
+                "unprotected": unprotected,
             }),
             format!(
                 "ε spent: {spent} of {cap}, with {left} left\n\
                  Of that, on you as a whole and not on single days: {on_person}\n\
                  Total δ: {delta:.1e}\n\
-                 Answers: {answers}"
+                 Answers and federations: {answers}, of which {unprotected} had no privacy guarantee"
             ),
         ))
     }

@@ -2,7 +2,9 @@
 
 use anyhow::Result;
 use serde_json::json;
+use twinmarket_federation::Board;
 use twinmarket_node_client::Wallet;
+use twinmarket_protocol::federation::{Action, Books};
 use twinmarket_relayer::{Holdings, Owner, Relayer};
 use twinmarket_vault as vault;
 
@@ -11,8 +13,7 @@ use crate::{
     shell::Output,
 };
 
-const CAUTION: &str =
-    "This revokes your consent, withdraws your listings and destroys the twin for good.";
+const CAUTION: &str = "This revokes your consent, withdraws your listings, leaves your federations and destroys the twin for good.";
 
 pub async fn erase(context: &Context) -> Result<Output> {
     let wallet = context.wallet()?;
@@ -55,9 +56,18 @@ async fn leave_market(context: &Context, wallet: &Wallet) -> Result<(usize, usiz
 
     // With consent gone, one pass refunds every open order, or settles one whose key is out.
     let mailbox = context.chain_folder()?.mailbox();
+    let board = Board::new(market.federations().await?, mailbox.clone());
     let report =
         Relayer::new(market, mailbox, holdings, wallet.account.address()).run_once().await?;
     report.orders.into_iter().try_for_each(|(_, outcome)| outcome.map(drop))?;
     owner.reclaim_float().await?;
+
+    // The opt-ins go with the twin, and rounds should not wait for a member who cannot report.
+    let (me, records) = (wallet.account.address(), board.records().await?);
+    for (&id, federation) in &records.federations {
+        if !federation.finished && records.member(id, me).is_enrolled() {
+            board.contract().act(&wallet.account, id, Action::Remove { account: me }).await?;
+        }
+    }
     Ok(counts)
 }

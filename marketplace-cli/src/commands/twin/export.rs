@@ -2,11 +2,10 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Result, anyhow};
+use anyhow::Result;
 use clap::{Args, ValueEnum};
 use serde_json::json;
 use twinmarket_twin::ExportFormat;
-use twinmarket_vault::write_atomically;
 use zeroize::Zeroizing;
 
 use crate::{context::Context, shell::Output};
@@ -53,9 +52,7 @@ impl Export {
             context.shell.print_document(&bytes)?;
             return Ok(Output::already_printed());
         };
-        context.shell.confirm_replacing(&path)?;
-        write_atomically(&path, &bytes)
-            .map_err(|cause| anyhow!("Cannot write {}: {cause}.", path.display()))?;
+        context.shell.write_file(&path, &bytes)?;
         let file = path.display().to_string();
         Ok(Output::new(json!({ "file": file }), format!("Wrote {file}. It is not encrypted.")))
     }

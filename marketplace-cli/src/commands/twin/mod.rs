@@ -7,7 +7,9 @@ mod export;
 mod import;
 mod log;
 mod pull;
+mod risk;
 mod show;
+mod sparkline;
 mod view;
 
 use anyhow::Result;
@@ -20,10 +22,13 @@ pub enum Command {
     Import(import::Import),
     Pull(pull::Pull),
     Log(log::Log),
-    /// Show what the twin holds: coverage, trends, conditions, and its quality with the reasons
+    /// Show what the twin holds: coverage, trends, conditions, risk, and its quality with the reasons
     #[command(after_help = "Example:\n  twinmarket twin show")]
     Show,
     Days(view::Days),
+    /// Show the risk that the twin's model gives on each day. It is no diagnosis
+    #[command(after_help = "Example:\n  twinmarket twin risk --json")]
+    Risk,
     /// Show the diagnoses in the twin. They are never for sale
     #[command(after_help = "Example:\n  twinmarket twin conditions --json")]
     Conditions,
@@ -49,7 +54,8 @@ impl Command {
             Self::Import(command) => command.run(context),
             Self::Pull(command) => command.run(context),
             Self::Log(command) => command.run(context),
-            Self::Show => Ok(show::show(&context.timeline()?)),
+            Self::Show => show::show(&context.twin_vault()?),
+            Self::Risk => risk::days(context),
             Self::Days(command) => command.run(context),
             Self::Conditions => view::conditions(&context.timeline()?),
             Self::Notes => view::notes(&context.timeline()?),

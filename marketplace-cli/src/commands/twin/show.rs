@@ -1,17 +1,19 @@
 //! `twin show`.
 
+use anyhow::Result;
 use serde_json::{Value, json};
 use twinmarket_protocol::{Coded, Metric, Window};
-use twinmarket_twin::{Condition, QualityPart, Timeline};
+use twinmarket_twin::{Condition, QualityPart, Timeline, Twin};
+use twinmarket_vault::Vault;
 
+use super::{
+    risk,
+    sparkline::{mean, sparkline},
+};
 use crate::shell::Output;
 
-const BARS: [char; 8] = ['▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];
-const GAP: char = '·';
-/// Narrow enough for the table to fit 80 columns.
-const SPARKLINE_WIDTH: usize = 26;
-
-pub fn show(timeline: &Timeline) -> Output {
+pub fn show(vault: &Vault) -> Result<Output> {
+    let timeline = &Twin::new(vault.clone()).timeline()?;
     let (conditions, notes) = (timeline.conditions(), timeline.notes().len());
     let mut json = json!({
         "days": timeline.days().len(), "from": null, "to": null, "metrics": [], "quality": null,
@@ -52,9 +54,12 @@ pub fn show(timeline: &Timeline) -> Output {
     } else {
         paragraphs.push("No daily values yet. `twinmarket twin import FILE` adds some.".to_owned());
     }
+    let risk = risk::summary(vault, timeline)?;
+    json["risk"] = risk.json;
+    paragraphs.push(risk.text);
     let listed: String = conditions.iter().map(condition).collect();
     paragraphs.push(format!("Conditions: {}{listed}\nNotes: {notes}", conditions.len()));
-    Output::new(json, paragraphs.join("\n\n"))
+    Ok(Output::new(json, paragraphs.join("\n\n")))
 }
 
 fn coverage(timeline: &Timeline, metric: Metric, span: Window) -> Value {
@@ -71,25 +76,6 @@ fn coverage(timeline: &Timeline, metric: Metric, span: Window) -> Value {
         "high": values().max(),
         "sparkline": values().next().map(|_| sparkline(&series)),
     })
-}
-
-fn mean(series: &[Option<i32>]) -> Option<f64> {
-    let count = series.iter().flatten().count();
-    (count > 0)
-        .then(|| series.iter().flatten().map(|&value| f64::from(value)).sum::<f64>() / count as f64)
-}
-
-/// One bar for each equal stretch of days, scaled between the lowest and highest stretch.
-fn sparkline(series: &[Option<i32>]) -> String {
-    let means: Vec<Option<f64>> =
-        series.chunks(series.len().div_ceil(SPARKLINE_WIDTH)).map(mean).collect();
-    let low = means.iter().flatten().copied().fold(f64::INFINITY, f64::min);
-    let high = means.iter().flatten().copied().fold(f64::NEG_INFINITY, f64::max);
-    let bar = |mean: f64| {
-        let height = if high > low { (mean - low) / (high - low) } else { 0.5 };
-        BARS[(height * (BARS.len() - 1) as f64).round() as usize]
-    };
-    means.into_iter().map(|mean| mean.map_or(GAP, bar)).collect()
 }
 
 fn reason(part: &QualityPart, year: Window) -> String {
@@ -114,17 +100,5 @@ fn condition(condition: &Condition) -> String {
         format!("\n  {name}")
     } else {
         format!("\n  {name} ({})", facts.join(", "))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_sparkline_shows_gaps_and_never_passes_its_width() {
-        assert_eq!(sparkline(&[Some(-70), None, Some(0), Some(-60)]), "▁·█▂");
-        assert_eq!(sparkline(&[Some(5)]), "▅");
-        assert_eq!(sparkline(&[Some(1); 3_650]).chars().count(), 26);
     }
 }

@@ -2,22 +2,21 @@
 
 use ink::env::{DefaultEnvironment, hash::Keccak256};
 use pallet_revive_uapi::{CallFlags, HostFn, HostFnImpl};
-use twinmarket_protocol::{Address, Amount, Refusal, Timestamp};
+use twinmarket_protocol::{Address, Amount, Entry, LogHead, Refusal, Timestamp, abi::Logged};
 
+/// Who made this call.
 pub fn caller() -> Address {
     Address(ink::env::caller().0)
 }
 
+/// The contract's address.
 pub fn own_address() -> Address {
     Address(ink::env::address().0)
 }
 
+/// The time of the block.
 pub fn now() -> Timestamp {
     Timestamp(ink::env::block_timestamp::<DefaultEnvironment>())
-}
-
-pub fn block_number() -> u64 {
-    ink::env::block_number::<DefaultEnvironment>().into()
 }
 
 /// The money sent with this call.
@@ -31,29 +30,26 @@ pub fn pay(account: Address, amount: Amount) -> Result<(), Refusal> {
         .map_err(|_| Refusal::TransferFailed)
 }
 
+/// Keccak-256.
 pub fn keccak(bytes: &[u8]) -> [u8; 32] {
     let mut hash = [0; 32];
     ink::env::hash_bytes::<Keccak256>(bytes, &mut hash);
     hash
 }
 
-pub fn emit(topic: [u8; 32], data: &[u8]) {
-    HostFnImpl::deposit_event(&[topic], data);
+/// Emits the event as the next entry of the log, and folds it into the log's hash.
+pub fn log<E: Logged>(head: &mut LogHead, event: E) {
+    let entry = Entry { sequence: head.entries, previous_block: head.block, time: now(), event };
+    let (topic, data) = E::into_solidity(entry);
+    let block = ink::env::block_number::<DefaultEnvironment>().into();
+    *head = head.extended(block, &topic, &data, keccak);
+    HostFnImpl::deposit_event(&[topic], &data);
 }
 
-/// The precompiles of EIP-196 and EIP-197.
-#[derive(Clone, Copy)]
-pub enum Precompile {
-    Add = 6,
-    Multiply = 7,
-    Pairing = 8,
-}
-
-/// The precompile's output, or `None` if the call fails or gives less than `N` bytes. ink!'s own
-/// wrappers return zeros then, which would drop a public input from a proof's check.
-pub fn precompile<const N: usize>(which: Precompile, input: &[u8]) -> Option<[u8; N]> {
-    let mut address = [0; 20];
-    address[19] = which as u8;
+/// The output of a call that can change nothing, or `None` if it fails or gives less than `N`
+/// bytes. ink!'s own wrappers of the precompiles return zeros then, which would drop a public input
+/// from a proof's check.
+pub fn ask<const N: usize>(Address(address): Address, input: &[u8]) -> Option<[u8; N]> {
     let mut output = [0; N];
     let mut written = &mut output[..];
     let (no_deposit_limit, no_value) = ([u8::MAX; 32], [0; 32]);

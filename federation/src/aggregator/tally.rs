@@ -1,0 +1,96 @@
+//! An aggregator's second stage: the reports that pass both checks, and its noised share of their sum.
+
+use alloy_primitives::keccak256;
+use codec::{Decode, DecodeAll, Encode};
+use twinmarket_mailbox::SecretKey;
+use twinmarket_protocol::federation::Tally;
+use zeroize::Zeroizing;
+
+use super::{
+    Desk,
+    collect::{Checks, Collected},
+};
+use crate::{
+    Error, Reason, Rejection, Roster, report,
+    round::Folder,
+    signed::{Kind, Signed},
+    transcript,
+};
+
+/// How many blobs the place for the two aggregators' checks may hold.
+const MOST_BLOBS: usize = 10_000;
+/// More than an entry of [`Checks`] takes beside its verifier.
+const ENTRY_OVERHEAD: usize = 64;
+
+#[derive(Clone, Encode, Decode)]
+pub(super) struct Tallied {
+    pub roster: Roster,
+    /// The blob to reveal; `None` if there were too few reports.
+    pub share: Option<Vec<u8>>,
+}
+
+impl Tallied {
+    pub fn commitments(&self) -> Tally {
+        Tally {
+            root: self.roster.root(),
+            count: self.roster.count(),
+            list: keccak256(self.roster.to_blob()).0,
+            share: self.share.as_ref().map(|blob| keccak256(blob).0).unwrap_or_default(),
+        }
+    }
+}
+
+impl Desk<'_> {
+    /// `None` until the other aggregator's checks have come.
+    pub(super) async fn tally(&self, collected: &Collected) -> Result<Option<Tallied>, Error> {
+        let Some(theirs) = self.peer_checks().await? else { return Ok(None) };
+        let mut roster = Roster { rejected: collected.rejected.clone(), ..Roster::default() };
+        let mut sum = self.settings.scheme().sum(report::side(self.index));
+        for (&sender, ours) in &collected.candidates {
+            let reason = match theirs.get(&sender) {
+                Some((digest, verifier)) if *digest == ours.receipt.digest => {
+                    let mut verifiers = [&ours.verifier[..], verifier];
+                    verifiers.rotate_left(self.index);
+                    let binding = report::binding(&self.round.context, sender);
+                    if sum.add(&binding, &ours.state, verifiers).is_ok() {
+                        roster.accepted.push(ours.receipt);
+                        continue;
+                    }
+                    Reason::OutOfRange
+                }
+                _ => Reason::OneSided,
+            };
+            roster.rejected.push(Rejection { blob: ours.blob, sender: Some(sender), reason });
+        }
+
+        roster.trim_rejections(self.round.round.members);
+
+        let mut share = None;
+        if roster.count() >= self.round.federation.plan.min_reports {
+            let noised = Zeroizing::new(sum.release(self.settings.sigma())?);
+            share = Some(transcript::share_blob(&noised));
+        }
+        Ok(Some(Tallied { roster, share }))
+    }
+
+    async fn peer_checks(&self) -> Result<Option<Checks>, Error> {
+        let (round, mailbox) = (self.round, &self.board.mailbox);
+        let (peer, place) = (round.aggregators()?[1 - self.index], round.place(Folder::Checks));
+        let entry = self.settings.scheme().verifier_len() + ENTRY_OVERHEAD;
+        let longest = round.round.members as usize * entry + SecretKey::OVERHEAD + Signed::OVERHEAD;
+        let open = |blob: Vec<u8>| {
+            let signed = Signed::read(&blob)?;
+            let receipt = signed.receipt();
+            let is_peers =
+                receipt.sender() == peer && receipt.is_valid(Kind::Checks, &round.context);
+            let plain = is_peers.then(|| self.key.open(&round.context, &signed.body))??;
+            Checks::decode_all(&mut &plain[..]).ok()
+        };
+        for name in mailbox.names(&place, MOST_BLOBS).await?.hashes {
+            if let Some(checks) = mailbox.get(&place, name, longest as u64).await?.and_then(open) {
+                return Ok(Some(checks));
+            }
+        }
+        Ok(None)
+    }
+}

@@ -1,0 +1,91 @@
+//! A twin as one training example, and a model's view of it over time.
+
+use codec::{DecodeAll, Encode};
+use twinmarket_model::{Example, Model, Shape};
+use twinmarket_protocol::{Band, Day, Feature, Metric, ModelId, SNAPSHOT_DAYS, Window};
+use twinmarket_twin::Timeline;
+use twinmarket_vault::Vault;
+
+use crate::{Error, Outcome};
+
+const FILE: &str = "model";
+const FORMAT_VERSION: u16 = 1;
+/// The usual cut-off of the PHQ-9 for moderate depression.
+const MODERATE_PHQ9: i32 = 10;
+
+/// The features as a snapshot that ends on `day` would hold them.
+fn features_on(timeline: &Timeline, day: Day) -> impl Fn(Feature) -> Option<f64> {
+    let first = day.checked_add(1 - SNAPSHOT_DAYS as i32).unwrap_or(Day::MIN);
+    move |feature| timeline.feature(feature, Window::new(first, day)?).map(f64::from)
+}
+
+/// The twin as it was on the last day for which its outcome is known; `None` if there is none.
+pub fn example_of(timeline: &Timeline, shape: &Shape, outcome: Outcome) -> Option<Example> {
+    let (day, label) = match outcome {
+        Outcome::Phq9 => {
+            let mut days = timeline.days().rev();
+            days.find_map(|day| Some((day.date(), day.get(Metric::Phq9)? >= MODERATE_PHQ9)))?
+        }
+        Outcome::Incident => {
+            let year = timeline.last_year()?;
+            (year.last(), timeline.feature(Feature::Incident, year)? == 1)
+        }
+    };
+    Some(Example::new(shape, features_on(timeline, day), label))
+}
+
+/// A model's answer on one day.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Risk {
+    /// The day.
+    pub date: Day,
+    /// The score, in hundredths.
+    pub score: u8,
+    /// Its band.
+    pub band: Band,
+}
+
+/// The model that a twin follows.
+pub struct RiskModel {
+    /// Its number in the registry that it came from.
+    pub id: ModelId,
+    /// The model.
+    pub model: Model,
+}
+
+impl RiskModel {
+    /// What must stand beside any risk shown to a person.
+    pub const CAUTION: &str = "This is no diagnosis. It is a weak statistical association, and not \
+        a clinical tool. If you are worried about how you feel, talk to a clinician.";
+
+    /// The twin's model, if it has one.
+    pub fn load(twin_vault: &Vault) -> Result<Option<Self>, Error> {
+        let Some(file) = twin_vault.read(FILE, FORMAT_VERSION)? else { return Ok(None) };
+        let (id, bytes) = <(ModelId, Vec<u8>)>::decode_all(&mut &file.bytes[..])
+            .map_err(|_| twin_vault.damaged(FILE))?;
+        Ok(Some(Self { id, model: Model::from_bytes(&bytes)? }))
+    }
+
+    /// Makes this the twin's model.
+    pub fn keep(&self, twin_vault: &Vault) -> Result<(), Error> {
+        Ok(twin_vault.write(FILE, FORMAT_VERSION, &(self.id, self.model.to_bytes()).encode())?)
+    }
+
+    /// Leaves the twin with no model.
+    pub fn forget(twin_vault: &Vault) -> Result<(), Error> {
+        Ok(twin_vault.remove(FILE)?)
+    }
+
+    /// The risk on each day that has data and any of the model's features. It is worked out from
+    /// the twin as it is, so it is never stale.
+    pub fn timeline(&self, timeline: &Timeline) -> Vec<Risk> {
+        let risk_on = |date: Day| {
+            let value = features_on(timeline, date);
+            self.model.shape().features().iter().find_map(|&feature| value(feature))?;
+            let score = (self.model.score(value) * 100.0).round() as u8;
+            Some(Risk { date, score, band: self.model.cutoffs().band(score) })
+        };
+        timeline.days().filter_map(|day| risk_on(day.date())).collect()
+    }
+}

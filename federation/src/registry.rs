@@ -1,0 +1,58 @@
+//! Models' files, and their entries in the registry.
+
+use twinmarket_mailbox::Mailbox;
+use twinmarket_model::Model;
+use twinmarket_node_client::FederationsView;
+use twinmarket_proofs::Weights;
+use twinmarket_protocol::{ModelId, ModelTerms, Refusal, RegisteredModel, Scalar};
+
+use crate::{Board, Error, Fault};
+
+const PLACE: &str = "models";
+const LONGEST: u64 = 1 << 20;
+
+/// A registered model, once its file is seen to be what the registry says of it. The contract
+/// takes the coordinator's word for that, so everyone who uses a model checks.
+pub async fn fetch_model(
+    view: &FederationsView,
+    mailbox: &Mailbox,
+    id: ModelId,
+) -> Result<(RegisteredModel, Model), Error> {
+    let entry = view.model(id).await?;
+    if entry.terms.features.is_empty() {
+        return Err(Error::ModelElsewhere(id));
+    }
+    let model = read_model(mailbox, entry.hash).await?;
+    let model = model.ok_or(Fault::ModelMissing.of(entry.federation))?;
+    if terms_of(&model) != entry.terms {
+        return Err(Fault::WrongTerms.of(entry.federation));
+    }
+    Ok((entry, model))
+}
+
+/// A model as the circuit runs it.
+pub fn provable(model: &Model) -> Result<Weights, Error> {
+    Ok(Weights::of(model).map_err(|_| Refusal::ModelNotProvable)?)
+}
+
+pub(crate) fn terms_of(model: &Model) -> ModelTerms {
+    let unprovable = ModelTerms { features: model.shape().feature_set(), commitment: Scalar::ZERO };
+    Weights::of(model).map_or(unprovable, |weights| weights.terms())
+}
+
+pub(crate) async fn read_model(mailbox: &Mailbox, hash: [u8; 32]) -> Result<Option<Model>, Error> {
+    Ok(mailbox.get(PLACE, hash, LONGEST).await?.and_then(|bytes| Model::from_bytes(&bytes).ok()))
+}
+
+impl Board {
+    /// A registered model, once it is also seen to follow from its federation's rounds.
+    pub async fn audited_model(&self, id: ModelId) -> Result<(RegisteredModel, Model), Error> {
+        let (entry, model) = fetch_model(&self.contract.view().await?, &self.mailbox, id).await?;
+        self.verify_rounds(&self.records().await?, entry.federation).await?;
+        Ok((entry, model))
+    }
+
+    pub(crate) async fn publish_model(&self, model: &Model) -> Result<[u8; 32], Error> {
+        Ok(self.mailbox.put(PLACE, model.to_bytes()).await?)
+    }
+}

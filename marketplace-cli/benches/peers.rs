@@ -1,0 +1,140 @@
+//! Times a model's proof and a round's aggregation in CPU seconds, each beside a peer.
+//!
+//! `cargo bench --bench peers -- [EZKL FLOWER]`, on Linux. Each is a Python script, run with
+//! `TWINMARKET_PYTHON`, that prints one JSON line: the first with `prove_cpu_s`, and the second,
+//! given the counts of clients and parameters, with `round_cpu_s`.
+
+use std::{env, fs, process::Command, thread};
+
+use anyhow::{Context, Result, ensure};
+use rand::{Rng, SeedableRng, rngs::StdRng};
+use twinmarket_aggregation::{Scheme, Side};
+use twinmarket_federation::Config;
+use twinmarket_mailbox::{SecretKey, seal};
+use twinmarket_model::{Cutoffs, Model, Shape};
+use twinmarket_node_client::Account;
+use twinmarket_proofs::{Opening, Weights, setup_model};
+use twinmarket_protocol::{Epsilon, ModelRequest, ModelStatement, Scalar, Window};
+
+/// The range of a site of 512 people, as in the NHANES run.
+const BOUND: i64 = 512 * 1_024 - 1;
+/// About the noise of ε = 2 over twelve rounds.
+const SIGMA: u64 = 7_600;
+
+fn main() -> Result<()> {
+    let scripts: Vec<String> =
+        env::args().skip(1).filter(|argument| argument != "--bench").collect();
+    println!("{:<28} {:>9} {:>9} {:>7}", "CPU seconds", "ours", "peer", "ratio");
+    let ours = time_proof()?;
+    report("a model's proof", ours, peer(scripts.first(), &[], "prove_cpu_s")?);
+    for (reports, length, runs) in [(100, 130, 9), (1_000, 130, 3), (100, 10_000, 3)] {
+        let ours = median(runs, || round(reports, length))?;
+        let theirs = peer(scripts.get(1), &[reports, length], "round_cpu_s")?;
+        report(&format!("{reports} reports of {length}"), ours, theirs);
+    }
+    Ok(())
+}
+
+/// A band from the default network, with every feature present.
+fn time_proof() -> Result<f64> {
+    let Config { features, hidden, .. } = Config::default();
+    let shape = Shape::new(features, hidden)?;
+    let mut random = StdRng::from_entropy();
+    let parameters = (0..shape.parameter_count()).map(|_| random.gen_range(-1.0..1.0)).collect();
+    let weights = Weights::of(&Model::new(shape, Cutoffs::default(), parameters)?)?;
+    let window = Window::new("2024-01-01".parse()?, "2024-12-31".parse()?).context("a window")?;
+    let opening = Opening::new(window, |_, _| Some(32_767), |_| Some(95))?;
+    let threshold = twinmarket_privacy::band_threshold(Epsilon::ONE);
+    let request = ModelRequest {
+        model: weights.terms(),
+        epsilon: Some(Epsilon::ONE),
+        threshold,
+        nonce: [7; 16],
+    };
+    let answer = opening.model_answer(&weights, &request, Scalar::ZERO)?;
+    let statement = ModelStatement {
+        snapshot: opening.commitment(),
+        request,
+        order_tag: Scalar::ZERO,
+        confirmation: answer.locked.confirmation(),
+        key: answer.key,
+    };
+    let key = setup_model()?;
+    median(9, || Ok(key.prove(&opening, &weights, &statement).map(drop)?))
+}
+
+/// All the cryptography of a round, for every party: shares and range proofs, sealing and
+/// signatures, both aggregators' checks and noise, and the sum. Like the peer's, it has no network.
+fn round(reports: usize, length: usize) -> Result<()> {
+    const CONTEXT: &[u8] = b"a round";
+    let (scheme, mut random) = (Scheme::new(length, BOUND as u64)?, StdRng::from_entropy());
+    let (keys, sender) =
+        ([SecretKey::generate(), SecretKey::generate()], Account::from_seed(&[1; 32]));
+    let (verify_key, mut expected): ([u8; 32], _) = (random.r#gen(), 0);
+    let mut sums = [scheme.sum(Side::First), scheme.sum(Side::Second)];
+    for _ in 0..reports {
+        let (nonce, values): (_, Vec<i64>) =
+            (random.r#gen(), (0..length).map(|_| random.gen_range(-BOUND..=BOUND)).collect());
+        expected += values[0];
+        let shares = scheme.split(CONTEXT, &nonce, &values)?;
+        let sealed = [0, 1]
+            .map(|side| seal(&keys[side].public(), CONTEXT, &shares[side]).unwrap_or_default());
+        let digest = || alloy_primitives::keccak256(sealed.concat());
+        let signature = sender.sign(&digest().0);
+
+        let check = |index: usize, side| {
+            ensure!(sender.id().verifies(&digest().0, &signature), "a signature fails");
+            let share =
+                keys[index].open(CONTEXT, &sealed[index]).context("a share does not open")?;
+            Ok(scheme.check(side, &verify_key, CONTEXT, &nonce, &share)?)
+        };
+        let checks = [check(0, Side::First)?, check(1, Side::Second)?];
+        for (sum, own) in sums.iter_mut().zip(&checks) {
+            sum.add(CONTEXT, &own.state, [&checks[0].verifier, &checks[1].verifier])?;
+        }
+    }
+    let [first, second] = sums.map(|sum| sum.release(SIGMA));
+    let total = scheme.combine([&first?, &second?], reports.try_into()?)?;
+    ensure!(total[0].abs_diff(expected) < 12 * SIGMA, "the sum is wrong");
+    Ok(())
+}
+
+fn peer(script: Option<&String>, arguments: &[usize], field: &str) -> Result<Option<f64>> {
+    let Some(script) = script else { return Ok(None) };
+    let python = env::var_os("TWINMARKET_PYTHON").unwrap_or_else(|| "python3".into());
+    let output =
+        Command::new(python).arg(script).args(arguments.iter().map(usize::to_string)).output()?;
+    ensure!(output.status.success(), "{script}: {}", String::from_utf8_lossy(&output.stderr));
+    let line = str::from_utf8(&output.stdout)?.lines().last().unwrap_or_default();
+    let figure = serde_json::from_str::<serde_json::Value>(line)?[field].as_f64();
+    figure.map(Some).with_context(|| format!("{script} printed no {field}"))
+}
+
+/// The CPU time of all this process's threads.
+fn cpu_seconds() -> Result<f64> {
+    // The kernel brings a thread's figure up to date only when it schedules.
+    thread::yield_now();
+    let mut nanoseconds = 0.0;
+    for task in fs::read_dir("/proc/self/task")? {
+        let figures = fs::read_to_string(task?.path().join("schedstat"))?;
+        nanoseconds += figures.split(' ').next().unwrap_or_default().parse::<f64>()?;
+    }
+    Ok(nanoseconds / 1e9)
+}
+
+fn median(runs: usize, work: impl Fn() -> Result<()>) -> Result<f64> {
+    let timed = |_| {
+        let started = cpu_seconds()?;
+        work()?;
+        Ok(cpu_seconds()? - started)
+    };
+    let mut times = (0..runs).map(timed).collect::<Result<Vec<f64>>>()?;
+    times.sort_by(f64::total_cmp);
+    Ok(times[runs / 2])
+}
+
+fn report(what: &str, ours: f64, theirs: Option<f64>) {
+    let beside =
+        theirs.map(|theirs| format!(" {theirs:>9.2} {:>7}", format!("1/{:.1}", theirs / ours)));
+    println!("{what:<28} {ours:>9.3}{}", beside.unwrap_or_default());
+}

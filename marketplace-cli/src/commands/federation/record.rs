@@ -1,0 +1,86 @@
+//! `federation record`.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, anyhow};
+use clap::Subcommand;
+use serde_json::json;
+use twinmarket_federation::Recorder;
+use twinmarket_protocol::FederationId;
+
+use super::status;
+use crate::{context::Context, parse, secrets, shell::Output};
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Start a trail from a first model. `federation finish` ends it
+    #[command(
+        after_help = "Example:\n  twinmarket federation record start --rounds 10 --model 9c22ff5f21f0b81b113e63f7db6da94fedef11b2119b4088b89664fb9a3cb658"
+    )]
+    Start {
+        /// The most rounds that it will have
+        #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+        rounds: u32,
+        /// The first model's hash
+        #[arg(long, value_name = "HASH", value_parser = parse::hash)]
+        model: [u8; 32],
+        /// A hash of whatever describes the run
+        #[arg(long, value_name = "HASH", value_parser = parse::hash)]
+        settings: Option<[u8; 32]>,
+    },
+    /// Open the next round, before its model goes out to any client
+    #[command(
+        after_help = "Example:\n  twinmarket federation record open 1 --model 9c22ff5f21f0b81b113e63f7db6da94fedef11b2119b4088b89664fb9a3cb658"
+    )]
+    Open {
+        federation: FederationId,
+        /// The hash of the model to send, which must be the latest one recorded
+        #[arg(long, value_name = "HASH", value_parser = parse::hash)]
+        model: [u8; 32],
+    },
+    /// Record the open round's updates, and the model that they gave
+    #[command(
+        after_help = "Example:\n  twinmarket federation record close 1 --updates hashes.txt --model 9c22ff5f21f0b81b113e63f7db6da94fedef11b2119b4088b89664fb9a3cb658"
+    )]
+    Close {
+        federation: FederationId,
+        /// A file with the hash of each update on a line. If it is empty, the round fails
+        #[arg(long, value_name = "FILE")]
+        updates: PathBuf,
+        /// The new model's hash
+        #[arg(long, value_name = "HASH", value_parser = parse::hash)]
+        model: [u8; 32],
+    },
+}
+
+impl Command {
+    pub async fn run(self, context: &Context) -> Result<Output> {
+        let (board, account) = (context.board().await?, context.wallet()?.account);
+        let (federation, round, verb) = match self {
+            Self::Start { rounds, model, settings } => {
+                let settings = settings.unwrap_or_default();
+                let recorder =
+                    Recorder::start(board.clone(), account, rounds, settings, model).await?;
+                return status::summary(board.contract(), recorder.id()).await;
+            }
+            Self::Open { federation, model } => {
+                (federation, Recorder::new(board, account, federation).open(model).await?, "Opened")
+            }
+            Self::Close { federation, updates, model } => {
+                let recorder = Recorder::new(board, account, federation);
+                (federation, recorder.close(read_hashes(&updates)?, model).await?, "Recorded")
+            }
+        };
+        let text = format!("{verb} round {round} of federation {federation}.");
+        Ok(Output::new(json!({ "federation": federation, "round": round }), text))
+    }
+}
+
+fn read_hashes(path: &Path) -> Result<Vec<[u8; 32]>> {
+    let text = secrets::read(path)?;
+    let lines = (1..).zip(text.lines().map(str::trim)).filter(|(_, line)| !line.is_empty());
+    let hash = |(number, line): (u32, _)| {
+        parse::hash(line).map_err(|cause| anyhow!("{}, line {number}: {cause}.", path.display()))
+    };
+    lines.map(hash).collect()
+}
