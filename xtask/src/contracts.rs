@@ -16,6 +16,8 @@ use crate::rustc_wrapper;
 
 const CONTRACTS: [&str; 2] = ["federation", "market"];
 const TARGET: &str = "riscv64emac-unknown-none-polkavm";
+/// The linker's default of 8 KiB is less than ink!'s dispatcher and one message take together.
+const STACK_BYTES: u32 = 32 << 10;
 const INSTALL: &str = "apt-get install --no-install-recommends rustc-web cargo-web rust-web-src rust-web-clippy lld-22";
 const RUSTFLAGS: &str =
     "--cfg substrate_runtime -Zunstable-options -Cpanic=immediate-abort -Clinker=ld.lld-22";
@@ -53,6 +55,7 @@ fn compile() -> Result<Vec<(PathBuf, Vec<u8>)>> {
         let mut config = Config::default();
         config.set_strip(true);
         config.set_optimize(true);
+        config.set_min_stack_size(STACK_BYTES);
         let code = polkavm_linker::program_from_elf(config, TargetInstructionSet::ReviveV1, &elf)
             .with_context(|| format!("cannot link {name}"))?;
         Ok((checkout()?.join(format!("contracts/compiled/{name}.polkavm")), code))
