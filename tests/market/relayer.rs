@@ -134,9 +134,10 @@ async fn a_damaged_envelope_is_skipped_by_the_buyer_and_sent_again_by_the_relaye
 async fn a_changed_proving_key_is_not_used() {
     let world = World::new().await;
     world.confirmed(ask("1")).await;
-    let (path, mut bytes) = files_in(&world.dir.path().join("mailbox/proving-keys")).remove(0);
-    bytes[5_000] ^= 1;
-    fs::write(path, bytes).unwrap();
+    for (path, mut bytes) in files_in(&world.dir.path().join("mailbox/proving-keys")) {
+        bytes[5_000] ^= 1;
+        fs::write(path, bytes).unwrap();
+    }
 
     let report = world.relayer_on(world.market.clone()).run_once().await.unwrap();
     assert!(report.orders[0].1.as_ref().unwrap_err().to_string().contains("proving key"));
