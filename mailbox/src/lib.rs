@@ -3,8 +3,13 @@
 //! The mailbox is trusted for nothing. A blob is named by its hash, so nobody can take a name that
 //! another will need, and a changed blob shows. Whatever is private is sealed to its recipient.
 
+mod client;
+mod folder;
+mod place;
 mod seal;
+mod server;
 mod store;
 
 pub use seal::{SecretKey, seal};
+pub use server::{Limits, Server};
 pub use store::{Error, Mailbox, Names};

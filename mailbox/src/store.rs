@@ -1,29 +1,32 @@
-//! Putting, getting and listing blobs.
+//! Putting, getting and listing blobs, wherever they are kept.
 
-use std::{
-    fs,
-    path::PathBuf,
-    sync::{Arc, OnceLock},
-};
+use std::path::PathBuf;
 
-use futures::TryStreamExt;
-use object_store::{ObjectStore, ObjectStoreExt, local::LocalFileSystem, path::Path};
 use sha3::{Digest, Keccak256};
+
+use crate::{client::Client, folder::Folder};
 
 /// The mailbox could not be read or written.
 #[derive(Debug, thiserror::Error)]
 #[error("Cannot use the mailbox: {0}")]
 pub struct Error(String);
 
-fn failed(cause: impl ToString) -> Error {
+pub(crate) fn failed(cause: impl ToString) -> Error {
     Error(cause.to_string())
+}
+
+pub(crate) fn flooded(place: &str) -> Error {
+    Error(format!("{place} is flooded. Empty it."))
 }
 
 /// A store of blobs, each in a place and named by its Keccak-256 hash.
 #[derive(Clone)]
-pub struct Mailbox {
-    dir: PathBuf,
-    store: Arc<OnceLock<LocalFileSystem>>,
+pub struct Mailbox(Store);
+
+#[derive(Clone)]
+enum Store {
+    Folder(Folder),
+    Server(Client),
 }
 
 /// What one place holds.
@@ -37,25 +40,35 @@ pub struct Names {
 }
 
 impl Mailbox {
+    /// The mailbox at `http://HOST:PORT[/PREFIX]`, `https://…`, `file://DIR` or a plain folder.
+    /// Only the spelling is checked here: it is first touched when a step needs it.
+    pub fn at(location: &str) -> Result<Self, Error> {
+        let (scheme, rest) = location.split_once("://").unwrap_or(("file", location));
+        match scheme.to_ascii_lowercase().as_str() {
+            "file" if rest.is_empty() => {
+                Err(failed("its location is empty. Give a folder or a URL."))
+            }
+            "file" => Ok(Self::folder(rest)),
+            "http" | "https" => Ok(Self(Store::Server(Client::new(location)?))),
+            _ => Err(failed(format_args!(
+                "{scheme}:// is not supported. Give http://, https://, file:// or a folder."
+            ))),
+        }
+    }
+
     /// The mailbox in a local folder. It is first touched when a step needs it, so a broken one
     /// blocks no refund.
     pub fn folder(dir: impl Into<PathBuf>) -> Self {
-        Self { dir: dir.into(), store: Arc::default() }
-    }
-
-    fn store(&self) -> Result<&impl ObjectStore, Error> {
-        if let Some(store) = self.store.get() {
-            return Ok(store);
-        }
-        fs::create_dir_all(&self.dir).map_err(failed)?;
-        let store = LocalFileSystem::new_with_prefix(&self.dir).map_err(failed)?;
-        Ok(self.store.get_or_init(|| store.with_fsync(true)))
+        Self(Store::Folder(Folder::new(dir.into())))
     }
 
     /// Adds a blob to `place`, and gives its hash.
     pub async fn put(&self, place: &str, blob: Vec<u8>) -> Result<[u8; 32], Error> {
         let hash = Keccak256::digest(&blob).into();
-        self.store()?.put(&name(place, hash), blob.into()).await.map_err(failed)?;
+        match &self.0 {
+            Store::Folder(folder) => folder.put(place, hash, blob).await?,
+            Store::Server(client) => client.put(place, hash, blob).await?,
+        }
         Ok(hash)
     }
 
@@ -76,42 +89,31 @@ impl Mailbox {
         hash: [u8; 32],
         max_len: u64,
     ) -> Result<Option<Vec<u8>>, Error> {
-        let found = match self.store()?.get(&name(place, hash)).await {
-            Err(object_store::Error::NotFound { .. }) => return Ok(None),
-            other => other.map_err(failed)?,
+        let blob = match &self.0 {
+            Store::Folder(folder) => folder.get(place, hash, max_len).await?,
+            Store::Server(client) => client.get(place, hash, max_len).await?,
         };
-        if found.meta.size > max_len {
-            return Ok(None);
-        }
-        let blob = found.bytes().await.map_err(failed)?;
-        Ok((Keccak256::digest(&blob)[..] == hash).then(|| blob.into()))
+        Ok(blob.filter(|blob| Keccak256::digest(blob)[..] == hash))
     }
 
     /// The names in `place`. More than `most` is an error, so that a flood of one place cannot hold
     /// up the work on others.
     pub async fn names(&self, place: &str, most: usize) -> Result<Names, Error> {
-        let mut names = Names::default();
-        let mut listing = self.store()?.list(Some(&place.into()));
-        while let Some(object) = listing.try_next().await.map_err(failed)? {
-            if names.hashes.len() + names.strays == most {
-                return Err(Error(format!("{place} is flooded. Empty it.")));
-            }
-            match hex::FromHex::from_hex(object.location.filename().unwrap_or_default()) {
-                Ok(hash) if object.location == name(place, hash) => names.hashes.push(hash),
-                _ => names.strays += 1,
-            }
-        }
+        let mut names = match &self.0 {
+            Store::Folder(folder) => folder.names(place, most).await?,
+            Store::Server(client) => client.names(place, most).await?,
+        };
         names.hashes.sort_unstable();
+        // A server could repeat a name, to have one blob counted twice.
+        names.hashes.dedup();
         Ok(names)
     }
 }
 
-fn name(place: &str, hash: [u8; 32]) -> Path {
-    format!("{place}/{}", hex::encode(hash)).into()
-}
-
 #[cfg(test)]
 mod tests {
+    use std::fs;
+
     use super::*;
 
     #[tokio::test]
