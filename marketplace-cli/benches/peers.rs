@@ -4,7 +4,7 @@
 //! `TWINMARKET_PYTHON`, that prints one JSON line: the first with `prove_cpu_s`, and the second,
 //! given the counts of clients and parameters, with `round_cpu_s`.
 
-use std::{env, fs, process::Command, thread};
+use std::{env, fs, process::Command};
 
 use anyhow::{Context, Result, ensure};
 use rand::{Rng, SeedableRng, rngs::StdRng};
@@ -27,8 +27,8 @@ fn main() -> Result<()> {
     println!("{:<28} {:>9} {:>9} {:>7}", "CPU seconds", "ours", "peer", "ratio");
     let ours = time_proof()?;
     report("a model's proof", ours, peer(scripts.first(), &[], "prove_cpu_s")?);
-    for (reports, length, runs) in [(100, 130, 9), (1_000, 130, 3), (100, 10_000, 3)] {
-        let ours = median(runs, || round(reports, length))?;
+    for (reports, length, runs) in [(100, 130, 9), (1_000, 130, 3), (100, 10_000, 1)] {
+        let ours = mean(runs, || round(reports, length))?;
         let theirs = peer(scripts.get(1), &[reports, length], "round_cpu_s")?;
         report(&format!("{reports} reports of {length}"), ours, theirs);
     }
@@ -60,7 +60,7 @@ fn time_proof() -> Result<f64> {
         key: answer.key,
     };
     let key = setup_model()?;
-    median(9, || Ok(key.prove(&opening, &weights, &statement).map(drop)?))
+    mean(9, || Ok(key.prove(&opening, &weights, &statement).map(drop)?))
 }
 
 /// All the cryptography of a round, for every party: shares and range proofs, sealing and
@@ -110,27 +110,19 @@ fn peer(script: Option<&String>, arguments: &[usize], field: &str) -> Result<Opt
     figure.map(Some).with_context(|| format!("{script} printed no {field}"))
 }
 
-/// The CPU time of all this process's threads.
+/// The CPU time of all this process's threads, including those that have ended.
 fn cpu_seconds() -> Result<f64> {
-    // The kernel brings a thread's figure up to date only when it schedules.
-    thread::yield_now();
-    let mut nanoseconds = 0.0;
-    for task in fs::read_dir("/proc/self/task")? {
-        let figures = fs::read_to_string(task?.path().join("schedstat"))?;
-        nanoseconds += figures.split(' ').next().unwrap_or_default().parse::<f64>()?;
-    }
-    Ok(nanoseconds / 1e9)
+    const TICKS_A_SECOND: f64 = 100.0;
+    let figures = fs::read_to_string("/proc/self/stat")?;
+    let after_name = figures.rsplit(')').next().unwrap_or_default();
+    let user_and_system = after_name.split_whitespace().skip(11).take(2).map(str::parse::<f64>);
+    Ok(user_and_system.sum::<Result<f64, _>>()? / TICKS_A_SECOND)
 }
 
-fn median(runs: usize, work: impl Fn() -> Result<()>) -> Result<f64> {
-    let timed = |_| {
-        let started = cpu_seconds()?;
-        work()?;
-        Ok(cpu_seconds()? - started)
-    };
-    let mut times = (0..runs).map(timed).collect::<Result<Vec<f64>>>()?;
-    times.sort_by(f64::total_cmp);
-    Ok(times[runs / 2])
+fn mean(runs: u32, work: impl Fn() -> Result<()>) -> Result<f64> {
+    let started = cpu_seconds()?;
+    (0..runs).try_for_each(|_| work())?;
+    Ok((cpu_seconds()? - started) / f64::from(runs))
 }
 
 fn report(what: &str, ours: f64, theirs: Option<f64>) {

@@ -7,7 +7,8 @@ use clap::{Args, Parser, Subcommand};
 
 use crate::{
     commands::{
-        audit, buy, consent, demo, federation, init, listing, model, offer, relayer, twin, wallet,
+        audit, buy, consent, demo, deploy, federation, init, listing, mailbox, model, offer,
+        relayer, twin, wallet,
     },
     context::Context,
     shell::Output,
@@ -44,7 +45,7 @@ pub struct Globals {
     /// The account to act as [default: the only one]
     #[arg(long, global = true, env = "TWINMARKET_ACCOUNT", value_name = "NAME")]
     pub account: Option<String>,
-    /// `embedded`, or the folder of an embedded chain that several homes share [default: the one
+    /// A node's ws:// URL, `embedded`, or the folder of an embedded chain that several homes share [default: the one
     /// given to `init`]
     #[arg(long, global = true, env = "TWINMARKET_CHAIN", value_name = "URL")]
     pub chain: Option<String>,
@@ -63,6 +64,7 @@ pub struct Globals {
 pub enum Command {
     Demo(demo::Demo),
     Init(init::Init),
+    Deploy(deploy::Deploy),
     /// Make accounts, and see and move their money
     #[command(subcommand)]
     Wallet(wallet::Command),
@@ -88,6 +90,9 @@ pub enum Command {
     /// See, follow and export trained models
     #[command(subcommand)]
     Model(model::Command),
+    /// Run the store of sealed blobs through which parties on a network meet
+    #[command(subcommand)]
+    Mailbox(mailbox::Command),
     /// Read and check the logs of sales and training
     #[command(subcommand)]
     Audit(audit::Command),
@@ -99,6 +104,8 @@ impl Command {
             // The demo runs other commands, so its future must not contain itself.
             Self::Demo(command) => Box::pin(command.run(context)).await,
             Self::Init(command) => command.run(context).await,
+            Self::Deploy(command) => command.run(context).await,
+            Self::Mailbox(command) => command.run(context).await,
             Self::Wallet(command) => command.run(context).await,
             Self::Twin(command) => command.run(context).await,
             Self::Listing(command) => command.run(context).await,

@@ -2,9 +2,10 @@
 
 use std::{cell::RefCell, collections::BTreeMap, rc::Rc};
 
-use anyhow::{Result, anyhow, bail};
+use anyhow::{Context as _, Result, anyhow, bail};
 use twinmarket_embedded::EmbeddedChain;
 use twinmarket_federation::Board;
+use twinmarket_mailbox::Mailbox;
 use twinmarket_node_client::{Account, AccountId, Chain, Market, Wallet};
 use twinmarket_protocol::{Address, Amount};
 use twinmarket_relayer::{Buyer, Holdings, Owner};
@@ -13,7 +14,7 @@ use twinmarket_vault::Vault;
 
 use crate::{
     cli::Globals,
-    home::{ChainFolder, Home},
+    home::{ChainFolder, Home, Location},
     secrets::PasswordSource,
     shell::Shell,
 };
@@ -22,6 +23,9 @@ use crate::{
 pub const TWIN: &str = "twin";
 pub const PURCHASES: &str = "purchases";
 pub const AGGREGATOR: &str = "aggregator";
+
+pub const NO_DEPLOYMENT: &str = "This home knows no market on that network. Load the operator's file with \
+    `twinmarket init --deployment FILE`, or make one with `twinmarket deploy`.";
 
 /// Accounts that stay unlocked, by name.
 pub type Unlocked = Rc<RefCell<BTreeMap<String, Wallet>>>;
@@ -118,7 +122,7 @@ impl Context {
 
     pub fn buyer(&self, market: &Market) -> Result<Buyer> {
         let Wallet { account, vault } = self.wallet()?;
-        let mailbox = self.chain_folder()?.mailbox();
+        let mailbox = self.mailbox()?;
         Ok(Buyer::new(market.clone(), mailbox, account, vault.child(PURCHASES)?))
     }
 
@@ -141,24 +145,50 @@ impl Context {
         }
     }
 
-    pub fn chain_folder(&self) -> Result<ChainFolder> {
-        self.home.chain_folder(self.chain.as_deref())
+    pub fn location(&self) -> Result<Location> {
+        self.home.location(self.chain.as_deref())
+    }
+
+    pub fn mailbox(&self) -> Result<Mailbox> {
+        match self.location()? {
+            Location::Folder(folder) => Ok(folder.mailbox()),
+            Location::Network(_) => {
+                Ok(Mailbox::at(&self.home.deployment()?.context(NO_DEPLOYMENT)?.mailbox)?)
+            }
+        }
     }
 
     pub async fn connect(&self) -> Result<Chain> {
-        Ok(Chain::connect(EmbeddedChain::open(&self.chain_folder()?.0)?).await?)
+        Ok(match self.location()? {
+            Location::Folder(folder) => Chain::connect(EmbeddedChain::open(&folder.0)?).await?,
+            Location::Network(url) => Chain::dial(&url).await?,
+        })
+    }
+
+    /// The market that this home uses on `chain`, if it has one.
+    pub async fn market_on(&self, chain: &Chain) -> Result<Option<Market>> {
+        let address = match self.location()? {
+            Location::Folder(folder) => folder.market()?,
+            Location::Network(_) => {
+                self.home.deployment()?.map(|it| it.market_on(chain)).transpose()?
+            }
+        };
+        let Some(address) = address else { return Ok(None) };
+        Ok(Some(Market::at(chain, address).await?))
     }
 
     pub async fn market(&self) -> Result<Market> {
-        let chain = self.connect().await?;
-        let Some(address) = self.chain_folder()?.market()? else {
-            bail!("No market is deployed on this chain. Run `twinmarket init` first.");
+        let missing = match self.location()? {
+            Location::Folder(_) => {
+                "No market is deployed on this chain. Run `twinmarket init` first."
+            }
+            Location::Network(_) => NO_DEPLOYMENT,
         };
-        Ok(Market::at(&chain, address).await?)
+        self.market_on(&self.connect().await?).await?.context(missing)
     }
 
     pub async fn board(&self) -> Result<Board> {
-        Ok(Board::new(self.market().await?.federations().await?, self.chain_folder()?.mailbox()))
+        Ok(Board::new(self.market().await?.federations().await?, self.mailbox()?))
     }
 }
 
@@ -173,8 +203,7 @@ impl Faucet {
     const GIFT: Amount = Amount(1_000_001 * (Amount::TOKEN.0 / 1_000));
 
     /// Starts the chain if there is none.
-    pub async fn open(context: &Context) -> Result<Self> {
-        let folder = context.chain_folder()?;
+    pub async fn open(context: &Context, folder: &ChainFolder) -> Result<Self> {
         context.home.create()?;
         let embedded = EmbeddedChain::open_or_create(&folder.0)?;
         let account = Account::from_seed(&embedded.faucet_seed()?);

@@ -5,12 +5,15 @@ use std::{
     path::{self, Path, PathBuf},
 };
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, anyhow, bail};
 use serde_json::{Value, json};
 use twinmarket_mailbox::Mailbox;
 use twinmarket_node_client::Keystore;
 use twinmarket_protocol::Address;
+use twinmarket_relayer::Deployment;
 use twinmarket_vault::{self as vault, create_private_dir, write_atomically};
+
+use crate::secrets;
 
 const FORMAT_VERSION: u64 = 1;
 const EMBEDDED: &str = "embedded";
@@ -30,19 +33,38 @@ impl Home {
     }
 
     /// The chain named by `--chain`, or else the one that `init` remembered, or else the home's own.
-    pub fn chain_folder(&self, flag: Option<&str>) -> Result<ChainFolder> {
+    pub fn location(&self, flag: Option<&str>) -> Result<Location> {
         let remembered = || read_field(&self.config_file(), "chain");
         let location = flag.map_or_else(remembered, |flag| Ok(Some(flag.to_owned())))?;
         let location = location.as_deref().unwrap_or(EMBEDDED);
+        let folder = |dir: PathBuf| Ok(Location::Folder(ChainFolder(dir)));
         match location.split_once("://") {
-            None if location == EMBEDDED => Ok(ChainFolder(self.0.join("chain"))),
-            None => Ok(ChainFolder(location.into())),
-            Some(("file", dir)) => Ok(ChainFolder(dir.into())),
+            None if location == EMBEDDED => folder(self.0.join("chain")),
+            None => folder(location.into()),
+            Some(("file", dir)) => folder(dir.into()),
+            Some(("ws" | "wss", _)) => Ok(Location::Network(location.to_owned())),
             Some((scheme, _)) => bail!(
-                "This version cannot reach a chain over {scheme}. Give --chain `embedded` or the \
-                 folder of an embedded chain."
+                "This version cannot reach a chain over {scheme}. Give --chain a node's ws:// or \
+                 wss:// URL, `embedded`, or the folder of an embedded chain."
             ),
         }
+    }
+
+    /// The network deployment that `init` loaded, if any.
+    pub fn deployment(&self) -> Result<Option<Deployment>> {
+        let path = self.deployment_file();
+        path.exists().then(|| read_deployment(&path)).transpose()
+    }
+
+    pub fn remember_network(&self, deployment: &Deployment) -> Result<()> {
+        let path = self.deployment_file();
+        write_atomically(&path, &serde_json::to_vec_pretty(deployment)?)
+            .map_err(vault::Error::io(&path))?;
+        write_field(&self.config_file(), "chain", &deployment.chain)
+    }
+
+    fn deployment_file(&self) -> PathBuf {
+        self.0.join("network.json")
     }
 
     /// Makes the home, readable by its user alone.
@@ -62,6 +84,22 @@ impl Home {
     fn config_file(&self) -> PathBuf {
         self.0.join("config.json")
     }
+}
+
+/// Where a chain is.
+pub enum Location {
+    Folder(ChainFolder),
+    /// A node's URL.
+    Network(String),
+}
+
+pub fn read_deployment(path: &Path) -> Result<Deployment> {
+    let file: Value = serde_json::from_str(&secrets::read(path)?).unwrap_or_default();
+    if file["version"].as_u64() > Some(Deployment::FORMAT_VERSION.into()) {
+        bail!(vault::Error::TooNew { path: path.into() });
+    }
+    serde_json::from_value(file)
+        .map_err(|_| anyhow!("{} is not a deployment file, or is damaged.", path.display()))
 }
 
 /// An embedded chain with its market's address and mailbox, which all parties share.

@@ -7,6 +7,7 @@ mod home;
 mod parse;
 mod secrets;
 mod shell;
+mod signal;
 
 use std::process::ExitCode;
 

@@ -1,4 +1,4 @@
-//! A connection to a `pallet-revive` chain: balances, transfers and signed transactions.
+//! A connection to a `pallet-revive` chain: its blocks, balances and transfers.
 
 use std::sync::Arc;
 
@@ -10,20 +10,15 @@ use subxt::{
     client::{ClientAtBlock, OnlineClientAtBlockImpl},
     config::DefaultExtrinsicParamsBuilder,
     dynamic,
-    error::{BackendError, ExtrinsicError, RpcError, TransactionEventsError},
-    extrinsics::ExtrinsicEvents,
     transactions::Payload,
     utils::{AccountId32, MultiAddress, MultiSignature},
 };
 use subxt_rpcs::{RpcClient, RpcClientT};
 use twinmarket_protocol::{Address, Amount};
 
-use crate::{Account, AccountId, Error};
+use crate::{Account, AccountId, Error, socket::Socket, submit::LIFETIME_BLOCKS};
 
 pub(crate) type Block = ClientAtBlock<PolkadotConfig, OnlineClientAtBlockImpl<PolkadotConfig>>;
-
-/// How many blocks a signed transaction stays valid for.
-const LIFETIME_BLOCKS: u64 = 256;
 
 /// A chain, read at its finalized blocks.
 #[derive(Clone)]
@@ -31,16 +26,26 @@ pub struct Chain {
     client: OnlineClient<PolkadotConfig>,
     /// The chain's smallest unit, in the 18 decimals that contracts see.
     unit: u128,
+    pub(crate) rpc: RpcClient,
+    /// Held from reading a nonce until the node has the transaction.
+    pub(crate) signing: Arc<tokio::sync::Mutex<()>>,
 }
 
 impl Chain {
     /// Connects through any JSON-RPC transport.
     pub async fn connect(transport: impl RpcClientT) -> Result<Self, Error> {
-        let backend = LegacyBackend::builder().build(RpcClient::new(transport));
+        let rpc = RpcClient::new(transport);
+        let backend = LegacyBackend::builder().build(rpc.clone());
         let client = OnlineClient::from_backend(Arc::new(backend)).await.map_err(Error::chain)?;
         let block = client.at_current_block().await.map_err(Error::chain)?;
         let unit = constant::<u32>(&block, "Revive", "NativeToEthRatio")?.max(1).into();
-        Ok(Self { client, unit })
+        Ok(Self { client, unit, rpc, signing: Arc::default() })
+    }
+
+    /// Connects to the node at a `ws://` or `wss://` URL. If the connection breaks, the calls under
+    /// way fail and the next one dials again.
+    pub async fn dial(url: &str) -> Result<Self, Error> {
+        Self::connect(Socket::new(url)?).await
     }
 
     /// The hash that tells this chain from every other.
@@ -144,46 +149,6 @@ impl Chain {
         }
         Ok(())
     }
-
-    /// Signs and sends a call, and waits until it has succeeded in a finalized block.
-    pub(crate) async fn submit(
-        &self,
-        signer: &Account,
-        call: &impl Payload,
-    ) -> Result<ExtrinsicEvents<PolkadotConfig>, Error> {
-        let progress = loop {
-            let block = self.finalized().await?;
-            let params = DefaultExtrinsicParamsBuilder::new().mortal(LIFETIME_BLOCKS).build();
-            let error = match block.tx().sign_and_submit_then_watch(call, &signer.0, params).await {
-                Ok(progress) => break progress,
-                Err(error) => error,
-            };
-            let Some(reason) = rejection(&error) else { return Err(Error::chain(error)) };
-            // Another process with the same key may have used the nonce first. The node turned
-            // this transaction away, so signing it again cannot make it happen twice.
-            let latest = self.finalized().await?;
-            if nonce(&latest, signer.id()).await? == nonce(&block, signer.id()).await? {
-                return Err(Error::Rejected(reason));
-            }
-        };
-        let included = progress.wait_for_finalized().await.map_err(Error::chain)?;
-        included.wait_for_success().await.map_err(|error| match error {
-            TransactionEventsError::ExtrinsicFailed(cause) => Error::Rejected(cause.to_string()),
-            other => Error::chain(other),
-        })
-    }
-}
-
-/// The node's reason, if it refused to take the transaction at all.
-fn rejection(error: &ExtrinsicError) -> Option<String> {
-    let ExtrinsicError::ErrorSubmittingTransaction(BackendError::Rpc(RpcError::ClientError(
-        subxt_rpcs::Error::User(reply),
-    ))) = error
-    else {
-        return None;
-    };
-    let detail = reply.data.as_ref().and_then(|data| serde_json::from_str(data.get()).ok());
-    Some(detail.unwrap_or_else(|| reply.message.clone()))
 }
 
 fn destination(id: AccountId) -> MultiAddress<AccountId32, ()> {

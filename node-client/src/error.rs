@@ -44,6 +44,11 @@ pub enum Error {
     /// The entries that the chain gave are not the ones that the contract hashed.
     #[error("The log is broken: {0}. This chain endpoint cannot be trusted.")]
     BrokenLog(String),
+    /// The node has thrown away the blocks or events that the log is read from.
+    #[error(
+        "This node no longer has the events of block {0}, so the log cannot be read whole. Use an archive node."
+    )]
+    Pruned(u64),
     /// The keystore has no such account.
     #[error("There is no account named {0:?}. See `twinmarket wallet list`.")]
     UnknownAccount(String),
@@ -83,6 +88,12 @@ impl Error {
             Some((_, innermost)) => Self::Chain(innermost.to_owned()),
             None => Self::Chain(format!("Cannot use the chain: {text}")),
         }
+    }
+
+    pub(crate) fn lost_sight(cause: impl std::fmt::Display) -> Self {
+        Self::Chain(format!(
+            "Lost sight of a transaction, which may still land. Look before you send it again. The cause: {cause}"
+        ))
     }
 
     pub(crate) fn unreadable(what: &str) -> Self {

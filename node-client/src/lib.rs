@@ -13,6 +13,8 @@ mod keystore;
 mod log;
 mod market;
 mod revive;
+mod socket;
+mod submit;
 mod view;
 
 pub use account::{Account, AccountId, Phrase};

@@ -56,8 +56,10 @@ impl Contract {
         let mut newest_first = Vec::new();
         let (mut number, mut earliest_read) = (end.block, end.entries);
         while earliest_read > start.entries {
-            let block = self.chain.block(number).await?;
-            let events = block.events().fetch().await.map_err(Error::chain)?;
+            let or_pruned =
+                |error: Error| if is_pruned(&error) { Error::Pruned(number) } else { error };
+            let block = self.chain.block(number).await.map_err(or_pruned)?;
+            let events = block.events().fetch().await.map_err(Error::chain).map_err(or_pruned)?;
             let emitted = Emitted::<E>::among(events.iter(), self.address)?;
             let Some(first) = emitted.first().map(|first| &first.entry) else {
                 return Err(Error::BrokenLog(format!("an entry is missing from block {number}")));
@@ -80,4 +82,9 @@ impl Contract {
         }
         Ok(log)
     }
+}
+
+/// A Polkadot SDK node has no error code of its own for this, only these words.
+fn is_pruned(error: &Error) -> bool {
+    error.to_string().contains("State already discarded")
 }

@@ -1,8 +1,11 @@
 //! Starting a market, and finding the keys of one that exists.
 
+use alloy_primitives::keccak256;
+use serde::{Deserialize, Serialize};
 use twinmarket_mailbox::Mailbox;
 use twinmarket_node_client::{Account, Chain, Federations, Market, View};
-use twinmarket_protocol::{Circuit, KeyHashes};
+use twinmarket_proofs::{ModelProvingKey, ProvingKey};
+use twinmarket_protocol::{Address, Circuit, KeyHashes};
 
 use crate::{Error, error::blocking};
 
@@ -23,6 +26,77 @@ pub async fn deploy(chain: &Chain, operator: &Account, mailbox: &Mailbox) -> Res
     ]);
     let keys = [aggregate.verifying_key(), model.verifying_key()];
     Ok(Market::deploy(&federations, operator, keys, hashes).await?)
+}
+
+/// What a party needs to find a market, and to be sure that it is the one meant. Each hash is
+/// Keccak-256, in hexadecimal.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Deployment {
+    version: u16,
+    /// A node's URL. A party may use any other node of the same chain.
+    pub chain: String,
+    /// The mailbox's URL or folder.
+    pub mailbox: String,
+    genesis: String,
+    market: String,
+    federation: String,
+    market_code: String,
+    federation_code: String,
+    /// For each circuit, in the order of their codes.
+    verifying_keys: [String; 2],
+    proving_keys: [String; 2],
+}
+
+impl Deployment {
+    /// The version of the file's format.
+    pub const FORMAT_VERSION: u16 = 1;
+
+    /// Describes `market` as its chain shows it.
+    pub async fn of(market: &Market, chain: String, mailbox: String) -> Result<Self, Error> {
+        let (view, federation) = (market.view().await?, market.federations().await?.address());
+        let hash = |bytes: &[u8]| hex::encode(keccak256(bytes));
+        Ok(Self {
+            version: Self::FORMAT_VERSION,
+            chain,
+            mailbox,
+            genesis: hex::encode(market.chain().genesis_hash()),
+            market: market.address().to_string(),
+            federation: federation.to_string(),
+            market_code: hash(&market.chain().code(market.address()).await?),
+            federation_code: hash(&market.chain().code(federation).await?),
+            verifying_keys: [
+                hash(&view.verifying_key(Circuit::Aggregate).await?.0),
+                hash(&view.verifying_key(Circuit::Model).await?.0),
+            ],
+            proving_keys: view.status().await?.proving_keys.0.map(hex::encode),
+        })
+    }
+
+    /// The market's address, if `chain` is the one that it was deployed on.
+    pub fn market_on(&self, chain: &Chain) -> Result<Address, Error> {
+        if hex::encode(chain.genesis_hash()) != self.genesis {
+            return Err(Error::OtherChain);
+        }
+        self.market.parse().map_err(|_| Error::WrongDeployment)
+    }
+
+    /// Checks every hash against the chain, and that the mailbox has proving keys which go with the
+    /// contract's verifying keys.
+    pub async fn check(&self, chain: &Chain, mailbox: &Mailbox) -> Result<Market, Error> {
+        let market = Market::at(chain, self.market_on(chain)?).await?;
+        if Self::of(&market, self.chain.clone(), self.mailbox.clone()).await? != *self {
+            return Err(Error::WrongDeployment);
+        }
+        let view = market.view().await?;
+        let aggregate =
+            ProvingKey::from_bytes(&proving_key(&view, mailbox, Circuit::Aggregate).await?)?;
+        let model =
+            ModelProvingKey::from_bytes(&proving_key(&view, mailbox, Circuit::Model).await?)?;
+        let agree = aggregate.verifying_key() == view.verifying_key(Circuit::Aggregate).await?
+            && model.verifying_key() == view.verifying_key(Circuit::Model).await?;
+        if agree { Ok(market) } else { Err(Error::KeysDisagree) }
+    }
 }
 
 /// The bytes of the proving key that the contract names for `circuit`.

@@ -69,7 +69,7 @@ impl Slot {
         let (place, mut genuine) = (self.place(), Vec::new());
         let names = mailbox.names(&place, MOST_BLOBS).await?;
         for &name in &names.hashes {
-            let blob = mailbox.get(&place, name, MAX_LEN).await.unwrap_or_default();
+            let blob = mailbox.get(&place, name, MAX_LEN).await?;
             genuine.extend(blob.and_then(|blob| self.verified(&blob, relayer)));
         }
         let skipped = names.strays + names.hashes.len() - genuine.len();

@@ -66,6 +66,23 @@ pub enum Error {
     /// The contract would not accept a proof made with the proving key that it names.
     #[error("This market's proving key does not match its verifying key. Do not sell on it.")]
     KeysDisagree,
+    /// The node is of another chain than the deployment file's.
+    #[error("That node is on another chain than the deployment file names. Check --chain.")]
+    OtherChain,
+    /// The deployment file's addresses or hashes are not the chain's.
+    #[error(
+        "The deployment file does not match the contracts on the chain. Get it again from the operator."
+    )]
+    WrongDeployment,
+    /// The chain's finalized state is too old to act on.
+    #[error(
+        "The last finalized block is over a minute old, so no new key is sent. Finality has stalled, \
+         the node is behind, or this machine's clock is wrong."
+    )]
+    FinalityStalled,
+    /// A schedule's period is no whole number of days.
+    #[error("A schedule's period is a whole number of days, such as 1d or 7d.")]
+    InvalidPeriod,
     /// A worker thread ended without its result.
     #[error("The work was interrupted. Run the command again.")]
     Interrupted,
@@ -84,6 +101,9 @@ pub enum Error {
     /// A commitment or proof could not be made.
     #[error(transparent)]
     Proof(#[from] twinmarket_proofs::Error),
+    /// The twin could not be read.
+    #[error(transparent)]
+    Twin(#[from] twinmarket_twin::Error),
     /// A stored file could not be opened or written.
     #[error(transparent)]
     Vault(#[from] twinmarket_vault::Error),

@@ -1,11 +1,19 @@
 //! What an owner does that touches both the chain and the twin's files.
 
+use std::{num::NonZeroU32, time::Duration};
+
 use twinmarket_node_client::{Account, Market};
 use twinmarket_protocol::{
     Address, Amount, Budget, Listing, ListingId, LogHead, OrderId, RefundReason, Refusal,
 };
 
-use crate::{Draft, Error, Holdings, charge::charge_of, serve::pay_refund, watch::Watch};
+use crate::{
+    Draft, Error, Holdings,
+    charge::charge_of,
+    schedule::SECONDS_A_DAY,
+    serve::pay_refund,
+    watch::{Offering, Watch},
+};
 
 /// An owner, with their signing key and their twin's holdings.
 pub struct Owner {
@@ -57,13 +65,30 @@ impl Owner {
         Ok(self.market.post_snapshot(&self.account, listing, draft.snapshot()).await?)
     }
 
+    /// Has the relayer post a fresh snapshot of `listing` once in each `period`, or with `None` stop.
+    pub async fn schedule(
+        &self,
+        listing: ListingId,
+        period: Option<Duration>,
+    ) -> Result<(), Error> {
+        let in_days = |period: Duration| {
+            let days =
+                u32::try_from(period.as_secs() / SECONDS_A_DAY).ok().and_then(NonZeroU32::new);
+            days.filter(|_| period.as_secs().is_multiple_of(SECONDS_A_DAY))
+                .ok_or(Error::InvalidPeriod)
+        };
+        let days = period.map(in_days).transpose()?;
+        self.own_listing(listing).await?;
+        self.holdings.set_schedule(self.market.id(), listing, days)
+    }
+
     /// Hands all the owner's listings to a new relayer key, which gets what the old ones held, and
     /// undoes any snapshot that an old one posted.
     pub async fn replace_relayer_key(&self) -> Result<Address, Error> {
         let _turn = self.holdings.take_turn().await?;
         let retired = self.holdings.relayer_keys()?;
         let key = self.holdings.add_relayer_key()?;
-        for (id, endorsed) in self.watch().await?.listings {
+        for (id, Offering { endorsed, .. }) in self.watch().await?.listings {
             self.market.replace_relayer(&self.account, id, key.address()).await?;
             let listing = self.market.view().await?.listing(id).await?;
             if listing.snapshot != endorsed && !listing.delisted {
@@ -127,7 +152,10 @@ impl Owner {
 
     async fn watch(&self) -> Result<Watch, Error> {
         let mut watch = Watch::new(self.market.id(), self.account.address());
-        watch.follow(self.market.view().await?.log_since(LogHead::default()).await?);
+        watch.follow(
+            self.market.view().await?.log_since(LogHead::default()).await?,
+            &self.holdings,
+        )?;
         Ok(watch)
     }
 

@@ -1,8 +1,8 @@
 //! An order's answer and its proof, in the circuit for its kind of query.
 
-use std::sync::Arc;
+use std::{num::NonZero, sync::Arc, thread};
 
-use tokio::sync::OnceCell;
+use tokio::sync::{OnceCell, Semaphore};
 use twinmarket_mailbox::Mailbox;
 use twinmarket_node_client::View;
 use twinmarket_proofs::{Answer, ModelProvingKey, Opening, ProvingKey, Verifier, Weights};
@@ -29,13 +29,19 @@ impl Task {
 }
 
 /// A market's proving keys, each fetched when it is first needed.
-#[derive(Default)]
 pub(crate) struct Prover {
     aggregate: OnceCell<Arc<ProvingKey>>,
     model: OnceCell<Arc<ModelProvingKey>>,
+    /// One proof for each core. More would only take memory.
+    cores: Semaphore,
 }
 
 impl Prover {
+    pub fn new() -> Self {
+        let cores = Semaphore::new(thread::available_parallelism().map_or(1, NonZero::get));
+        Self { aggregate: OnceCell::new(), model: OnceCell::new(), cores }
+    }
+
     /// A proof that the contract will accept. It is checked with the contract's own key, because a
     /// settlement that fails gives the answer away.
     pub async fn prove(
@@ -49,6 +55,7 @@ impl Prover {
             if matches!(task, Task::Model(..)) { Circuit::Model } else { Circuit::Aggregate };
         let verifier = Verifier::new(&view.verifying_key(circuit).await?)?;
         let fetch = async || proving_key(view, mailbox, circuit).await;
+        let _core = self.cores.acquire().await.map_err(|_| Error::Interrupted)?;
         let (claim, proof) = match task {
             Task::Aggregate(opening, statement) => {
                 let load = async || Ok::<_, Error>(ProvingKey::from_bytes(&fetch().await?)?.into());

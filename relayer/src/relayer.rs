@@ -1,13 +1,20 @@
 //! The owner's agent: each pass takes the seller's next step on every open order.
 
-use std::time::Duration;
+use std::{
+    sync::Arc,
+    time::{Duration, UNIX_EPOCH},
+};
 
+use futures::{StreamExt, stream};
 use twinmarket_federation::Board;
 use twinmarket_mailbox::Mailbox;
 use twinmarket_node_client::Market;
-use twinmarket_protocol::{Address, Amount, OrderId, RefundReason};
+use twinmarket_protocol::{Address, Amount, ListingId, OrderId, RefundReason, Timestamp};
 
 use crate::{Error, Holdings, prover::Prover, watch::Watch};
+
+/// How many of one twin's orders are worked on at a time.
+pub(crate) const ORDERS_AT_ONCE: usize = 32;
 
 /// What the relayer did about an order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,6 +35,10 @@ pub struct Report {
     pub orders: Vec<(OrderId, Result<Step, Error>)>,
     /// What was paid out to the owner, or why it could not be.
     pub payout: Result<Amount, Error>,
+    /// The listings that got their scheduled snapshot, or why one could not.
+    pub refreshed: Result<Vec<ListingId>, Error>,
+    /// An error if the chain's finalized state is too old to send a new key on.
+    pub finality: Result<(), Error>,
 }
 
 /// Serves the orders on one owner's listings. It never holds the owner's signing key.
@@ -36,7 +47,7 @@ pub struct Relayer {
     pub(crate) mailbox: Mailbox,
     pub(crate) holdings: Holdings,
     pub(crate) watch: Watch,
-    pub(crate) prover: Prover,
+    pub(crate) prover: Arc<Prover>,
     pub(crate) pace: Duration,
     owner: Address,
     has_counted_training: bool,
@@ -48,6 +59,9 @@ impl Relayer {
     /// No key is first sent with fewer seconds than this to go before the deadline, which leaves
     /// time to retry.
     pub const DEADLINE_MARGIN: u64 = 5 * 60;
+    /// Nor is one sent while the last finalized block is more seconds old than this. The chain may
+    /// then hold a revocation that cannot be seen yet, or be about to take no settlement.
+    pub const FINALITY_MARGIN: u64 = 60;
 
     /// A relayer for the listings of `owner`, whose twin has these holdings.
     pub fn new(market: Market, mailbox: Mailbox, holdings: Holdings, owner: Address) -> Self {
@@ -57,11 +71,22 @@ impl Relayer {
             mailbox,
             holdings,
             watch,
-            prover: Prover::default(),
+            prover: Arc::new(Prover::new()),
             pace: Self::DEFAULT_PACE,
             owner,
             has_counted_training: false,
         }
+    }
+
+    /// A relayer for another owner on the same market, which shares this one's keys and cores.
+    pub fn beside(&self, holdings: Holdings, owner: Address) -> Self {
+        let fresh = Self::new(self.market.clone(), self.mailbox.clone(), holdings, owner);
+        Self { prover: Arc::clone(&self.prover), pace: self.pace, ..fresh }
+    }
+
+    /// Whose listings it serves.
+    pub fn owner(&self) -> Address {
+        self.owner
     }
 
     /// How long proving takes depends a little on the data, so a settlement is held back to a
@@ -74,7 +99,7 @@ impl Relayer {
     /// that an old backup cannot rewind it.
     pub async fn catch_up(&mut self) -> Result<(), Error> {
         let log = self.market.view().await?.log_since(self.watch.head).await?;
-        self.watch.follow(log);
+        self.watch.follow(log, &self.holdings)?;
         if !self.watch.sold.is_empty() {
             self.holdings.ledger().raise(&self.watch.sold)?;
             self.watch.sold.clear();
@@ -92,11 +117,20 @@ impl Relayer {
         let _turn = self.holdings.take_turn().await?;
         self.catch_up().await?;
 
-        let mut orders = Vec::new();
-        for order in self.watch.open_orders() {
-            orders.extend(self.serve(order).await.transpose().map(|outcome| (order, outcome)));
-        }
-        Ok(Report { orders, payout: self.pay_owner().await })
+        let this = &*self;
+        let serve =
+            async |order| this.serve(order).await.transpose().map(|outcome| (order, outcome));
+        // Side by side, so that their proofs use every core and their transactions share blocks.
+        let served = stream::iter(this.watch.open_orders()).map(serve).buffered(ORDERS_AT_ONCE);
+        let orders = served.filter_map(std::future::ready).collect().await;
+
+        let now = self.market.view().await?.clock().await?;
+        Ok(Report {
+            orders,
+            payout: self.pay_owner().await,
+            refreshed: self.refresh_on_schedule(now).await,
+            finality: check_finality(now),
+        })
     }
 
     async fn pay_owner(&self) -> Result<Amount, Error> {
@@ -109,4 +143,10 @@ impl Relayer {
             _ => Ok(Amount::ZERO),
         }
     }
+}
+
+/// Checks the time of the last finalized block against this machine's clock.
+pub(crate) fn check_finality(finalized: Timestamp) -> Result<(), Error> {
+    let age = UNIX_EPOCH.elapsed().unwrap_or_default().as_secs().saturating_sub(finalized.0);
+    if age <= Relayer::FINALITY_MARGIN { Ok(()) } else { Err(Error::FinalityStalled) }
 }

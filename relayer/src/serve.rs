@@ -11,11 +11,17 @@ use twinmarket_ledger::Charge;
 use twinmarket_node_client::{self as client, Account, Market};
 use twinmarket_proofs::{Weights, noise_table_for};
 use twinmarket_protocol::{
-    Address, Claim, Grant, Listing, ModelQuery, Order, OrderId, OrderState, Proof, RefundReason,
-    Refusal, Scalar, Timestamp,
+    Address, Amount, Claim, Grant, Listing, ModelQuery, Order, OrderId, OrderState, Proof,
+    RefundReason, Refusal, Scalar, Timestamp,
 };
 
-use crate::{Error, Relayer, Step, charge::charge_of, envelope::Slot, prover::Task};
+use crate::{
+    Error, Relayer, Step,
+    charge::charge_of,
+    envelope::Slot,
+    prover::Task,
+    relayer::{ORDERS_AT_ONCE, check_finality},
+};
 
 /// The waits between tries of a settlement. If all fail, the next pass tries again.
 const RETRY_DELAYS: [Duration; 3] =
@@ -134,6 +140,7 @@ impl Relayer {
     /// All that must be so before a key is first sent. The ledger's charge is the point of no return.
     async fn commit_to_settle(&self, case: &Case) -> Result<(Scalar, Proof), Stop> {
         self.check_terms(case)?;
+        check_finality(case.now)?;
         let task = self.work_out(case).await?;
         let answer = task.answer()?;
         let confirmed_ours = answer.locked.confirmation() == case.order.confirmation;
@@ -144,8 +151,12 @@ impl Relayer {
         let case = self.case(case.id).await?;
         case.order.check_state(OrderState::Confirmed)?;
         self.check_terms(&case)?;
-        // A settlement that the relayer cannot pay for would still show its key to the node.
-        self.market.chain().check_can_pay(case.relayer.id(), Market::CALL_ALLOWANCE).await?;
+        check_finality(case.now)?;
+        // A settlement that the relayer cannot pay for would still show its key to the node. Others
+        // may be on their way, and each costs under a quarter of the allowance.
+        let allowances = 1 + self.watch.open.len().min(ORDERS_AT_ONCE) as u128 / 4;
+        let fees = Amount(Market::CALL_ALLOWANCE.0 * allowances);
+        self.market.chain().check_can_pay(case.relayer.id(), fees).await?;
         self.holdings.keep_settlement(&case.charge, answer.key, &proof)?;
         decline_unless(self.holdings.ledger().try_charge(&case.charge)?, RefundReason::NoBudget)?;
         Ok((answer.key, proof))

@@ -4,10 +4,30 @@ use std::collections::BTreeMap;
 
 use twinmarket_ledger::Charge;
 use twinmarket_node_client::Log;
-use twinmarket_protocol::{Address, Event, GrantId, ListingId, LogHead, OrderId, Snapshot};
+use twinmarket_protocol::{
+    Address, Entry, Event, GrantId, ListingId, LogHead, OrderId, Snapshot, Timestamp,
+};
 
-use crate::charge::charge_of;
+use crate::{Error, Holdings, charge::charge_of};
 
+/// What one of the owner's listings has on offer.
+#[derive(Clone, Copy)]
+pub(crate) struct Offering {
+    /// The last snapshot that the owner's own key published.
+    pub chosen: Snapshot,
+    /// That one, or a later one that the twin made on the owner's schedule.
+    pub endorsed: Snapshot,
+    pub posted: Timestamp,
+    pub delisted: bool,
+}
+
+impl Offering {
+    fn of_owner(snapshot: Snapshot, posted: Timestamp) -> Self {
+        Self { chosen: snapshot, endorsed: snapshot, posted, delisted: false }
+    }
+}
+
+#[derive(Clone)]
 pub(crate) struct OpenOrder {
     charge: Charge,
     confirmed: bool,
@@ -16,12 +36,12 @@ pub(crate) struct OpenOrder {
     pub endorsed: Snapshot,
 }
 
+#[derive(Clone)]
 pub(crate) struct Watch {
     market: [u8; 32],
     owner: Address,
     pub head: LogHead,
-    /// Each listing, with the last snapshot that the owner's own key published on it.
-    pub listings: BTreeMap<ListingId, Snapshot>,
+    pub listings: BTreeMap<ListingId, Offering>,
     pub grants: BTreeMap<GrantId, ListingId>,
     pub open: BTreeMap<OrderId, OpenOrder>,
     /// Sales that the ledger may not have heard of yet.
@@ -41,41 +61,59 @@ impl Watch {
         }
     }
 
-    pub fn follow(&mut self, log: Log) {
-        self.head = log.head;
-        for entry in log.entries {
-            match entry.event {
-                // Anyone can list a copy of our commitment and name our relayer, so only the
-                // owner's address makes a listing ours.
-                Event::Listed { listing, owner, snapshot, .. } if owner == self.owner => {
-                    self.listings.insert(listing, snapshot);
-                }
-                Event::SnapshotPosted { listing, by, snapshot } if by == self.owner => {
-                    self.listings.entry(listing).and_modify(|endorsed| *endorsed = snapshot);
-                }
-                Event::Granted { grant, listing, .. } if self.listings.contains_key(&listing) => {
-                    self.grants.insert(grant, listing);
-                }
-                Event::Offered { order, offer, .. } => {
-                    if let Some(&endorsed) =
-                        self.grants.get(&offer.grant).and_then(|id| self.listings.get(id))
-                    {
-                        let charge = charge_of(self.market, order, &offer);
-                        self.open.insert(order, OpenOrder { charge, confirmed: false, endorsed });
-                    }
-                }
-                Event::Confirmed { order, .. } => {
-                    self.open.entry(order).and_modify(|open| open.confirmed = true);
-                }
-                Event::Settled { order, .. } => {
-                    self.sold.extend(self.open.remove(&order).map(|open| open.charge));
-                }
-                Event::Refunded { order, .. } => {
-                    self.open.remove(&order);
-                }
-                _ => {}
-            }
+    /// On an error it has followed nothing.
+    pub fn follow(&mut self, log: Log, holdings: &Holdings) -> Result<(), Error> {
+        if !log.entries.is_empty() {
+            let mut followed = self.clone();
+            log.entries.into_iter().try_for_each(|entry| followed.note(entry, holdings))?;
+            *self = Self { head: log.head, ..followed };
         }
+        Ok(())
+    }
+
+    fn note(&mut self, Entry { time, event, .. }: Entry, holdings: &Holdings) -> Result<(), Error> {
+        match event {
+            // Anyone can list a copy of our commitment and name our relayer, so only the
+            // owner's address makes a listing ours.
+            Event::Listed { listing, owner, snapshot, .. } if owner == self.owner => {
+                self.listings.insert(listing, Offering::of_owner(snapshot, time));
+            }
+            Event::SnapshotPosted { listing, by, snapshot } => {
+                let Some(offering) = self.listings.get_mut(&listing) else { return Ok(()) };
+                if by == self.owner {
+                    *offering = Offering::of_owner(snapshot, time);
+                } else if snapshot.range.last() > offering.endorsed.range.last()
+                    && holdings.has_scheduled(listing, &offering.chosen, &snapshot)?
+                {
+                    (offering.endorsed, offering.posted) = (snapshot, time);
+                }
+            }
+            Event::Delisted { listing, .. } => {
+                self.listings.entry(listing).and_modify(|offering| offering.delisted = true);
+            }
+            Event::Granted { grant, listing, .. } if self.listings.contains_key(&listing) => {
+                self.grants.insert(grant, listing);
+            }
+            Event::Offered { order, offer, .. } => {
+                if let Some(&Offering { endorsed, .. }) =
+                    self.grants.get(&offer.grant).and_then(|id| self.listings.get(id))
+                {
+                    let charge = charge_of(self.market, order, &offer);
+                    self.open.insert(order, OpenOrder { charge, confirmed: false, endorsed });
+                }
+            }
+            Event::Confirmed { order, .. } => {
+                self.open.entry(order).and_modify(|open| open.confirmed = true);
+            }
+            Event::Settled { order, .. } => {
+                self.sold.extend(self.open.remove(&order).map(|open| open.charge));
+            }
+            Event::Refunded { order, .. } => {
+                self.open.remove(&order);
+            }
+            _ => {}
+        }
+        Ok(())
     }
 
     /// Confirmed orders first, as they race their deadlines; then the oldest.

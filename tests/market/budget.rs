@@ -44,10 +44,16 @@ async fn of_two_orders_on_two_listings_for_the_last_of_the_twins_cap_only_one_ke
     let (one, other) = tokio::join!(one.run_once(), other.run_once());
     assert_eq!(one.unwrap().orders.len() + other.unwrap().orders.len(), 2);
 
-    assert!(tap.heard(world.statement(orders[0]).await.key));
-    assert!(!tap.heard(world.statement(orders[1]).await.key));
-    assert_eq!(readable(&world, orders).await, [true, false]);
-    assert_eq!(world.order(orders[1]).await.refund_reason, Some(RefundReason::NoBudget));
+    // They are proven side by side, so either may win.
+    let sold = readable(&world, orders).await;
+    assert_ne!(sold[0], sold[1]);
+    for (order, is_sold) in orders.into_iter().zip(sold) {
+        assert_eq!(tap.heard(world.statement(order).await.key), is_sold);
+        assert_eq!(
+            world.order(order).await.refund_reason,
+            (!is_sold).then_some(RefundReason::NoBudget)
+        );
+    }
     assert_eq!(world.ledger_spent(), of("3"));
     world.assert_sound().await;
 }

@@ -34,7 +34,7 @@ async fn it_is_the_same_chain_when_opened_again() {
 #[test]
 fn writers_that_race_to_create_it_and_to_spend_one_key_lose_nothing() {
     let (dir, payee) = (tempfile::tempdir().unwrap(), Account::from_seed(&[1; 32]));
-    let runtime = || tokio::runtime::Builder::new_current_thread().build().unwrap();
+    let runtime = || tokio::runtime::Builder::new_current_thread().enable_time().build().unwrap();
     let write = || {
         runtime().block_on(async {
             let (chain, faucet) = connect(dir.path()).await;

@@ -12,6 +12,7 @@ mod models;
 mod money;
 mod offers;
 mod relayer;
+mod schedules;
 mod secrecy;
 mod settlement;
 mod support;

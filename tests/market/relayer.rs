@@ -157,3 +157,39 @@ async fn a_running_relayer_follows_the_log_from_where_it_was() {
     }
     assert_eq!(world.ledger_spent(), of("2"));
 }
+
+#[tokio::test]
+async fn no_new_key_is_sent_while_finality_is_stalled() {
+    let world = World::new().await;
+    let order = world.confirmed(ask("1")).await;
+    let (tap, market) = Tap::on(&world).await;
+    let mut relayer = world.relayer_on(market);
+
+    tap.lag(Relayer::FINALITY_MARGIN + 5);
+    let report = relayer.run_once().await.unwrap();
+    assert!(matches!(report.orders[..], [(_, Err(twinmarket_relayer::Error::FinalityStalled))]));
+    assert!(report.finality.is_err() && !tap.heard(world.statement(order).await.key));
+    assert_eq!(world.ledger_spent(), Budget::ZERO);
+
+    tap.lag(0);
+    assert!(matches!(relayer.run_once().await.unwrap().orders[..], [(_, Ok(Step::Settled(_)))]));
+}
+
+#[tokio::test]
+async fn orders_that_are_served_side_by_side_each_settle_once() {
+    let world = World::new().await;
+    let mut orders = Vec::new();
+    for _ in 0..4 {
+        orders.push(world.offered(ask("1")).await);
+    }
+    assert_eq!(world.serve().await, [Step::Answered; 4]);
+    for order in orders {
+        world.collect(order).await;
+    }
+    assert_eq!(world.serve().await, [Step::Settled(of("0.98")); 4]);
+    assert_eq!(
+        (world.ledger_spent(), world.paid_out_to(&world.owner).await),
+        (of("4"), of("3.92"))
+    );
+    world.assert_sound().await;
+}

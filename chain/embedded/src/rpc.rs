@@ -8,7 +8,7 @@ use subxt_rpcs::{
     UserError,
     client::{RawRpcFuture, RawRpcSubscription, RawValue, RpcClientT},
 };
-use twinmarket_runtime::{Header, Runtime};
+use twinmarket_runtime::{AccountId, Header, Runtime, System};
 
 use crate::{EmbeddedChain, Error, author, database::Database, state};
 
@@ -62,6 +62,11 @@ fn answer(database: &mut Database, method: &str, params: &Params) -> Result<Valu
             let root = header_at(database, params.get(1)?)?.state_root;
             let value = state::inspect(database, root, || sp_io::storage::get(&key))?;
             json!(value.map(|value| Bytes(value.to_vec())))
+        }
+        "system_accountNextIndex" => {
+            let (account, root): (AccountId, _) =
+                (params.get(0)?, database.best_header()?.state_root);
+            json!(state::inspect(database, root, || System::account_nonce(account))?)
         }
         "state_call" => {
             let (function, input): (String, Bytes) = (params.get(0)?, params.get(1)?);

@@ -82,8 +82,7 @@ impl AskArgs {
                 .shell
                 .warn(format_args!("relayers decline an order with under {minutes} minutes left."));
         }
-        Ok(Quote::new(market, &context.chain_folder()?.mailbox(), context.account()?.1, &ask)
-            .await?)
+        Ok(Quote::new(market, &context.mailbox()?, context.account()?.1, &ask).await?)
     }
 
     /// Funds the offer, and gives its number.

@@ -67,7 +67,7 @@ impl Command {
         let _spinner = context.shell.spinner("Reading the log");
         match self {
             Self::Log(args) => log(&market, args.federation, &args.filter(context)?).await,
-            Self::Verify(args) => verify(&market, &context.chain_folder()?.mailbox(), &args).await,
+            Self::Verify(args) => verify(&market, &context.mailbox()?, &args).await,
         }
     }
 }

@@ -1,33 +1,52 @@
 //! `init`.
 
-use anyhow::Result;
+use std::path::PathBuf;
+
+use anyhow::{Context as _, Result};
 use clap::Args;
 use serde_json::json;
-use twinmarket_node_client::Market;
+use twinmarket_mailbox::Mailbox;
+use twinmarket_node_client::{Chain, Market};
 use twinmarket_protocol::Status;
+use twinmarket_relayer::Deployment;
 
 use crate::{
-    context::{Context, Faucet},
+    context::{Context, Faucet, NO_DEPLOYMENT},
+    home::{Location, read_deployment},
     shell::Output,
 };
 
-/// Set up a home, and deploy the contracts if the chain has none. Running it again changes nothing
+/// Set up a home: on a network from its deployment file, and on the embedded chain by deploying the
+/// contracts if it has none. Running it again changes nothing
 #[derive(Args, Default)]
 #[command(after_help = "\
 Examples:
   twinmarket init
-  twinmarket init --home buyer-home --chain owner-home/chain")]
+  twinmarket init --home buyer-home --chain owner-home/chain
+  twinmarket init --deployment market.json --chain ws://127.0.0.1:9944")]
 pub struct Init {
     /// The account that deploys the market and takes its fee [default: the chain's faucet]
     #[arg(long, value_name = "NAME")]
     operator: Option<String>,
+    /// The file that `twinmarket deploy` wrote. --chain can name a node of your own
+    #[arg(long, value_name = "FILE", conflicts_with = "operator")]
+    deployment: Option<PathBuf>,
 }
 
 impl Init {
     pub async fn run(self, context: &Context) -> Result<Output> {
+        let folder = match (&self.deployment, context.location()?) {
+            (Some(path), _) => return join(context, read_deployment(path)?).await,
+            (None, Location::Network(chain)) => {
+                let mut loaded = context.home.deployment()?.context(NO_DEPLOYMENT)?;
+                loaded.chain = chain;
+                return join(context, loaded).await;
+            }
+            (None, Location::Folder(folder)) => folder,
+        };
         let unlock = |name| Context { account: Some(name), ..context.clone() }.wallet();
         let operator = self.operator.map(unlock).transpose()?;
-        let (folder, faucet) = (context.chain_folder()?, Faucet::open(context).await?);
+        let faucet = Faucet::open(context, &folder).await?;
         for (_, id) in context.home.keystore().list()? {
             faucet.welcome(id).await?;
         }
@@ -65,4 +84,34 @@ impl Init {
             ),
         ))
     }
+}
+
+async fn join(context: &Context, mut deployment: Deployment) -> Result<Output> {
+    deployment.chain = context.chain.clone().unwrap_or(deployment.chain);
+    let spinner = context.shell.spinner("Checking the contracts and the proving keys");
+    let (chain, mailbox) =
+        (Chain::dial(&deployment.chain).await?, Mailbox::at(&deployment.mailbox)?);
+    let market = deployment.check(&chain, &mailbox).await?;
+    let Status { operator, federation, .. } = market.view().await?.status().await?;
+    drop(spinner);
+    context.home.create()?;
+    context.home.remember_network(&deployment)?;
+
+    let (address, home) = (market.address(), context.home.0.display().to_string());
+    Ok(Output::new(
+        json!({
+            "market": address,
+            "federation": federation,
+            "operator": operator,
+            "deployed": false,
+            "home": home,
+            "chain": deployment.chain,
+            "mailbox": deployment.mailbox,
+        }),
+        format!(
+            "Using the market {address} of operator {operator}.\n\
+             Its code and proving keys are those that the chain names.\nMailbox: {}\nHome: {home}",
+            deployment.mailbox
+        ),
+    ))
 }

@@ -1,5 +1,7 @@
 //! `listing`.
 
+use std::time::Duration;
+
 use anyhow::Result;
 use clap::{Args, Subcommand};
 use serde_json::{Value, json};
@@ -8,7 +10,10 @@ use twinmarket_protocol::{Amount, Budget, Day, Listing, ListingId};
 use twinmarket_relayer::Draft;
 use twinmarket_twin::Twin;
 
-use crate::{commands::consent, context::Context, shell::Output};
+use crate::{commands::consent, context::Context, parse, shell::Output};
+
+const SCHEDULE_NOTICE: &str = "Each new snapshot is as long as the one that you last published, and \
+    covers the latest days. So all that you import from now on is for sale under your grants.";
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -35,6 +40,20 @@ Examples:
         listing: ListingId,
         #[command(flatten)]
         snapshot: SnapshotArgs,
+    },
+    /// Have your running relayer give a listing a new snapshot at fixed times
+    #[command(after_help = "\
+Examples:
+  twinmarket listing schedule 1 --every 7d
+  twinmarket listing schedule 1 --off")]
+    Schedule {
+        listing: ListingId,
+        /// The period, in whole days
+        #[arg(long, value_name = "TIME", required_unless_present = "off", value_parser = parse::duration)]
+        every: Option<Duration>,
+        /// Post no more
+        #[arg(long, conflicts_with = "every")]
+        off: bool,
     },
     /// Show the catalog
     #[command(
@@ -118,6 +137,17 @@ impl Command {
                     Review::Publish(draft) => owner.refresh(listing, &draft).await?,
                 }
                 listing
+            }
+            Self::Schedule { listing, every, .. } => {
+                if every.is_some() {
+                    context.shell.confirm_if_attended(SCHEDULE_NOTICE)?;
+                }
+                context.owner(&market)?.0.schedule(listing, every).await?;
+                let days = every.map(|period| period.as_secs() / (24 * 60 * 60));
+                let text = days.map_or(format!("Listing {listing} has no schedule."), |days| {
+                    format!("While your relayer runs, listing {listing} gets a new snapshot every {days} day(s).")
+                });
+                return Ok(Output::new(json!({ "listing": listing, "every_days": days }), text));
             }
             Self::Delist { listing } => {
                 market.delist(&context.wallet()?.account, listing).await?;

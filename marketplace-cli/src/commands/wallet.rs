@@ -5,12 +5,13 @@ use std::path::PathBuf;
 use anyhow::{Result, ensure};
 use clap::Subcommand;
 use serde_json::{Value, json};
-use twinmarket_node_client::{AccountId, Market, Phrase};
+use twinmarket_node_client::{AccountId, Phrase};
 use twinmarket_protocol::Amount;
 
 use crate::{
     commands::consent::ANYONE,
     context::{Context, Faucet, PURCHASES, TWIN},
+    home::Location,
     secrets::read_phrase,
     shell::Output,
 };
@@ -105,13 +106,20 @@ async fn add(context: &Context, name: &str, phrase: &Phrase) -> Result<Output> {
     let keystore = context.home.keystore();
     keystore.check_free(name)?;
     let password = context.password.fresh(name)?;
-    let faucet = Faucet::open(context).await?;
+    let faucet = match context.location()? {
+        Location::Folder(folder) => Some(Faucet::open(context, &folder).await?),
+        Location::Network(_) => context.home.create().map(|()| None)?,
+    };
 
     let wallet = keystore.create(name, phrase, &password)?;
     context.remember(name, &wallet);
     wallet.vault.child(TWIN)?;
     wallet.vault.child(PURCHASES)?;
     let id = wallet.account.id();
+    let Some(faucet) = faucet else {
+        let text = format!("Account {name} is {}. To fund it, send tokens to {id}.", id.address());
+        return Ok(Output::new(describe(name, id), text));
+    };
     faucet.welcome(id).await?;
 
     let balance = faucet.chain.balance(id.address()).await?;
@@ -140,8 +148,8 @@ async fn balance(context: &Context, who: Option<String>) -> Result<Output> {
     let address = who.map_or_else(|| context.address(), |who| context.address_named(&who))?;
     let chain = context.connect().await?;
     let balance = chain.balance(address).await?;
-    let credit = match context.chain_folder()?.market()? {
-        Some(market) => Market::at(&chain, market).await?.view().await?.credit(address).await?,
+    let credit = match context.market_on(&chain).await? {
+        Some(market) => market.view().await?.credit(address).await?,
         None => Amount::ZERO,
     };
     let mut text = format!("{balance:#}");

@@ -111,7 +111,7 @@ fn a_home_that_is_not_set_up_or_is_damaged() {
     let home = Home::empty();
     home.assert_fails("listing list", 1, &["twinmarket init"]);
     home.assert_fails("twin days", 1, &["wallet new"]);
-    home.assert_fails("init --chain ws://127.0.0.1:9", 1, &["cannot reach a chain over ws"]);
+    home.assert_fails("init --chain gopher://node", 1, &["cannot reach a chain over gopher"]);
     home.json("wallet new owner");
     home.assert_fails("audit verify", 1, &["twinmarket init"]);
 

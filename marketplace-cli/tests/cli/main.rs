@@ -8,6 +8,8 @@ mod federation;
 mod flower;
 mod home;
 mod model;
+mod network;
+mod node;
 mod sale;
 mod simulate;
 mod twin;

@@ -12,6 +12,7 @@ type Rewrite = Box<dyn Fn(String) -> String + Send>;
 struct Line {
     heard: String,
     cut: bool,
+    lag: u64,
     rewrite_storage: Option<Rewrite>,
 }
 
@@ -51,6 +52,11 @@ impl Tap {
         self.line.lock().unwrap().cut = true;
     }
 
+    /// From now on the last finalized block seems this many seconds old.
+    pub fn lag(&self, seconds: u64) {
+        self.line.lock().unwrap().lag = seconds;
+    }
+
     /// Changes the hexadecimal text of storage reads, which is how events are fetched.
     pub fn rewrite_storage(&self, rewrite: impl Fn(String) -> String + Send + 'static) {
         self.line.lock().unwrap().rewrite_storage = Some(Box::new(rewrite));
@@ -69,7 +75,16 @@ impl RpcClientT for Tap {
     ) -> RawRpcFuture<'a, Box<RawValue>> {
         Box::pin(async move {
             self.listen(params.as_deref());
+            let clock = hex::encode(<sol::clockCall as alloy_sol_types::SolCall>::SELECTOR) + "\"";
+            let asks_time = params.as_ref().is_some_and(|params| params.get().contains(&clock));
             let reply = self.chain.request_raw(method, params).await?;
+            if asks_time {
+                // The reply is quoted hexadecimal text, and the time is its last eight bytes.
+                let (start, time) =
+                    reply.get().trim_end_matches('"').split_at(reply.get().len() - 17);
+                let time = u64::from_str_radix(time, 16).unwrap() - self.line.lock().unwrap().lag;
+                return Ok(RawValue::from_string(format!("{start}{time:016x}\"")).unwrap());
+            }
             Ok(match (method, &self.line.lock().unwrap().rewrite_storage) {
                 ("state_getStorage", Some(rewrite)) => {
                     RawValue::from_string(rewrite(reply.get().to_owned())).unwrap()

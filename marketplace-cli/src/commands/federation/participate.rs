@@ -117,8 +117,7 @@ impl Train {
 
 /// Raises the ledger to the account's sales too, in case it came back from an old backup.
 async fn count_what_is_spent(context: &Context, twin_vault: &Vault) -> Result<()> {
-    let (mailbox, holdings) =
-        (context.chain_folder()?.mailbox(), Holdings::new(twin_vault.clone()));
+    let (mailbox, holdings) = (context.mailbox()?, Holdings::new(twin_vault.clone()));
     Ok(Relayer::new(context.market().await?, mailbox, holdings, context.address()?)
         .catch_up()
         .await?)

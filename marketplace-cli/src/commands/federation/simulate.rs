@@ -17,12 +17,13 @@ use super::{
 use crate::{
     commands::{init::Init, model::Registry},
     context::{Context, Faucet},
+    home::Location,
     parse,
     shell::{Output, plain},
 };
 
 /// Train across the sites in one table, with every party in this process, and register the model.
-/// Needs no account
+/// On the embedded chain it needs no account
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
@@ -78,15 +79,24 @@ impl Simulate {
             context.shell.say("The table's size and its largest site's are published, rounded up and outside ε. Set `people` and `largest_site` in --config to keep them private.");
         }
 
-        if context.chain_folder()?.market()?.is_none() {
-            context.shell.say(Init::default().run(context).await?.text);
-        }
-        let (board, faucet) = (context.board().await?, Faucet::open(context).await?);
+        let funder = match context.location()? {
+            Location::Folder(folder) => {
+                if folder.market()?.is_none() {
+                    context.shell.say(Init::default().run(context).await?.text);
+                }
+                Faucet::open(context, &folder).await?.account
+            }
+            Location::Network(_) => {
+                context.shell.confirm("On a network, your account funds a throwaway one for each party, and what they do not spend is lost.")?;
+                context.wallet()?.account
+            }
+        };
+        let board = context.board().await?;
         let scratch = tempfile::Builder::new().prefix("twinmarket-simulation-").tempdir()?;
         let bar = context.shell.count_bar("Training", config.training.rounds);
         let progress = |step: &Step| bar.inc(matches!(step, Step::Completed { .. }).into());
         let vault = Vault::ephemeral(scratch.path());
-        let id = simulate(&board, &faucet.account, &vault, &config, sites, progress).await?;
+        let id = simulate(&board, &funder, &vault, &config, sites, progress).await?;
         drop(bar);
 
         let registered = board.records().await?.get(id)?.registered;

@@ -55,7 +55,7 @@ async fn leave_market(context: &Context, wallet: &Wallet) -> Result<(usize, usiz
     let counts = owner.withdraw_everything().await?;
 
     // With consent gone, one pass refunds every open order, or settles one whose key is out.
-    let mailbox = context.chain_folder()?.mailbox();
+    let mailbox = context.mailbox()?;
     let board = Board::new(market.federations().await?, mailbox.clone());
     let report =
         Relayer::new(market, mailbox, holdings, wallet.account.address()).run_once().await?;

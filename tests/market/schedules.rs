@@ -1,0 +1,61 @@
+//! Snapshots that the relayer posts on the owner's schedule.
+
+use std::time::Duration;
+
+use crate::support::*;
+
+const WEEK: u64 = 7 * DAY;
+
+async fn refreshed(world: &World) -> Vec<ListingId> {
+    world.relayer_on(world.market.clone()).run_once().await.unwrap().refreshed.unwrap()
+}
+
+/// Listing 1 covers ten days, is refreshed weekly, and has just been.
+async fn scheduled() -> World {
+    let world = World::new().await;
+    let ten_days =
+        Draft::new(&world.twin.timeline().unwrap(), Some(of("2024-12-22")), None).unwrap();
+    // Early in a week, so that no test runs into the next by chance.
+    world.wait(WEEK - world.now().await.0 % WEEK + HOUR);
+    world.as_owner().refresh(LISTING, &ten_days).await.unwrap();
+    world.as_owner().schedule(LISTING, Some(Duration::from_secs(WEEK))).await.unwrap();
+    world.wait(WEEK - 2 * HOUR);
+    assert_eq!(refreshed(&world).await, []);
+    world.wait(2 * DAY);
+    assert_eq!(refreshed(&world).await, [LISTING]);
+    world
+}
+
+#[tokio::test]
+async fn one_is_posted_each_period_by_the_calendar_alone_and_is_served() {
+    let world = scheduled().await;
+    let (range, start_of_week) =
+        (world.listing().await.snapshot.range, world.now().await.0 / WEEK * 7);
+    assert_eq!((range.day_count(), u64::from(range.last().number())), (10, start_of_week - 1));
+    assert_eq!(refreshed(&world).await, []);
+    world.settled(ask("1")).await;
+
+    world.as_owner().schedule(LISTING, None).await.unwrap();
+    world.wait(WEEK);
+    assert_eq!(refreshed(&world).await, []);
+    world.assert_sound().await;
+}
+
+#[tokio::test]
+async fn a_stolen_key_cannot_bring_one_back_once_the_owner_has_chosen_another() {
+    let world = scheduled().await;
+    let earlier = world.listing().await.snapshot;
+    world.as_owner().refresh(LISTING, &world.draft()).await.unwrap();
+    world.market.post_snapshot(&world.relayer_key().await, LISTING, earlier).await.unwrap();
+    world.offered(ask("1")).await;
+    assert_eq!(world.serve().await, [Step::Refunded(RefundReason::SnapshotGone)]);
+}
+
+#[tokio::test]
+async fn a_period_is_whole_days() {
+    let world = World::new().await;
+    for seconds in [0, HOUR, DAY + HOUR] {
+        let set = world.as_owner().schedule(LISTING, Some(Duration::from_secs(seconds))).await;
+        assert!(set.unwrap_err().to_string().contains("whole number of days"));
+    }
+}
