@@ -86,7 +86,7 @@ impl<'a> OptIns<'a> {
         Ok(Self { vault: twin_vault, all, _lock: lock })
     }
 
-    /// Withdraws from every federation with this number. It needs no chain, so nothing can block it.
+    /// Withdraws from every federation with this number. It needs no chain.
     pub fn withdraw(mut self, id: FederationId) -> Result<(), Error> {
         let mut agreed = self.all.values_mut().filter(|it| it.federation == id).peekable();
         if agreed.peek().is_none() {

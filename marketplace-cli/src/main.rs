@@ -15,8 +15,7 @@ use clap::Parser;
 
 use crate::{cli::Cli, context::Context, shell::Shell};
 
-#[tokio::main(flavor = "current_thread")]
-async fn main() -> ExitCode {
+fn main() -> ExitCode {
     let Cli { globals, command } = Cli::parse();
     let shell = Shell::new(globals.json, globals.yes);
     let run = async {
@@ -24,7 +23,14 @@ async fn main() -> ExitCode {
         shell.print(&output)?;
         anyhow::Ok(output.succeeded)
     };
-    match run.await {
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();
+    let outcome = runtime.map_err(Into::into).and_then(|runtime| {
+        let outcome = runtime.block_on(run);
+        // A service that was told to stop may have left a thread waiting on a lock or a server.
+        runtime.shutdown_background();
+        outcome
+    });
+    match outcome {
         Ok(true) => ExitCode::SUCCESS,
         Ok(false) => ExitCode::FAILURE,
         Err(error) => {

@@ -11,9 +11,9 @@ use subxt::{
     config::DefaultExtrinsicParamsBuilder,
     dynamic,
     transactions::Payload,
-    utils::{AccountId32, MultiAddress, MultiSignature},
+    utils::{AccountId32, H256, MultiAddress, MultiSignature},
 };
-use subxt_rpcs::{RpcClient, RpcClientT};
+use subxt_rpcs::{RpcClient, RpcClientT, rpc_params};
 use twinmarket_protocol::{Address, Amount};
 
 use crate::{Account, AccountId, Error, socket::Socket, submit::LIFETIME_BLOCKS};
@@ -104,6 +104,12 @@ impl Chain {
 
     pub(crate) async fn finalized(&self) -> Result<Block, Error> {
         self.client.at_current_block().await.map_err(Error::chain)
+    }
+
+    pub(crate) async fn best(&self) -> Result<Block, Error> {
+        let hash: H256 =
+            self.rpc.request("chain_getBlockHash", rpc_params![]).await.map_err(Error::chain)?;
+        self.client.at_block(hash).await.map_err(Error::chain)
     }
 
     pub(crate) async fn block(&self, number: u64) -> Result<Block, Error> {

@@ -2,6 +2,8 @@
 
 use twinmarket_protocol::{Address, Amount, Refusal};
 
+use crate::submit::LIFETIME_BLOCKS;
+
 /// Why a call, a read or a keystore operation failed. No message holds a secret.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -92,7 +94,7 @@ impl Error {
 
     pub(crate) fn lost_sight(cause: impl std::fmt::Display) -> Self {
         Self::Chain(format!(
-            "Lost sight of a transaction, which may still land. Look before you send it again. The cause: {cause}"
+            "Lost sight of a transaction, which may still land in the next {LIFETIME_BLOCKS} blocks. Do not pay again until it has or they have passed. The cause: {cause}"
         ))
     }
 

@@ -1,6 +1,6 @@
 //! Wallet keys, and a typed client for the market and federation contracts.
 //!
-//! The client reads only finalized blocks, dry-runs every call before it signs one, and returns
+//! The client acts only on finalized blocks, dry-runs every call before it signs one, and returns
 //! once the call is final.
 
 mod account;

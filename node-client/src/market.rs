@@ -57,6 +57,12 @@ impl Market {
         Ok(View { contract: self.0.clone(), block: self.chain().finalized().await? })
     }
 
+    /// The contract's state at the newest block, which may yet be undone. It can give a reason to
+    /// hold back, and never one to act.
+    pub async fn unfinalized_view(&self) -> Result<View, Error> {
+        Ok(View { contract: self.0.clone(), block: self.chain().best().await? })
+    }
+
     /// The contract whose registry names this market's models.
     pub async fn federations(&self) -> Result<Federations, Error> {
         Federations::at(self.chain(), self.view().await?.status().await?.federation).await

@@ -15,8 +15,11 @@ use crate::{Account, AccountId, Chain, Error};
 
 /// How many blocks a signed transaction stays valid for.
 pub(crate) const LIFETIME_BLOCKS: u64 = 256;
-/// How long to watch a transaction before leaving the caller to look at the chain again.
-const LONGEST_WATCH: Duration = Duration::from_secs(10 * 60);
+/// How long to watch a transaction before leaving the caller to look at the chain again. It leaves
+/// a relayer time to try a settlement several times before its deadline.
+const LONGEST_WATCH: Duration = Duration::from_secs(90);
+/// A node's codes for a transaction that is invalid, and for one whose nonce another in its pool has.
+const TURNED_AWAY: [i32; 2] = [1010, 1014];
 
 impl Chain {
     /// Signs and sends a call, and waits until it has succeeded in a finalized block. Calls that
@@ -74,6 +77,10 @@ fn rejection(error: &ExtrinsicError) -> Option<String> {
     else {
         return None;
     };
+    // After any other error, as from a gateway that timed out, the node may have taken it.
+    if !TURNED_AWAY.contains(&reply.code) {
+        return None;
+    }
     let detail = reply.data.as_ref().and_then(|data| serde_json::from_str(data.get()).ok());
     Some(detail.unwrap_or_else(|| reply.message.clone()))
 }

@@ -10,7 +10,7 @@ use twinmarket_twin::Twin;
 use twinmarket_vault::{self as vault, Password, Vault, write_atomically};
 use zeroize::{Zeroize, Zeroizing};
 
-use crate::{Error, Holdings, holdings::KEYS_FILE};
+use crate::{Error, Holdings, holdings::KEYS_FILE, schedule};
 
 const NAME: &str = "backup";
 const FORMAT_VERSION: u16 = 1;
@@ -105,6 +105,8 @@ impl Backup {
         for (name, (version, bytes)) in &self.twin.0 {
             match name.as_str() {
                 Ledger::FILE => {}
+                // The owner may have ended one since, and it would put new days on sale.
+                schedule::FILE => {}
                 Ledger::OPT_INS_FILE => OptIns::lock(&holdings.0)?.absorb(*version, bytes)?,
                 KEYS_FILE => holdings.add_seeds(bytes)?,
                 _ => replace(&holdings.0, name, *version, bytes)?,

@@ -6,6 +6,7 @@ use std::{
     collections::BTreeMap,
     fmt::Write,
     sync::{Arc, Mutex, PoisonError},
+    time::{Duration, Instant},
 };
 
 use twinmarket_http::{Response, text};
@@ -14,11 +15,13 @@ use twinmarket_protocol::{Address, Amount};
 use crate::{Error, Report, Step};
 
 const OUTCOMES: [&str; 4] = ["answered", "settled", "refunded", "failed"];
+/// A pass that takes longer than this is stuck.
+const LONGEST_PASS: Duration = Duration::from_secs(120);
 
 #[derive(Default)]
 struct Figures {
-    /// Whether each twin's last pass went through on a live chain.
-    twins: BTreeMap<Address, bool>,
+    /// When each twin's last pass ended, if it went through on a live chain.
+    twins: BTreeMap<Address, Option<Instant>>,
     /// In the order of [`OUTCOMES`].
     orders: [u64; 4],
     earned: Amount,
@@ -31,13 +34,14 @@ pub(crate) struct Health(Arc<Mutex<Figures>>);
 impl Health {
     /// No twin is healthy until its first pass.
     pub fn new(owners: impl Iterator<Item = Address>) -> Self {
-        let twins = owners.map(|owner| (owner, false)).collect();
+        let twins = owners.map(|owner| (owner, None)).collect();
         Self(Arc::new(Mutex::new(Figures { twins, ..Figures::default() })))
     }
 
     pub fn record(&self, owner: Address, pass: &Result<Report, Error>) {
         let mut figures = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        figures.twins.insert(owner, pass.as_ref().is_ok_and(|report| report.finality.is_ok()));
+        let went_through = pass.as_ref().is_ok_and(|report| report.finality.is_ok());
+        figures.twins.insert(owner, went_through.then(Instant::now));
         figures.failed_passes += u64::from(pass.is_err());
         for (_, outcome) in pass.iter().flat_map(|report| &report.orders) {
             let index = match outcome {
@@ -55,8 +59,10 @@ impl Health {
 
     pub fn respond(&self, path: &str) -> Response {
         let figures = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let (twins, healthy) =
-            (figures.twins.len(), figures.twins.values().filter(|it| **it).count());
+        let (twins, healthy) = (
+            figures.twins.len(),
+            figures.twins.values().flatten().filter(|ended| ended.elapsed() < LONGEST_PASS).count(),
+        );
         match path {
             "/healthz" if healthy == twins => text(200, "ok\n"),
             "/healthz" => text(503, format!("{healthy} of {twins} twins are being served\n")),

@@ -116,6 +116,15 @@ impl Holdings {
         Ok(self.0.remove(&settlement_file(charge))?)
     }
 
+    /// Notes the owner's wish, which holds even while their transaction has not landed.
+    pub(crate) fn note_declined(&self, charge: &Charge) -> Result<(), Error> {
+        Ok(self.0.write(&declined_file(charge), FORMAT_VERSION, &[])?)
+    }
+
+    pub(crate) fn is_declined(&self, charge: &Charge) -> Result<bool, Error> {
+        Ok(self.0.read(&declined_file(charge), FORMAT_VERSION)?.is_some())
+    }
+
     /// Every relayer key that the twin has had, oldest first.
     pub(crate) fn relayer_keys(&self) -> Result<Vec<Account>, Error> {
         Ok(self.seeds()?.as_chunks().0.iter().map(Account::from_seed).collect())
@@ -156,6 +165,10 @@ impl Holdings {
 
 fn snapshot_file(commitment: Scalar) -> String {
     format!("snapshots/{}", hex::encode(commitment.to_bytes()))
+}
+
+fn declined_file(charge: &Charge) -> String {
+    format!("declined/{}", hex::encode(charge.id()))
 }
 
 fn settlement_file(charge: &Charge) -> String {

@@ -58,9 +58,12 @@ impl Owner {
             .await?)
     }
 
-    /// Makes a snapshot the one that later offers on `listing` ask.
+    /// Makes a snapshot the one that later offers on `listing` ask. It ends the listing's schedule,
+    /// which would otherwise undo the choice.
     pub async fn refresh(&self, listing: ListingId, draft: &Draft) -> Result<(), Error> {
+        let _turn = self.holdings.take_turn().await?;
         self.own_listing(listing).await?;
+        self.holdings.set_schedule(self.market.id(), listing, None)?;
         self.holdings.keep(draft)?;
         Ok(self.market.post_snapshot(&self.account, listing, draft.snapshot()).await?)
     }
@@ -133,8 +136,12 @@ impl Owner {
         let _turn = self.holdings.take_turn().await?;
         let order = self.market.view().await?.order(id).await?;
         order.check_open()?;
-        if self.holdings.ledger().holds(&charge_of(self.market.id(), id, &order.offer))? {
+        let charge = charge_of(self.market.id(), id, &order.offer);
+        if self.holdings.ledger().holds(&charge)? {
             return Err(Error::KeyAlreadySent(id));
+        }
+        if self.market.view().await?.listing(order.listing).await?.owner == self.account.address() {
+            self.holdings.note_declined(&charge)?;
         }
         self.market.decline(&self.account, id, RefundReason::Declined).await?;
         pay_refund(&self.market, &self.account, order.buyer).await;

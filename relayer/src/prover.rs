@@ -1,8 +1,11 @@
 //! An order's answer and its proof, in the circuit for its kind of query.
 
-use std::{num::NonZero, sync::Arc, thread};
+use std::{num::NonZero, sync::Arc, thread, time::Duration};
 
-use tokio::sync::{OnceCell, Semaphore};
+use tokio::{
+    sync::{OnceCell, Semaphore},
+    time::{Instant, sleep},
+};
 use twinmarket_mailbox::Mailbox;
 use twinmarket_node_client::View;
 use twinmarket_proofs::{Answer, ModelProvingKey, Opening, ProvingKey, Verifier, Weights};
@@ -50,29 +53,62 @@ impl Prover {
         mailbox: &Mailbox,
         task: Task,
         key: Scalar,
+        pace: Duration,
     ) -> Result<Proof, Error> {
         let circuit =
             if matches!(task, Task::Model(..)) { Circuit::Model } else { Circuit::Aggregate };
         let verifier = Verifier::new(&view.verifying_key(circuit).await?)?;
         let fetch = async || proving_key(view, mailbox, circuit).await;
-        let _core = self.cores.acquire().await.map_err(|_| Error::Interrupted)?;
         let (claim, proof) = match task {
             Task::Aggregate(opening, statement) => {
                 let load = async || Ok::<_, Error>(ProvingKey::from_bytes(&fetch().await?)?.into());
                 let prover = Arc::clone(self.aggregate.get_or_try_init(load).await?);
                 let statement = Statement { key, ..statement };
-                let proof = blocking(move || prover.prove(&opening, &statement)).await?;
-                (Claim::Aggregate(statement), proof)
+                let work = move || prover.prove(&opening, &statement);
+                (Claim::Aggregate(statement), self.paced(pace, work).await?)
             }
             Task::Model(opening, weights, statement) => {
                 let load =
                     async || Ok::<_, Error>(ModelProvingKey::from_bytes(&fetch().await?)?.into());
                 let prover = Arc::clone(self.model.get_or_try_init(load).await?);
                 let statement = ModelStatement { key, ..statement };
-                let proof = blocking(move || prover.prove(&opening, &weights, &statement)).await?;
-                (Claim::Model(statement), proof)
+                let work = move || prover.prove(&opening, &weights, &statement);
+                (Claim::Model(statement), self.paced(pace, work).await?)
             }
         };
         if verifier.verify_claim(&claim, &proof) { Ok(proof) } else { Err(Error::KeysDisagree) }
+    }
+
+    /// It keeps its core until the beat, or the times of proofs that queue would add up and show.
+    async fn paced(
+        &self,
+        pace: Duration,
+        work: impl FnOnce() -> Result<Proof, twinmarket_proofs::Error> + Send + 'static,
+    ) -> Result<Proof, Error> {
+        let _core = self.cores.acquire().await.map_err(|_| Error::Interrupted)?;
+        let started = Instant::now();
+        let proof = blocking(work).await?;
+        sleep(wait_for_beat(started.elapsed(), pace)).await;
+        Ok(proof)
+    }
+}
+
+/// How long from `elapsed` to the next whole multiple of `pace`.
+fn wait_for_beat(elapsed: Duration, pace: Duration) -> Duration {
+    let past_beat = elapsed.as_nanos().checked_rem(pace.as_nanos()).unwrap_or_default();
+    pace.saturating_sub(Duration::from_nanos(past_beat.try_into().unwrap_or(u64::MAX)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn proofs_of_any_length_end_on_a_beat() {
+        let wait = |elapsed, pace| {
+            wait_for_beat(Duration::from_millis(elapsed), Duration::from_millis(pace)).as_millis()
+        };
+        assert_eq!([wait(400, 2000), wait(900, 2000), wait(2300, 2000)], [1600, 1100, 1700]);
+        assert_eq!(wait(400, 0), 0);
     }
 }

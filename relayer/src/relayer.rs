@@ -6,6 +6,7 @@ use std::{
 };
 
 use futures::{StreamExt, stream};
+use tokio::sync::OnceCell;
 use twinmarket_federation::Board;
 use twinmarket_mailbox::Mailbox;
 use twinmarket_node_client::Market;
@@ -50,7 +51,7 @@ pub struct Relayer {
     pub(crate) prover: Arc<Prover>,
     pub(crate) pace: Duration,
     owner: Address,
-    has_counted_training: bool,
+    board: OnceCell<Board>,
 }
 
 impl Relayer {
@@ -74,7 +75,7 @@ impl Relayer {
             prover: Arc::new(Prover::new()),
             pace: Self::DEFAULT_PACE,
             owner,
-            has_counted_training: false,
+            board: OnceCell::new(),
         }
     }
 
@@ -98,24 +99,34 @@ impl Relayer {
     /// Follows the log, and raises the ledger to the sales and the training that the chain shows, so
     /// that an old backup cannot rewind it.
     pub async fn catch_up(&mut self) -> Result<(), Error> {
+        self.follow_sales().await?;
+        self.count_training().await
+    }
+
+    /// It raises by every sale each time, since the ledger can be replaced while this runs.
+    async fn follow_sales(&mut self) -> Result<(), Error> {
         let log = self.market.view().await?.log_since(self.watch.head).await?;
         self.watch.follow(log, &self.holdings)?;
         if !self.watch.sold.is_empty() {
             self.holdings.ledger().raise(&self.watch.sold)?;
-            self.watch.sold.clear();
-        }
-        if !self.has_counted_training {
-            let board = Board::new(self.market.federations().await?, self.mailbox.clone());
-            board.raise_ledger(&self.holdings.ledger(), self.owner).await?;
-            self.has_counted_training = true;
         }
         Ok(())
     }
 
-    /// Catches up, takes the next step on each open order, and pays the owner what they have earned.
+    /// It may need the mailbox, so it comes before each new key and never before a refund or a retry.
+    pub(crate) async fn count_training(&self) -> Result<(), Error> {
+        let open = async || {
+            Ok::<_, Error>(Board::new(self.market.federations().await?, self.mailbox.clone()))
+        };
+        let board = self.board.get_or_try_init(open).await?;
+        Ok(board.raise_ledger(&self.holdings.ledger(), self.owner).await?)
+    }
+
+    /// Follows the log, takes the next step on each open order, pays the owner what they have
+    /// earned, and posts the snapshots that are due.
     pub async fn run_once(&mut self) -> Result<Report, Error> {
         let _turn = self.holdings.take_turn().await?;
-        self.catch_up().await?;
+        self.follow_sales().await?;
 
         let this = &*self;
         let serve =

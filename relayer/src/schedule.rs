@@ -5,13 +5,14 @@
 
 use std::{collections::BTreeMap, num::NonZeroU32};
 
+use alloy_primitives::keccak256;
 use codec::{DecodeAll, Encode};
 use twinmarket_protocol::{Day, ListingId, Snapshot, Timestamp, Window};
 use twinmarket_twin::Twin;
 
 use crate::{Draft, Error, Holdings, Relayer, watch::Offering};
 
-const FILE: &str = "schedules";
+pub(crate) const FILE: &str = "schedules";
 const FORMAT_VERSION: u16 = 1;
 pub(crate) const SECONDS_A_DAY: u64 = 24 * 60 * 60;
 
@@ -27,7 +28,9 @@ impl Holdings {
     ) -> Result<(), Error> {
         let _lock = self.0.lock(FILE)?;
         let mut schedules = self.schedules()?;
-        schedules.remove(&(market, listing));
+        if schedules.remove(&(market, listing)).is_none() && days.is_none() {
+            return Ok(());
+        }
         schedules.extend(days.map(|days| ((market, listing), days)));
         Ok(self.0.write(FILE, FORMAT_VERSION, &schedules.encode())?)
     }
@@ -37,20 +40,43 @@ impl Holdings {
         Ok(DecodeAll::decode_all(&mut &file.bytes[..]).map_err(|_| self.0.damaged(FILE))?)
     }
 
-    /// Whether this twin's own relayer made `snapshot` to follow the owner's `chosen` one.
-    pub(crate) fn has_scheduled(
+    /// The snapshot of `range` that this twin's relayer has made to follow the owner's `chosen` one.
+    pub(crate) fn scheduled(
         &self,
         listing: ListingId,
         chosen: &Snapshot,
-        snapshot: &Snapshot,
-    ) -> Result<bool, Error> {
-        let stored = self.0.read(&scheduled_file(snapshot), FORMAT_VERSION)?;
-        Ok(stored.is_some_and(|file| *file.bytes == (listing, chosen, snapshot).encode()))
+        range: Window,
+    ) -> Result<Option<Snapshot>, Error> {
+        let name = scheduled_file(listing, chosen, range);
+        let Some(file) = self.0.read(&name, FORMAT_VERSION)? else { return Ok(None) };
+        Ok(Some(Snapshot::decode_all(&mut &file.bytes[..]).map_err(|_| self.0.damaged(&name))?))
+    }
+
+    /// It is made once, so a post that is repeated posts the same. And it is stored before it is
+    /// posted, since one that the twin does not know for its own is never served.
+    fn make_scheduled(
+        &self,
+        listing: ListingId,
+        chosen: &Snapshot,
+        range: Window,
+    ) -> Result<Snapshot, Error> {
+        if let Some(snapshot) = self.scheduled(listing, chosen, range)? {
+            return Ok(snapshot);
+        }
+        let timeline = Twin::new(self.0.clone()).timeline()?;
+        let draft = Draft::new(&timeline, Some(range.first()), Some(range.last()))?;
+        self.keep(&draft)?;
+        self.0.write(
+            &scheduled_file(listing, chosen, range),
+            FORMAT_VERSION,
+            &draft.snapshot().encode(),
+        )?;
+        Ok(draft.snapshot())
     }
 }
 
-fn scheduled_file(snapshot: &Snapshot) -> String {
-    format!("scheduled/{}", hex::encode(snapshot.commitment.to_bytes()))
+fn scheduled_file(listing: ListingId, chosen: &Snapshot, range: Window) -> String {
+    format!("scheduled/{}", hex::encode(keccak256((listing, chosen, range).encode())))
 }
 
 /// The range that is due at `now`: as many days as the owner chose, up to the last before this
@@ -75,15 +101,8 @@ impl Relayer {
         for (&id, offering) in &self.watch.listings {
             let days = schedules.get(&(self.market.id(), id));
             let Some(range) = days.and_then(|&days| due(offering, days, now)) else { continue };
-            let timeline = Twin::new(self.holdings.0.clone()).timeline()?;
-            let draft = Draft::new(&timeline, Some(range.first()), Some(range.last()))?;
-            let (snapshot, listing) =
-                (draft.snapshot(), self.market.view().await?.listing(id).await?);
-
-            // Stored first: a snapshot that the twin does not know for its own is never served.
-            self.holdings.keep(&draft)?;
-            let origin = (id, offering.chosen, snapshot).encode();
-            self.holdings.0.write(&scheduled_file(&snapshot), FORMAT_VERSION, &origin)?;
+            let snapshot = self.holdings.make_scheduled(id, &offering.chosen, range)?;
+            let listing = self.market.view().await?.listing(id).await?;
             self.market
                 .post_snapshot(&self.holdings.relayer_key(listing.relayer)?, id, snapshot)
                 .await?;

@@ -5,10 +5,10 @@
 
 use std::time::Duration;
 
-use tokio::time::{Instant, sleep};
+use tokio::time::sleep;
 use twinmarket_federation::{Fault, fetch_model, provable};
 use twinmarket_ledger::Charge;
-use twinmarket_node_client::{self as client, Account, Market};
+use twinmarket_node_client::{self as client, Account, Market, View};
 use twinmarket_proofs::{Weights, noise_table_for};
 use twinmarket_protocol::{
     Address, Amount, Claim, Grant, Listing, ModelQuery, Order, OrderId, OrderState, Proof,
@@ -27,7 +27,7 @@ use crate::{
 const RETRY_DELAYS: [Duration; 3] =
     [Duration::from_millis(200), Duration::from_secs(1), Duration::from_secs(3)];
 
-/// An order and all that bears on it, at one finalized block.
+/// An order and all that bears on it, at one block.
 struct Case {
     id: OrderId,
     order: Order,
@@ -59,7 +59,7 @@ fn decline_unless(condition: bool, reason: RefundReason) -> Result<(), Stop> {
 impl Relayer {
     /// Takes the seller's next step, if it is the seller's turn.
     pub(crate) async fn serve(&self, id: OrderId) -> Result<Option<Step>, Error> {
-        let case = self.case(id).await?;
+        let case = self.case(self.market.view().await?, id).await?;
         let outcome = match case.order.state {
             OrderState::Settled | OrderState::Refunded => Ok(None),
             _ if case.order.is_overdue(case.now) => self.expire(&case).await,
@@ -84,8 +84,7 @@ impl Relayer {
         }
     }
 
-    async fn case(&self, id: OrderId) -> Result<Case, Error> {
-        let view = self.market.view().await?;
+    async fn case(&self, view: View, id: OrderId) -> Result<Case, Error> {
         let order = view.order(id).await?;
         let listing = view.listing(order.listing).await?;
         let charge = charge_of(self.market.id(), id, &order.offer);
@@ -118,6 +117,8 @@ impl Relayer {
             return Ok(None);
         }
 
+        self.count_training().await?;
+        self.check_terms(case)?;
         let answer = self.work_out(case).await?.answer()?;
         let envelope = slot.seal(&answer.locked, &case.order.offer.buyer_key, &case.relayer);
         slot.post(&self.mailbox, &envelope.ok_or(Stop::Decline(RefundReason::BadOffer))?).await?;
@@ -140,26 +141,35 @@ impl Relayer {
     /// All that must be so before a key is first sent. The ledger's charge is the point of no return.
     async fn commit_to_settle(&self, case: &Case) -> Result<(Scalar, Proof), Stop> {
         self.check_terms(case)?;
-        check_finality(case.now)?;
+        self.check_can_send(case).await?;
         let task = self.work_out(case).await?;
         let answer = task.answer()?;
         let confirmed_ours = answer.locked.confirmation() == case.order.confirmation;
         decline_unless(confirmed_ours, RefundReason::BadConfirmation)?;
-        let proof = self.prove(task, answer.key).await?;
+        let view = self.market.view().await?;
+        let proof = self.prover.prove(&view, &self.mailbox, task, answer.key, self.pace).await?;
 
-        // Proving took time, in which the owner may have changed their mind.
-        let case = self.case(case.id).await?;
-        case.order.check_state(OrderState::Confirmed)?;
-        self.check_terms(&case)?;
-        check_finality(case.now)?;
-        // A settlement that the relayer cannot pay for would still show its key to the node. Others
-        // may be on their way, and each costs under a quarter of the allowance.
-        let allowances = 1 + self.watch.open.len().min(ORDERS_AT_ONCE) as u128 / 4;
-        let fees = Amount(Market::CALL_ALLOWANCE.0 * allowances);
-        self.market.chain().check_can_pay(case.relayer.id(), fees).await?;
+        // Proving took time, in which the owner may have changed their mind. What is not yet final
+        // cannot allow a key, but it can stop one.
+        self.count_training().await?;
+        let case = self.case(self.market.view().await?, case.id).await?;
+        self.check_can_send(&case).await?;
+        for seen in [&case, &self.case(self.market.unfinalized_view().await?, case.id).await?] {
+            seen.order.check_state(OrderState::Confirmed)?;
+            self.check_terms(seen)?;
+        }
         self.holdings.keep_settlement(&case.charge, answer.key, &proof)?;
         decline_unless(self.holdings.ledger().try_charge(&case.charge)?, RefundReason::NoBudget)?;
         Ok((answer.key, proof))
+    }
+
+    /// A settlement that cannot land would still show its key to the node.
+    async fn check_can_send(&self, case: &Case) -> Result<(), Error> {
+        check_finality(case.now)?;
+        // Others may be on their way, and each costs under a quarter of the allowance.
+        let allowances = 1 + self.watch.open.len().min(ORDERS_AT_ONCE) as u128 / 4;
+        let fees = Amount(Market::CALL_ALLOWANCE.0 * allowances);
+        Ok(self.market.chain().check_can_pay(case.relayer.id(), fees).await?)
     }
 
     /// The relayer's own check of consent, privacy and time, which does not trust the contract's.
@@ -168,6 +178,7 @@ impl Relayer {
         let consent = grant.check_consent(listing, order.buyer, &order.offer, *now);
         let unapproved = order.state == OrderState::Confirmed && order.awaits_approval(grant);
         decline_unless(consent.is_ok() && !unapproved, RefundReason::NoConsent)?;
+        decline_unless(!self.holdings.is_declined(&case.charge)?, RefundReason::Declined)?;
         let in_time = now.plus(Self::DEADLINE_MARGIN) <= order.offer.deadline;
         decline_unless(in_time, RefundReason::TooLate)?;
         decline_unless(self.holdings.ledger().has_room_for(&case.charge)?, RefundReason::NoBudget)
@@ -204,13 +215,6 @@ impl Relayer {
         weights.filter(|it| it.terms() == query.terms).ok_or(Stop::Decline(RefundReason::BadModel))
     }
 
-    async fn prove(&self, task: Task, key: Scalar) -> Result<Proof, Error> {
-        let (view, started) = (self.market.view().await?, Instant::now());
-        let proof = self.prover.prove(&view, &self.mailbox, task, key).await?;
-        sleep(wait_for_beat(started.elapsed(), self.pace)).await;
-        Ok(proof)
-    }
-
     async fn send_key(&self, case: &Case, key: Scalar, proof: &Proof) -> Result<(), Error> {
         let mut delays = RETRY_DELAYS.into_iter();
         loop {
@@ -231,25 +235,5 @@ impl Relayer {
 pub(crate) async fn pay_refund(market: &Market, payer: &Account, buyer: Address) {
     if market.chain().code(buyer).await.is_ok_and(|code| code.is_empty()) {
         market.withdraw(payer, buyer).await.ok();
-    }
-}
-
-/// How long from `elapsed` to the next whole multiple of `pace`.
-fn wait_for_beat(elapsed: Duration, pace: Duration) -> Duration {
-    let past_beat = elapsed.as_nanos().checked_rem(pace.as_nanos()).unwrap_or_default();
-    pace.saturating_sub(Duration::from_nanos(past_beat.try_into().unwrap_or(u64::MAX)))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn proofs_of_any_length_end_on_a_beat() {
-        let wait = |elapsed, pace| {
-            wait_for_beat(Duration::from_millis(elapsed), Duration::from_millis(pace)).as_millis()
-        };
-        assert_eq!([wait(400, 2000), wait(900, 2000), wait(2300, 2000)], [1600, 1100, 1700]);
-        assert_eq!(wait(400, 0), 0);
     }
 }

@@ -44,7 +44,7 @@ pub(crate) struct Watch {
     pub listings: BTreeMap<ListingId, Offering>,
     pub grants: BTreeMap<GrantId, ListingId>,
     pub open: BTreeMap<OrderId, OpenOrder>,
-    /// Sales that the ledger may not have heard of yet.
+    /// Every sale so far.
     pub sold: Vec<Charge>,
 }
 
@@ -83,7 +83,8 @@ impl Watch {
                 if by == self.owner {
                     *offering = Offering::of_owner(snapshot, time);
                 } else if snapshot.range.last() > offering.endorsed.range.last()
-                    && holdings.has_scheduled(listing, &offering.chosen, &snapshot)?
+                    && holdings.scheduled(listing, &offering.chosen, snapshot.range)?
+                        == Some(snapshot)
                 {
                     (offering.endorsed, offering.posted) = (snapshot, time);
                 }

@@ -10,6 +10,7 @@ mod keystore;
 mod listings;
 mod models;
 mod money;
+mod network;
 mod offers;
 mod relayer;
 mod schedules;

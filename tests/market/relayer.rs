@@ -193,3 +193,40 @@ async fn orders_that_are_served_side_by_side_each_settle_once() {
     );
     world.assert_sound().await;
 }
+
+#[tokio::test]
+async fn finality_that_stalls_while_the_proof_is_being_made_stops_the_key() {
+    let world = World::new().await;
+    let order = world.confirmed(ask("1")).await;
+    let (tap, market) = Tap::on(&world).await;
+    let mut relayer = world.relayer_on(market);
+    let stall = async {
+        tap.until_proving().await;
+        tap.lag(Relayer::FINALITY_MARGIN + 5);
+    };
+    let (report, ()) = tokio::join!(relayer.run_once(), stall);
+    assert!(report.unwrap().orders[0].1.is_err() && !tap.heard(world.statement(order).await.key));
+}
+
+#[tokio::test]
+async fn an_owners_decline_stops_the_key_even_if_it_has_not_landed() {
+    let world = World::new().await;
+    let order = world.confirmed(ask("1")).await;
+    let (tap, market) = Tap::on(&world).await;
+    tap.drop_transactions();
+    let cut_off = Owner::new(market, world.owner.clone(), world.holdings.clone());
+    assert!(cut_off.decline(order).await.unwrap_err().to_string().contains("may still land"));
+    assert_eq!(world.serve().await, [Step::Refunded(RefundReason::Declined)]);
+}
+
+#[tokio::test]
+async fn a_ledger_that_is_started_afresh_under_a_running_relayer_is_raised_again() {
+    let world = World::new().await;
+    world.settled(ask("2")).await;
+    let mut relayer = world.relayer_on(world.market.clone());
+    relayer.run_once().await.unwrap();
+    world.twin_vault.remove(twinmarket_ledger::Ledger::FILE).unwrap();
+    world.holdings.ledger().set_cap(of("10")).unwrap();
+    relayer.run_once().await.unwrap();
+    assert_eq!(world.ledger_spent(), of("2"));
+}

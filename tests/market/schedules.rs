@@ -49,6 +49,32 @@ async fn a_stolen_key_cannot_bring_one_back_once_the_owner_has_chosen_another() 
     world.market.post_snapshot(&world.relayer_key().await, LISTING, earlier).await.unwrap();
     world.offered(ask("1")).await;
     assert_eq!(world.serve().await, [Step::Refunded(RefundReason::SnapshotGone)]);
+    world.wait(WEEK);
+    assert_eq!(refreshed(&world).await, [], "the owner's choice ended the schedule");
+}
+
+#[tokio::test]
+async fn a_post_that_is_lost_is_repeated_with_the_same_snapshot() {
+    let world = scheduled().await;
+    world.wait(WEEK);
+    let (tap, market) = Tap::on(&world).await;
+    tap.drop_transactions();
+    assert!(world.relayer_on(market).run_once().await.unwrap().refreshed.is_err());
+    assert_eq!(refreshed(&world).await, [LISTING]);
+    assert!(tap.heard(world.listing().await.snapshot.commitment));
+}
+
+#[tokio::test]
+async fn a_backup_does_not_bring_back_a_schedule_that_was_ended() {
+    let world = scheduled().await;
+    let backup =
+        twinmarket_relayer::Backup::take(world.owner.address(), &world.holdings, &world.purchases)
+            .await
+            .unwrap();
+    world.as_owner().schedule(LISTING, None).await.unwrap();
+    backup.restore(&world.holdings, &world.purchases).await.unwrap();
+    world.wait(WEEK);
+    assert_eq!(refreshed(&world).await, []);
 }
 
 #[tokio::test]

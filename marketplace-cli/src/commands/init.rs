@@ -105,7 +105,6 @@ async fn join(context: &Context, mut deployment: Deployment) -> Result<Output> {
             "operator": operator,
             "deployed": false,
             "home": home,
-            "chain": deployment.chain,
             "mailbox": deployment.mailbox,
         }),
         format!(

@@ -13,7 +13,7 @@ use twinmarket_twin::Twin;
 use crate::{commands::consent, context::Context, parse, shell::Output};
 
 const SCHEDULE_NOTICE: &str = "Each new snapshot is as long as the one that you last published, and \
-    covers the latest days. So all that you import from now on is for sale under your grants.";
+    covers the latest days. So those are for sale under your grants, with any that you have held back.";
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -34,7 +34,7 @@ Examples:
         #[command(flatten)]
         snapshot: SnapshotArgs,
     },
-    /// Give a listing a new snapshot. Do it by the calendar: the chain shows when you did
+    /// Give a listing a new snapshot, and end its schedule. Do it by the calendar: the chain shows when you did
     #[command(after_help = "Example:\n  twinmarket listing refresh 1 --to 2025-06-30")]
     Refresh {
         listing: ListingId,

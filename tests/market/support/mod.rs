@@ -11,7 +11,7 @@ use std::{fs, path::Path, str::FromStr, sync::LazyLock, time::Duration};
 pub use consortium::Consortium;
 pub use tap::Tap;
 use tempfile::TempDir;
-pub use twin::{public_file, steps_on};
+pub use twin::{public_file, steps_on, write_export};
 use twinmarket_audit::{Evidence, Report, TrainingEvidence};
 use twinmarket_embedded::EmbeddedChain;
 pub use twinmarket_mailbox::Mailbox;
@@ -57,7 +57,7 @@ pub struct World {
     pub twin: Twin,
     pub holdings: Holdings,
     pub twin_vault: Vault,
-    purchases: Vault,
+    pub purchases: Vault,
 }
 
 impl World {
@@ -134,21 +134,8 @@ impl World {
         listing
     }
 
-    /// Anyone may ask anything about steps, for research, for 30 days.
     pub async fn terms(&self) -> Terms {
-        Terms {
-            buyer: None,
-            metrics: [Metric::Steps].into_iter().collect(),
-            features: Set::EMPTY,
-            kinds: QueryKind::ALL.iter().copied().collect(),
-            models: Vec::new(),
-            aggregators: None,
-            purposes: [Purpose::Research].into_iter().collect(),
-            max_epsilon: Epsilon::MAX,
-            max_sales: 100,
-            expires: self.now().await.plus(30 * DAY),
-            conditions: Set::EMPTY,
-        }
+        terms_from(self.now().await)
     }
 
     pub fn as_owner(&self) -> Owner {
@@ -274,6 +261,23 @@ impl World {
         assert_eq!(self.audit().await.faults, []);
         let status = &evidence.state.status;
         assert_eq!(evidence.balance.0, status.escrowed.0 + status.credited.0);
+    }
+}
+
+/// Anyone may ask anything about steps, for research, for 30 days.
+pub fn terms_from(now: Timestamp) -> Terms {
+    Terms {
+        buyer: None,
+        metrics: [Metric::Steps].into_iter().collect(),
+        features: Set::EMPTY,
+        kinds: QueryKind::ALL.iter().copied().collect(),
+        models: Vec::new(),
+        aggregators: None,
+        purposes: [Purpose::Research].into_iter().collect(),
+        max_epsilon: Epsilon::MAX,
+        max_sales: 100,
+        expires: now.plus(30 * DAY),
+        conditions: Set::EMPTY,
     }
 }
 
