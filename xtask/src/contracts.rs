@@ -1,18 +1,18 @@
 //! Compiles the ink! contracts to PolkaVM.
-//!
-//! That needs the standard library's source, and the same bytes need the same compiler, so it
-//! always uses Debian's packaged toolchain.
 
 use std::{
     env, fs,
     path::{Path, PathBuf},
-    process::Command,
 };
 
 use anyhow::{Context, Result, anyhow, ensure};
 use polkavm_linker::{Config, RustcVersion, TargetInstructionSet, TargetJsonArgs};
 
-use crate::rustc_wrapper;
+use crate::{
+    debian,
+    folders::{checkout, target_dir},
+    rustc_wrapper,
+};
 
 const CONTRACTS: [&str; 2] = ["federation", "market"];
 const TARGET: &str = "riscv64emac-unknown-none-polkavm";
@@ -65,26 +65,16 @@ fn cargo(subcommand: &str, trailing: &[&str]) -> Result<()> {
         let path = Path::new("/usr/bin").join(tool);
         ensure!(path.exists(), "{} is missing. On Debian 12, run: {INSTALL}", path.display());
     }
-    let status = Command::new("/usr/bin/cargo")
+    let status = debian::cargo(RUSTFLAGS)?
         .current_dir(checkout()?.join("contracts"))
         .args([subcommand, "--release", "--locked", "--target"])
         .arg(target_file()?)
         .args(["-Zjson-target-spec", "-Zbuild-std=core,alloc"])
         .arg("-Zbuild-std-features=compiler-builtins-mem")
         .args(trailing)
-        // Cargo looks for subcommands in rustup's folder first unless that is on the path.
-        .env(
-            "PATH",
-            env::join_paths(["/usr/bin".into(), "/bin".into(), cargo_home()?.join("bin")])?,
-        )
         .env("CARGO_TARGET_DIR", build_dir()?)
-        .env("RUSTC", "/usr/bin/rustc")
-        .env("RUSTC_BOOTSTRAP", "1")
         .env("RUSTC_WRAPPER", env::current_exe()?)
         .env(rustc_wrapper::MARKER, "1")
-        .env("RUSTFLAGS", RUSTFLAGS)
-        .env("CARGO_INCREMENTAL", "0")
-        .env_remove("CARGO_ENCODED_RUSTFLAGS")
         .status()?;
     ensure!(status.success(), "cargo {subcommand} failed on the contracts");
     Ok(())
@@ -113,21 +103,6 @@ fn target_file() -> Result<PathBuf> {
     Ok(path)
 }
 
-/// Read when the task runs, not when it is built, as checkouts may share one target folder.
-fn checkout() -> Result<PathBuf> {
-    let xtask = PathBuf::from(env::var_os("CARGO_MANIFEST_DIR").context("run `cargo xtask`")?);
-    Ok(xtask.parent().context("xtask is outside a checkout")?.to_owned())
-}
-
-fn cargo_home() -> Result<PathBuf> {
-    let default = || env::home_dir().map(|home| home.join(".cargo"));
-    env::var_os("CARGO_HOME").map(PathBuf::from).or_else(default).context("no home folder")
-}
-
 fn build_dir() -> Result<PathBuf> {
-    let target = match env::var_os("CARGO_TARGET_DIR") {
-        Some(dir) => std::path::absolute(dir)?,
-        None => checkout()?.join("target"),
-    };
-    Ok(target.join("contracts"))
+    Ok(target_dir()?.join("contracts"))
 }

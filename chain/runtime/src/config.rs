@@ -30,6 +30,7 @@ parameter_types! {
         Weight::from_parts(2 * WEIGHT_REF_TIME_PER_SECOND, 10 * 1024 * 1024),
         Perbill::from_percent(75),
     );
+    pub const MaxValidators: u32 = 100;
     pub const FlatFees: Multiplier = Multiplier::from_u32(1);
     pub const CodeLockup: Perbill = Perbill::from_percent(30);
     pub const EthereumShareOfBlock: FixedU128 = FixedU128::from_rational(9, 10);
@@ -52,9 +53,29 @@ impl frame_system::Config for Runtime {
 
 impl pallet_timestamp::Config for Runtime {
     type Moment = u64;
+    // Not tied to Aura's slot: the embedded chain and `--dev` make blocks at any time.
     type OnTimestampSet = ();
     type MinimumPeriod = ConstU64<1>;
     type WeightInfo = ();
+}
+
+impl pallet_aura::Config for Runtime {
+    type AuthorityId = sp_consensus_aura::sr25519::AuthorityId;
+    type MaxAuthorities = MaxValidators;
+    type DisabledValidators = ();
+    type AllowMultipleBlocksPerSlot = ConstBool<false>;
+    // In milliseconds: two seconds to fill a block, and one to pass it on.
+    type SlotDuration = ConstU64<3_000>;
+}
+
+impl pallet_grandpa::Config for Runtime {
+    type RuntimeEvent = RuntimeEvent;
+    type WeightInfo = ();
+    type MaxAuthorities = MaxValidators;
+    type MaxNominators = ConstU32<0>;
+    type MaxSetIdSessionEntries = ConstU64<0>;
+    type KeyOwnerProof = sp_core::Void;
+    type EquivocationReportSystem = ();
 }
 
 impl pallet_balances::Config for Runtime {

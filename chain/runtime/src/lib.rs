@@ -1,5 +1,7 @@
 //! The FRAME runtime that runs twinmarket's contracts: accounts, a clock, fees and `pallet-revive`.
 //!
+//! A network adds Aura and GRANDPA authorities at genesis. Without any, those two pallets are idle.
+//!
 //! It has no privileged origin, so nobody can change a contract's code or storage from outside.
 #![cfg_attr(not(feature = "std"), no_std)]
 #![allow(missing_docs, reason = "FRAME's macros write most of the public items")]
@@ -9,7 +11,7 @@ extern crate alloc;
 mod apis;
 mod config;
 
-use alloc::borrow::Cow;
+use alloc::{borrow::Cow, vec::Vec};
 
 use pallet_revive::evm::{runtime::EthExtra, tx_extension::SetOrigin};
 use sp_runtime::{
@@ -47,12 +49,19 @@ pub const VERSION: RuntimeVersion = RuntimeVersion {
     spec_name: Cow::Borrowed("twinmarket"),
     impl_name: Cow::Borrowed("twinmarket"),
     authoring_version: 1,
-    spec_version: 1,
+    spec_version: 2,
     impl_version: 1,
     apis: apis::RUNTIME_API_VERSIONS,
     transaction_version: 1,
     system_version: 1,
 };
+
+sp_runtime::impl_opaque_keys! {
+    pub struct SessionKeys {
+        pub aura: Aura,
+        pub grandpa: Grandpa,
+    }
+}
 
 type Extensions = (
     frame_system::CheckNonZeroSender<Runtime>,
@@ -113,6 +122,15 @@ mod runtime {
 
     #[runtime::pallet_index(1)]
     pub type Timestamp = pallet_timestamp;
+
+    #[runtime::pallet_index(2)]
+    pub type Aura = pallet_aura;
+
+    // Its calls need either root or a stake to slash, and this chain has neither.
+    #[runtime::pallet_index(3)]
+    #[runtime::disable_call]
+    #[runtime::disable_unsigned]
+    pub type Grandpa = pallet_grandpa;
 
     #[runtime::pallet_index(10)]
     pub type Balances = pallet_balances;
