@@ -26,12 +26,14 @@ pub fn confine_peers(network: &mut NetworkConfiguration) {
 
 /// Moves the RPC and metrics ports to loopback.
 pub fn confine_servers(config: &mut Configuration) {
-    let rpc = config.rpc.addr.iter_mut().flatten().map(|endpoint| &mut endpoint.listen_addr);
-    let metrics = config.prometheus_config.iter_mut().map(|metrics| &mut metrics.port);
-    for socket in rpc.chain(metrics) {
-        match socket {
+    for endpoint in config.rpc.addr.iter_mut().flatten() {
+        match &mut endpoint.listen_addr {
             SocketAddr::V4(socket) => socket.set_ip(Ipv4Addr::LOCALHOST),
             SocketAddr::V6(socket) => socket.set_ip(Ipv6Addr::LOCALHOST),
         }
+    }
+    // There is only one socket for metrics, and Zombienet reads it over IPv4.
+    if let Some(metrics) = &mut config.prometheus_config {
+        metrics.port.set_ip(Ipv4Addr::LOCALHOST.into());
     }
 }
