@@ -26,7 +26,7 @@ pub async fn simulate(
     let delta_exponent = crate::delta_exponent(config.delta)?;
     let calls = 2 * u128::from(config.training.rounds) + sites.len() as u128 + 5;
     let funded = async |calls: u128| {
-        let account = Account::from_seed(&OsRng.r#gen());
+        let account = funder.kin_from_seed(&OsRng.r#gen());
         let float = Amount(Market::CALL_ALLOWANCE.0 * calls);
         board.contract.chain().transfer(funder, account.id(), float).await.map(|()| account)
     };

@@ -1,13 +1,16 @@
 //! A small HTTP/1 server: it accepts connections, bounds their number and time, and stops cleanly.
 //!
-//! Routing, and the size of a request's body, are the handler's to check.
+//! Routing, and the size of a request's body, are the handler's to check. The settings that the
+//! project's HTTP clients share are here too.
 
+mod client;
 mod connection;
 mod listener;
 mod seats;
 
 use std::io;
 
+pub use client::{agent_for, is_loopback};
 use http_body_util::{BodyExt, Full, combinators::UnsyncBoxBody};
 use hyper::{
     StatusCode,

@@ -4,8 +4,9 @@
 //! another will need, and a changed blob shows. Whatever is private is sealed to its recipient.
 
 mod client;
-mod folder;
+mod objects;
 mod place;
+mod s3;
 mod seal;
 mod server;
 mod store;

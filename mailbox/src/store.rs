@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use sha3::{Digest, Keccak256};
 
-use crate::{client::Client, folder::Folder};
+use crate::{client::Client, objects::Objects, s3};
 
 /// The mailbox could not be read or written.
 #[derive(Debug, thiserror::Error)]
@@ -25,7 +25,7 @@ pub struct Mailbox(Store);
 
 #[derive(Clone)]
 enum Store {
-    Folder(Folder),
+    Objects(Objects),
     Server(Client),
 }
 
@@ -40,7 +40,8 @@ pub struct Names {
 }
 
 impl Mailbox {
-    /// The mailbox at `http://HOST:PORT[/PREFIX]`, `https://…`, `file://DIR` or a plain folder.
+    /// The mailbox at `http://HOST:PORT[/PREFIX]`, `https://…`, `s3://BUCKET[/PREFIX]`,
+    /// `file://DIR` or a plain folder. An S3 store takes its keys from the usual `AWS_` variables.
     /// Only the spelling is checked here: it is first touched when a step needs it.
     pub fn at(location: &str) -> Result<Self, Error> {
         let (scheme, rest) = location.split_once("://").unwrap_or(("file", location));
@@ -49,9 +50,10 @@ impl Mailbox {
                 Err(failed("its location is empty. Give a folder or a URL."))
             }
             "file" => Ok(Self::folder(rest)),
+            "s3" => Ok(Self(Store::Objects(s3::open(location)?))),
             "http" | "https" => Ok(Self(Store::Server(Client::new(location)?))),
             _ => Err(failed(format_args!(
-                "{scheme}:// is not supported. Give http://, https://, file:// or a folder."
+                "{scheme}:// is not supported. Give http://, https://, s3://, file:// or a folder."
             ))),
         }
     }
@@ -59,14 +61,14 @@ impl Mailbox {
     /// The mailbox in a local folder. It is first touched when a step needs it, so a broken one
     /// blocks no refund.
     pub fn folder(dir: impl Into<PathBuf>) -> Self {
-        Self(Store::Folder(Folder::new(dir.into())))
+        Self(Store::Objects(Objects::in_folder(dir.into())))
     }
 
     /// Adds a blob to `place`, and gives its hash.
     pub async fn put(&self, place: &str, blob: Vec<u8>) -> Result<[u8; 32], Error> {
         let hash = Keccak256::digest(&blob).into();
         match &self.0 {
-            Store::Folder(folder) => folder.put(place, hash, blob).await?,
+            Store::Objects(objects) => objects.put(place, hash, blob).await?,
             Store::Server(client) => client.put(place, hash, blob).await?,
         }
         Ok(hash)
@@ -90,7 +92,7 @@ impl Mailbox {
         max_len: u64,
     ) -> Result<Option<Vec<u8>>, Error> {
         let blob = match &self.0 {
-            Store::Folder(folder) => folder.get(place, hash, max_len).await?,
+            Store::Objects(objects) => objects.get(place, hash, max_len).await?,
             Store::Server(client) => client.get(place, hash, max_len).await?,
         };
         Ok(blob.filter(|blob| Keccak256::digest(blob)[..] == hash))
@@ -100,7 +102,7 @@ impl Mailbox {
     /// up the work on others.
     pub async fn names(&self, place: &str, most: usize) -> Result<Names, Error> {
         let mut names = match &self.0 {
-            Store::Folder(folder) => folder.names(place, most).await?,
+            Store::Objects(objects) => objects.names(place, most).await?,
             Store::Server(client) => client.names(place, most).await?,
         };
         names.hashes.sort_unstable();

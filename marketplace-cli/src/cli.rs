@@ -45,8 +45,8 @@ pub struct Globals {
     /// The account to act as [default: the only one]
     #[arg(long, global = true, env = "TWINMARKET_ACCOUNT", value_name = "NAME")]
     pub account: Option<String>,
-    /// A node's ws:// URL, `embedded`, or the folder of an embedded chain that several homes share [default: the one
-    /// given to `init`]
+    /// A node's ws:// URL, an Ethereum RPC's http:// URL, `embedded`, or the folder of an embedded
+    /// chain that several homes share [default: the one given to `init`]
     #[arg(long, global = true, env = "TWINMARKET_CHAIN", value_name = "URL")]
     pub chain: Option<String>,
     /// Read the password from the first line of this file

@@ -6,7 +6,7 @@ use anyhow::{Context as _, Result, anyhow, bail};
 use twinmarket_embedded::EmbeddedChain;
 use twinmarket_federation::Board;
 use twinmarket_mailbox::Mailbox;
-use twinmarket_node_client::{Account, AccountId, Chain, Market, Wallet};
+use twinmarket_node_client::{self as client, Account, AccountId, Chain, Market, Wallet};
 use twinmarket_protocol::{Address, Amount};
 use twinmarket_relayer::{Buyer, Holdings, Owner};
 use twinmarket_twin::{Timeline, Twin};
@@ -161,7 +161,12 @@ impl Context {
     pub async fn connect(&self) -> Result<Chain> {
         Ok(match self.location()? {
             Location::Folder(folder) => Chain::connect(EmbeddedChain::open(&folder.0)?).await?,
-            Location::Network(url) => Chain::dial(&url).await?,
+            Location::Network(url) => match Chain::dial(&url).await {
+                Err(unnamed @ client::Error::UnnamedChain) => {
+                    self.home.deployment()?.ok_or(unnamed)?.dial(&url).await?
+                }
+                other => other?,
+            },
         })
     }
 

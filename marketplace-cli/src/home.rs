@@ -42,10 +42,12 @@ impl Home {
             None if location == EMBEDDED => folder(self.0.join("chain")),
             None => folder(location.into()),
             Some(("file", dir)) => folder(dir.into()),
-            Some(("ws" | "wss", _)) => Ok(Location::Network(location.to_owned())),
+            Some(("ws" | "wss" | "http" | "https", _)) => {
+                Ok(Location::Network(location.to_owned()))
+            }
             Some((scheme, _)) => bail!(
-                "This version cannot reach a chain over {scheme}. Give --chain a node's ws:// or \
-                 wss:// URL, `embedded`, or the folder of an embedded chain."
+                "This version cannot reach a chain over {scheme}. Give --chain a node's ws(s):// URL, \
+                 an Ethereum RPC's http(s):// URL, `embedded`, or the folder of an embedded chain."
             ),
         }
     }
@@ -89,8 +91,15 @@ impl Home {
 /// Where a chain is.
 pub enum Location {
     Folder(ChainFolder),
-    /// A node's URL.
+    /// A node's or an Ethereum RPC's URL.
     Network(String),
+}
+
+impl Location {
+    /// Whether only Ethereum accounts can send here.
+    pub fn is_ethereum(&self) -> bool {
+        matches!(self, Self::Network(url) if url.starts_with("http"))
+    }
 }
 
 pub fn read_deployment(path: &Path) -> Result<Deployment> {

@@ -40,7 +40,11 @@ impl PasswordSource {
 
     /// The password for a new account. A person types it twice.
     pub fn fresh(&self, account: &str) -> Result<Password> {
-        let text = self.text(&format!("New password for {account}: "))?;
+        Ok(Password::new(self.fresh_text(account)?.as_str()))
+    }
+
+    pub fn fresh_text(&self, subject: &str) -> Result<Zeroizing<String>> {
+        let text = self.text(&format!("New password for {subject}: "))?;
         ensure!(
             !text.is_empty(),
             "The password is empty. Choose one, as it protects your data and money."
@@ -48,14 +52,14 @@ impl PasswordSource {
         if matches!(self, Self::Prompt) {
             ensure!(text == self.text("The same again: ")?, "The two passwords differ. Try again.");
         }
-        Ok(Password::new(text.as_str()))
+        Ok(text)
     }
 
-    fn text(&self, prompt: &str) -> Result<Zeroizing<String>> {
+    pub fn text(&self, prompt: &str) -> Result<Zeroizing<String>> {
         match self {
             Self::Known(text) => Ok(text.clone()),
             Self::File(path) => first_line(path),
-Self::Prompt => rpassword::prompt_password(prompt).map(Zeroizing::new).map_err(|_| {
+            Self::Prompt => rpassword::prompt_password(prompt).map(Zeroizing::new).map_err(|_| {
                 anyhow!("A password is needed and there is no terminal to ask on. Set {PASSWORD_VARIABLE} or give --password-file.")
             }),
         }

@@ -10,9 +10,12 @@ use subxt_signer::sr25519::{self, Keypair, PublicKey, Signature};
 use twinmarket_protocol::Address;
 use zeroize::Zeroizing;
 
-use crate::Error;
+use crate::{Error, EthereumKey, ethereum_key};
 
-/// An account as the chain names it: for a wallet, its sr25519 public key. It prints as SS58.
+const ETHEREUM_PADDING: [u8; 12] = [0xEE; 12];
+
+/// An account as the chain names it: an sr25519 public key, or an Ethereum address padded with
+/// `0xEE`. It prints as SS58.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct AccountId(pub [u8; 32]);
 
@@ -22,18 +25,25 @@ impl AccountId {
         text.parse().ok().map(|AccountId32(bytes)| Self(bytes))
     }
 
-    /// The address that contracts see, by `pallet-revive`'s mapping: an Ethereum account padded
-    /// with `0xEE` is its first 20 bytes, and any other the end of its Keccak-256 hash.
+    /// Whether it is an Ethereum account.
+    pub fn is_ethereum(&self) -> bool {
+        self.0.ends_with(&ETHEREUM_PADDING)
+    }
+
+    /// The address that contracts see: an Ethereum account's own, and for any other the end of its
+    /// Keccak-256 hash. A node is asked on connecting whether its chain agrees.
     pub fn address(&self) -> Address {
         let hash = keccak256(self.0);
-        let from_ethereum = self.0[20..] == [0xEE; 12];
         let mut address = Address::ZERO;
-        address.0.copy_from_slice(if from_ethereum { &self.0[..20] } else { &hash[12..] });
+        address.0.copy_from_slice(if self.is_ethereum() { &self.0[..20] } else { &hash[12..] });
         address
     }
 
     /// Whether this account made `signature` over `message`.
     pub fn verifies(&self, message: &[u8], signature: &[u8; 64]) -> bool {
+        if self.is_ethereum() {
+            return ethereum_key::verifies(self.address(), message, signature);
+        }
         sr25519::verify(&Signature(*signature), message, &PublicKey(self.0))
     }
 }
@@ -45,7 +55,7 @@ impl fmt::Display for AccountId {
 }
 
 /// A BIP-39 recovery phrase in English. It does not print, and is wiped when dropped.
-pub struct Phrase(Mnemonic);
+pub struct Phrase(pub(crate) Mnemonic);
 
 impl Phrase {
     /// Twenty-four new words from the operating system's randomness.
@@ -68,28 +78,61 @@ impl Phrase {
 }
 
 /// bip39's messages give a word's position and never the word.
-fn invalid_phrase(cause: impl fmt::Display) -> Error {
+pub(crate) fn invalid_phrase(cause: impl fmt::Display) -> Error {
     Error::InvalidPhrase(cause.to_string())
 }
 
 /// A key that can sign transactions and messages.
 #[derive(Clone)]
-pub struct Account(pub(crate) Keypair);
+pub struct Account(Key);
+
+#[derive(Clone)]
+enum Key {
+    Substrate(Keypair),
+    Ethereum(EthereumKey),
+}
+
+impl From<EthereumKey> for Account {
+    fn from(key: EthereumKey) -> Self {
+        Self(Key::Ethereum(key))
+    }
+}
 
 impl Account {
     /// The account that Polkadot wallets derive from this phrase.
     pub fn from_phrase(phrase: &Phrase) -> Result<Self, Error> {
-        Keypair::from_phrase(&phrase.0, None).map(Self).map_err(invalid_phrase)
+        Ok(Self(Key::Substrate(Keypair::from_phrase(&phrase.0, None).map_err(invalid_phrase)?)))
     }
 
     /// The account with this sr25519 seed.
     pub fn from_seed(seed: &[u8; 32]) -> Self {
-        Self(Keypair::from_secret_key(*seed).expect("any 32 bytes are an sr25519 seed"))
+        let key = Keypair::from_secret_key(*seed).expect("any 32 bytes are an sr25519 seed");
+        Self(Key::Substrate(key))
+    }
+
+    /// An Ethereum account made from a seed. Its key tells nothing of [`Self::from_seed`]'s.
+    pub fn ethereum_from_seed(seed: &[u8; 32]) -> Self {
+        let input = Zeroizing::new([b"twinmarket ethereum key", &seed[..]].concat());
+        let secret = Zeroizing::new(keccak256(input).0);
+        EthereumKey::from_secret(&secret).expect("all but 2^-127 of hashes are keys").into()
+    }
+
+    /// The account from `seed` that is of this one's kind, and so can send wherever this one can.
+    pub fn kin_from_seed(&self, seed: &[u8; 32]) -> Self {
+        if self.id().is_ethereum() { Self::ethereum_from_seed(seed) } else { Self::from_seed(seed) }
     }
 
     /// Its name on the chain.
     pub fn id(&self) -> AccountId {
-        AccountId(self.0.public_key().0)
+        match &self.0 {
+            Key::Substrate(key) => AccountId(key.public_key().0),
+            Key::Ethereum(key) => {
+                let mut id = [0; 32];
+                id[..20].copy_from_slice(&key.address().0);
+                id[20..].copy_from_slice(&ETHEREUM_PADDING);
+                AccountId(id)
+            }
+        }
     }
 
     /// Its name in contracts.
@@ -99,7 +142,19 @@ impl Account {
 
     /// Signs a message, which must start with a label that no transaction starts with.
     pub fn sign(&self, message: &[u8]) -> [u8; 64] {
-        self.0.sign(message).0
+        match &self.0 {
+            Key::Substrate(key) => key.sign(message).0,
+            Key::Ethereum(key) => key.sign_message(message),
+        }
+    }
+
+    /// Its key, if it is an Ethereum account.
+    pub fn ethereum_key(&self) -> Option<&EthereumKey> {
+        if let Key::Ethereum(key) = &self.0 { Some(key) } else { None }
+    }
+
+    pub(crate) fn substrate_key(&self) -> Option<&Keypair> {
+        if let Key::Substrate(key) = &self.0 { Some(key) } else { None }
     }
 }
 

@@ -2,76 +2,113 @@
 
 use std::sync::Arc;
 
-use alloy_primitives::U256;
-use codec::{DecodeAll, Encode};
-use subxt::{
-    OnlineClient, PolkadotConfig,
-    backend::LegacyBackend,
-    client::{ClientAtBlock, OnlineClientAtBlockImpl},
-    config::DefaultExtrinsicParamsBuilder,
-    dynamic,
-    transactions::Payload,
-    utils::{AccountId32, H256, MultiAddress, MultiSignature},
-};
-use subxt_rpcs::{RpcClient, RpcClientT, rpc_params};
+use subxt_rpcs::RpcClientT;
 use twinmarket_protocol::{Address, Amount};
+use url::Url;
 
-use crate::{Account, AccountId, Error, socket::Socket, submit::LIFETIME_BLOCKS};
-
-pub(crate) type Block = ClientAtBlock<PolkadotConfig, OnlineClientAtBlockImpl<PolkadotConfig>>;
+use crate::{
+    Account, AccountId, Error, Market,
+    block::Block,
+    call::{Call, Estimate, Receipt},
+    ethereum::Gateway,
+    substrate::{Node, Socket},
+};
 
 /// A chain, read at its finalized blocks.
 #[derive(Clone)]
-pub struct Chain {
-    client: OnlineClient<PolkadotConfig>,
-    /// The chain's smallest unit, in the 18 decimals that contracts see.
-    unit: u128,
-    pub(crate) rpc: RpcClient,
-    /// Held from reading a nonce until the node has the transaction.
-    pub(crate) signing: Arc<tokio::sync::Mutex<()>>,
+pub struct Chain(Endpoint);
+
+#[derive(Clone)]
+enum Endpoint {
+    Substrate(Arc<Node>),
+    Ethereum(Arc<Gateway>),
+}
+
+/// What a chain is known by.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ChainId {
+    /// The hash of its Substrate genesis block, which no other chain has.
+    pub genesis: [u8; 32],
+    /// The number that its Ethereum transactions are signed for.
+    pub ethereum: u64,
 }
 
 impl Chain {
-    /// Connects through any JSON-RPC transport.
+    /// Connects through any transport of a Substrate node's JSON-RPC.
     pub async fn connect(transport: impl RpcClientT) -> Result<Self, Error> {
-        let rpc = RpcClient::new(transport);
-        let backend = LegacyBackend::builder().build(rpc.clone());
-        let client = OnlineClient::from_backend(Arc::new(backend)).await.map_err(Error::chain)?;
-        let block = client.at_current_block().await.map_err(Error::chain)?;
-        let unit = constant::<u32>(&block, "Revive", "NativeToEthRatio")?.max(1).into();
-        Ok(Self { client, unit, rpc, signing: Arc::default() })
+        Ok(Self(Endpoint::Substrate(Node::connect(transport).await?.into())))
     }
 
-    /// Connects to the node at a `ws://` or `wss://` URL. If the connection breaks, the calls under
-    /// way fail and the next one dials again.
+    /// Connects to a Substrate node at a `ws://` or `wss://` URL, or to Ethereum JSON-RPC at an
+    /// `http://` or `https://` one. If the connection breaks, the calls under way fail and the next
+    /// one dials again.
     pub async fn dial(url: &str) -> Result<Self, Error> {
-        Self::connect(Socket::new(url)?).await
+        Self::dial_as(url, None).await
+    }
+
+    /// As [`Self::dial`], and it must be this chain. Ethereum JSON-RPC shows the genesis of
+    /// twinmarket's runtime only, so for any other it is taken from `id`.
+    pub async fn dial_known(url: &str, id: ChainId) -> Result<Self, Error> {
+        let chain = Self::dial_as(url, Some(id.genesis)).await?;
+        if chain.id() == id { Ok(chain) } else { Err(Error::OtherChain) }
+    }
+
+    async fn dial_as(url: &str, genesis: Option<[u8; 32]>) -> Result<Self, Error> {
+        match Url::parse(url) {
+            Ok(url) if matches!(url.scheme(), "ws" | "wss") => {
+                Self::connect(Socket::new(url)).await
+            }
+            Ok(url) if matches!(url.scheme(), "http" | "https") => {
+                Ok(Self(Endpoint::Ethereum(Gateway::connect(url, genesis).await?.into())))
+            }
+            _ => {
+                Err(Error::Chain("A chain's URL is ws://, wss://, http:// or https://HOST.".into()))
+            }
+        }
+    }
+
+    /// What this chain is known by.
+    pub fn id(&self) -> ChainId {
+        match &self.0 {
+            Endpoint::Substrate(node) => node.id,
+            Endpoint::Ethereum(gateway) => gateway.id,
+        }
     }
 
     /// The hash that tells this chain from every other.
     pub fn genesis_hash(&self) -> [u8; 32] {
-        self.client.genesis_hash().0
+        self.id().genesis
     }
 
-    /// What an account can spend.
+    /// What an address can spend.
     pub async fn balance(&self, address: Address) -> Result<Amount, Error> {
-        balance_at(&self.finalized().await?, address).await
+        self.finalized().await?.balance(address).await
+    }
+
+    /// What an account can spend, even if the chain has yet to map it to its address.
+    pub async fn balance_of(&self, id: AccountId) -> Result<Amount, Error> {
+        self.finalized().await?.balance_of(id).await
+    }
+
+    /// Checks that an account can spend this much.
+    pub async fn check_can_pay(&self, payer: AccountId, amount: Amount) -> Result<(), Error> {
+        self.finalized().await?.check_can_pay(payer, amount).await
     }
 
     /// Whether the account has ever held money or sent a transaction.
     pub async fn is_known(&self, id: AccountId) -> Result<bool, Error> {
         let block = self.finalized().await?;
-        Ok(nonce(&block, id).await? > 0 || balance_at(&block, id.address()).await? > Amount::ZERO)
+        Ok(block.nonce(id).await? > 0 || block.balance_of(id).await? > Amount::ZERO)
     }
 
     /// The code at an address, which is empty for a person's account.
     pub async fn code(&self, address: Address) -> Result<Vec<u8>, Error> {
-        runtime_call(&self.finalized().await?, "ReviveApi_code", address).await
+        self.finalized().await?.code(address).await
     }
 
     /// The account behind an address. One that the chain has not seen is taken to be Ethereum's.
     pub async fn account_of(&self, address: Address) -> Result<AccountId, Error> {
-        runtime_call(&self.finalized().await?, "ReviveApi_account_id", address).await.map(AccountId)
+        self.finalized().await?.account_of(address).await
     }
 
     /// Sends money.
@@ -81,129 +118,99 @@ impl Chain {
         to: AccountId,
         amount: Amount,
     ) -> Result<(), Error> {
-        if !amount.0.is_multiple_of(self.unit) {
-            return Err(Error::AmountTooFine(Amount(self.unit)));
+        match self.node_for(from)? {
+            Some(node) => node.transfer(from, to, amount).await,
+            None => {
+                self.send(from, Call::payment(self.address_of(to).await?, amount)).await.map(drop)
+            }
         }
-        let block = self.finalized().await?;
-        let value = self.to_native_up(amount);
-        let minimum: u128 = constant(&block, "Balances", "ExistentialDeposit")?;
-        if value < minimum && !self.is_known(to).await? {
-            let minimum = self.to_amount(minimum);
-            return Err(Error::Rejected(format!("a new account must be sent at least {minimum}")));
-        }
-        let call = dynamic::tx("Balances", "transfer_keep_alive", (destination(to), value));
-        self.check_funds(&block, from.id(), &call, value).await?;
-        self.submit(from, &call).await.map(drop)
     }
 
-    /// Sends all that an account has, less the fee, and closes it.
+    /// Sends all that an account has, less the fee, and closes it. An Ethereum account cannot be
+    /// closed, and keeps the gas that it did not use.
     pub async fn sweep(&self, from: &Account, to: AccountId) -> Result<(), Error> {
-        let call = dynamic::tx("Balances", "transfer_all", (destination(to), false));
-        self.submit(from, &call).await.map(drop)
+        if let Some(node) = self.node_for(from)? {
+            return node.sweep(from, to).await;
+        }
+        let (balance, address) = (self.balance_of(from.id()).await?, self.address_of(to).await?);
+        let trial = self.prepare(from.id(), Call::payment(address, Amount(balance.0 / 2))).await?;
+        // A little more, as a larger payment can be a longer transaction.
+        let rest = balance.0.saturating_sub(trial.ceiling.0.saturating_add(trial.ceiling.0 / 16));
+        self.send(from, Call::payment(address, Amount(rest))).await.map(drop)
+    }
+
+    /// The node that takes `sender`'s own kind of transaction, or `None` for an Ethereum account.
+    fn node_for(&self, sender: &Account) -> Result<Option<&Node>, Error> {
+        match &self.0 {
+            _ if sender.id().is_ethereum() => Ok(None),
+            Endpoint::Substrate(node) => Ok(Some(node)),
+            Endpoint::Ethereum(_) => Err(Error::NeedsSubstrateNode),
+        }
+    }
+
+    /// Money sent to the address of an account that is not mapped would not reach it.
+    async fn address_of(&self, id: AccountId) -> Result<Address, Error> {
+        let is_mapped = self.account_of(id.address()).await? == id;
+        if is_mapped { Ok(id.address()) } else { Err(Error::Unmapped(id)) }
+    }
+
+    /// Dry-runs a call, and checks that its sender can afford it.
+    pub(crate) async fn prepare(&self, from: AccountId, call: Call<'_>) -> Result<Estimate, Error> {
+        let block = self.finalized().await?;
+        let with = |fees: Amount| Amount(call.payment.0.saturating_add(fees.0));
+        match block.estimate(from, call).await {
+            Ok(estimate) => {
+                block.check_can_pay(from, with(estimate.ceiling)).await.map(|()| estimate)
+            }
+            Err(Error::Rejected(cause)) => {
+                // The pallet's words for an empty purse are obscure, so look for that first.
+                block.check_can_pay(from, with(Market::CALL_ALLOWANCE)).await?;
+                Err(Error::Rejected(cause))
+            }
+            Err(other) => Err(other),
+        }
+    }
+
+    /// Sends a call if its dry run succeeds, and waits until it has succeeded in a finalized block.
+    pub(crate) async fn send(&self, from: &Account, call: Call<'_>) -> Result<Receipt, Error> {
+        if let Some(node) = self.node_for(from)? {
+            node.map(from).await?;
+        }
+        let limits = self.prepare(from.id(), call).await?.limits;
+        let sent = match &self.0 {
+            Endpoint::Substrate(node) => node.send(from, call, limits).await,
+            Endpoint::Ethereum(gateway) => gateway.send(from, call, limits).await,
+        };
+        // Another call may have got in first. A failed transaction keeps no revert data, so a
+        // second dry run is what names the refusal.
+        if let Err(Error::Rejected(_)) = sent {
+            self.prepare(from.id(), call).await?;
+        }
+        sent
     }
 
     pub(crate) async fn finalized(&self) -> Result<Block, Error> {
-        self.client.at_current_block().await.map_err(Error::chain)
+        self.block(Which::Finalized).await
     }
 
-    pub(crate) async fn best(&self) -> Result<Block, Error> {
-        let hash: H256 =
-            self.rpc.request("chain_getBlockHash", rpc_params![]).await.map_err(Error::chain)?;
-        self.client.at_block(hash).await.map_err(Error::chain)
+    pub(crate) async fn block(&self, which: Which) -> Result<Block, Error> {
+        Ok(match &self.0 {
+            Endpoint::Substrate(node) => Block::Substrate(node.block(which).await?.into()),
+            Endpoint::Ethereum(gateway) => Block::Ethereum(gateway.block(which).await?),
+        })
     }
 
-    pub(crate) async fn block(&self, number: u64) -> Result<Block, Error> {
-        self.client.at_block(number).await.map_err(Error::chain)
-    }
-
-    pub(crate) fn to_native_up(&self, amount: Amount) -> u128 {
-        amount.0.div_ceil(self.unit)
-    }
-
-    pub(crate) fn to_amount(&self, native: u128) -> Amount {
-        Amount(native.saturating_mul(self.unit))
-    }
-
-    /// Checks that `payer` can afford the fee of `call` and `outlay` besides, and gives the fee.
-    pub(crate) async fn check_funds(
-        &self,
-        block: &Block,
-        payer: AccountId,
-        call: &impl Payload,
-        outlay: u128,
-    ) -> Result<u128, Error> {
-        let fee = fee_of(block, payer, call).await?;
-        self.check_balance(block, payer, fee.saturating_add(outlay)).await?;
-        Ok(fee)
-    }
-
-    /// Checks that an account can spend this much.
-    pub async fn check_can_pay(&self, payer: AccountId, amount: Amount) -> Result<(), Error> {
-        self.check_balance(&self.finalized().await?, payer, self.to_native_up(amount)).await
-    }
-
-    async fn check_balance(
-        &self,
-        block: &Block,
-        payer: AccountId,
-        native: u128,
-    ) -> Result<(), Error> {
-        let (account, needed) = (payer.address(), self.to_amount(native));
-        let balance = balance_at(block, account).await?;
-        if balance < needed {
-            return Err(Error::InsufficientFunds { account, balance, needed });
-        }
-        Ok(())
+    /// Whether [`Block::events_of`] gives the events of both kinds of transaction.
+    pub(crate) fn shows_every_event(&self) -> bool {
+        !matches!(&self.0, Endpoint::Ethereum(gateway) if !gateway.has_facts)
     }
 }
 
-fn destination(id: AccountId) -> MultiAddress<AccountId32, ()> {
-    MultiAddress::Id(AccountId32(id.0))
-}
-
-async fn nonce(block: &Block, id: AccountId) -> Result<u64, Error> {
-    block.tx().account_nonce(&AccountId32(id.0)).await.map_err(Error::chain)
-}
-
-/// The fee depends on the signature's length alone, so a quote needs no key.
-async fn fee_of(block: &Block, payer: AccountId, call: &impl Payload) -> Result<u128, Error> {
-    let payer = AccountId32(payer.0);
-    let params = DefaultExtrinsicParamsBuilder::new().mortal(LIFETIME_BLOCKS).build();
-    let mut signable =
-        block.tx().create_signable(call, &payer, params).await.map_err(Error::chain)?;
-    let blank = MultiSignature::Sr25519([0; 64]);
-    let signed = signable.sign_with_account_and_signature(&payer, &blank).map_err(Error::chain)?;
-    signed.partial_fee_estimate().await.map_err(Error::chain)
-}
-
-pub(crate) async fn balance_at(block: &Block, address: Address) -> Result<Amount, Error> {
-    let balance =
-        U256::from_le_bytes::<32>(runtime_call(block, "ReviveApi_balance", address).await?);
-    Ok(Amount(balance.saturating_to()))
-}
-
-pub(crate) async fn runtime_call_raw(
-    block: &Block,
-    function: &str,
-    arguments: impl Encode,
-) -> Result<Vec<u8>, Error> {
-    let arguments = arguments.encode();
-    block.runtime_apis().call_raw(function, Some(&arguments)).await.map_err(Error::chain)
-}
-
-pub(crate) async fn runtime_call<T: DecodeAll>(
-    block: &Block,
-    function: &str,
-    arguments: impl Encode,
-) -> Result<T, Error> {
-    let reply = runtime_call_raw(block, function, arguments).await?;
-    T::decode_all(&mut &reply[..]).map_err(|_| Error::unreadable(function))
-}
-
-pub(crate) fn constant<T: DecodeAll>(block: &Block, pallet: &str, name: &str) -> Result<T, Error> {
-    let found =
-        block.metadata_ref().pallet_by_name(pallet).and_then(|it| it.constant_by_name(name));
-    found
-        .and_then(|constant| T::decode_all(&mut constant.value()).ok())
-        .ok_or_else(|| Error::Chain(format!("The chain has no usable {pallet}.{name}.")))
+/// A block to read.
+#[derive(Clone, Copy)]
+pub(crate) enum Which {
+    Finalized,
+    /// The newest, which may yet be undone.
+    Best,
+    Number(u64),
 }

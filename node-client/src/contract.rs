@@ -2,14 +2,13 @@
 
 use alloy_primitives::keccak256;
 use alloy_sol_types::SolCall;
-use subxt::{dynamic, transactions::Payload};
 use twinmarket_protocol::{Address, Amount, abi::Logged};
 
 use crate::{
-    Account, AccountId, Chain, Error, Market,
-    chain::Block,
-    log::Emitted,
-    revive::{DryRun, event_fields},
+    Account, AccountId, Chain, Error,
+    block::Block,
+    call::{Call, Target},
+    log::entry_of,
 };
 
 /// A compiled contract, which `cargo xtask contracts` builds.
@@ -52,20 +51,9 @@ impl Contract {
         code: &Code,
         data: Vec<u8>,
     ) -> Result<Self, Error> {
-        let block = chain.finalized().await?;
-        let dry_run = DryRun::instantiate(&block, deployer.id(), code.bytes, &data).await?;
-        let (weight, deposit) = (dry_run.weight_limit(), dry_run.deposit_limit(&block)?);
-        let arguments = (0_u128, weight, deposit, code.bytes, data, None::<[u8; 32]>);
-        let call = dynamic::tx("Revive", "instantiate_with_code", arguments);
-        chain.check_funds(&block, deployer.id(), &call, deposit).await?;
-
-        for event in chain.submit(deployer, &call).await?.iter() {
-            let fields = event_fields(&event.map_err(Error::chain)?, "Instantiated")?;
-            if let Some((_deployer, address)) = fields as Option<(Address, Address)> {
-                return Ok(Self { chain: chain.clone(), address });
-            }
-        }
-        Err(Error::unreadable("deployment"))
+        let call = Call { target: Target::New(code.bytes), payment: Amount::ZERO, data: &data };
+        let address = chain.send(deployer, call).await?.created;
+        Ok(Self { chain: chain.clone(), address: address.ok_or(Error::unreadable("deployment"))? })
     }
 
     /// Its code must be a release's, since every guarantee rests on that and a look-alike could
@@ -82,8 +70,7 @@ impl Contract {
     }
 
     pub async fn read<C: SolCall>(&self, block: &Block, call: C) -> Result<C::Return, Error> {
-        let (nobody, data) = (AccountId([0; 32]), call.abi_encode());
-        let output = DryRun::call(block, nobody, self.address, 0, &data).await?.output;
+        let output = block.read(self.address, &call.abi_encode()).await?;
         C::abi_decode_returns_validate(&output).map_err(|_| Error::unreadable("contract reply"))
     }
 
@@ -94,18 +81,9 @@ impl Contract {
         data: &[u8],
         payment: Amount,
     ) -> Result<E, Error> {
-        let (transaction, _) = self.prepare(from.id(), data, payment).await?;
-        let events = match self.chain.submit(from, &transaction).await {
-            // Another call got in first. A failed transaction keeps no revert data, so a second
-            // dry run is what names the refusal.
-            Err(Error::Rejected(cause)) => {
-                self.prepare(from.id(), data, payment).await?;
-                return Err(Error::Rejected(cause));
-            }
-            other => other?,
-        };
-        let logged = Emitted::among(events.iter(), self.address)?.pop();
-        logged.map(|emitted| emitted.entry.event).ok_or_else(|| Error::unreadable("receipt"))
+        let events = self.chain.send(from, self.call(data, payment)).await?.events;
+        let logged = events.iter().rfind(|event| event.contract == self.address);
+        Ok(entry_of::<E>(logged.ok_or_else(|| Error::unreadable("receipt"))?)?.event)
     }
 
     /// Dry-runs a call, and gives the most that it would cost in fees and deposit.
@@ -115,32 +93,11 @@ impl Contract {
         data: &[u8],
         payment: Amount,
     ) -> Result<Amount, Error> {
-        Ok(self.prepare(from, data, payment).await?.1)
+        Ok(self.chain.prepare(from, self.call(data, payment)).await?.cost)
     }
 
-    async fn prepare(
-        &self,
-        from: AccountId,
-        data: &[u8],
-        payment: Amount,
-    ) -> Result<(impl Payload + use<>, Amount), Error> {
-        let block = self.chain.finalized().await?;
-        let value = self.chain.to_native_up(payment);
-        let dry_run = match DryRun::call(&block, from, self.address, value, data).await {
-            Err(Error::Rejected(cause)) => {
-                // The pallet's words for an empty purse are obscure, so look for that first.
-                let needed = Amount(payment.0.saturating_add(Market::CALL_ALLOWANCE.0));
-                self.chain.check_can_pay(from, needed).await?;
-                return Err(Error::Rejected(cause));
-            }
-            other => other?,
-        };
-        let (weight, deposit) = (dry_run.weight_limit(), dry_run.deposit_limit(&block)?);
-        let arguments = (self.address.0, value, weight, deposit, data.to_vec());
-        let transaction = dynamic::tx("Revive", "call", arguments);
-        let outlay = value.saturating_add(deposit);
-        let fee = self.chain.check_funds(&block, from, &transaction, outlay).await?;
-        Ok((transaction, self.chain.to_amount(fee.saturating_add(dry_run.deposit()))))
+    fn call<'a>(&self, data: &'a [u8], payment: Amount) -> Call<'a> {
+        Call { target: Target::Existing(self.address), payment, data }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use twinmarket_protocol::{Address, Amount, Refusal};
 
-use crate::submit::LIFETIME_BLOCKS;
+use crate::{AccountId, substrate::LIFETIME_BLOCKS};
 
 /// Why a call, a read or a keystore operation failed. No message holds a secret.
 #[derive(Debug, thiserror::Error)]
@@ -33,6 +33,27 @@ pub enum Error {
     /// The chain could not be reached, or its reply made no sense.
     #[error("{0}")]
     Chain(String),
+    /// The endpoint is not on the chain that was expected.
+    #[error("That node is on another chain than the deployment file's. Check --chain.")]
+    OtherChain,
+    /// An Ethereum endpoint does not show the chain's genesis.
+    #[error(
+        "This Ethereum endpoint cannot say which chain it is on. Deploy through a node's ws:// URL, \
+         and load the file with `twinmarket init --deployment FILE` first."
+    )]
+    UnnamedChain,
+    /// A Substrate account cannot send through Ethereum JSON-RPC.
+    #[error(
+        "A Substrate account cannot send through Ethereum JSON-RPC. Give --chain a node's ws:// URL, \
+         or use an account from `twinmarket wallet new NAME --ethereum`."
+    )]
+    NeedsSubstrateNode,
+    /// An Ethereum account cannot pay a Substrate account that the chain has not mapped.
+    #[error(
+        "An Ethereum account cannot pay {0} until the chain has mapped it to an address. Fund it from \
+         a Substrate account first."
+    )]
+    Unmapped(AccountId),
     /// There is no such contract that this version can use at the address.
     #[error(
         "{address} does not run a {name} contract that this twinmarket knows. Check the chain, or upgrade."
@@ -51,6 +72,12 @@ pub enum Error {
         "This node no longer has the events of block {0}, so the log cannot be read whole. Use an archive node."
     )]
     Pruned(u64),
+    /// The endpoint leaves some entries out, as Ethereum JSON-RPC does on other runtimes than ours.
+    #[error(
+        "This endpoint shows only the events of Ethereum transactions, so the log cannot be read \
+         whole. Give --chain an archive node's ws:// URL."
+    )]
+    PartialLog,
     /// The keystore has no such account.
     #[error("There is no account named {0:?}. See `twinmarket wallet list`.")]
     UnknownAccount(String),
@@ -63,6 +90,12 @@ pub enum Error {
     /// The text is not a BIP-39 phrase.
     #[error("That is not a BIP-39 recovery phrase: {0}. Check each word and their order.")]
     InvalidPhrase(String),
+    /// The account was imported from a keystore file.
+    #[error("This account has no recovery phrase. Save it with `twinmarket wallet export`.")]
+    NoPhrase,
+    /// An Ethereum keystore file does not open.
+    #[error("Cannot open the keystore file: {0}.")]
+    KeyFile(&'static str),
     /// A keystore file could not be opened or written.
     #[error(transparent)]
     Vault(#[from] twinmarket_vault::Error),
@@ -92,10 +125,30 @@ impl Error {
         }
     }
 
-    pub(crate) fn lost_sight(cause: impl std::fmt::Display) -> Self {
+    pub(crate) fn lost_sight(sender: AccountId, cause: impl std::fmt::Display) -> Self {
+        let outlook = if sender.is_ethereum() {
+            "at any time until this account's next one has. Check that it has not before you pay again".into()
+        } else {
+            format!(
+                "in the next {LIFETIME_BLOCKS} blocks. Do not pay again until it has or they have passed"
+            )
+        };
         Self::Chain(format!(
-            "Lost sight of a transaction, which may still land in the next {LIFETIME_BLOCKS} blocks. Do not pay again until it has or they have passed. The cause: {cause}"
+            "Lost sight of a transaction, which may still land {outlook}. The cause: {cause}"
         ))
+    }
+
+    pub(crate) fn unless_covered(
+        payer: AccountId,
+        balance: Amount,
+        needed: Amount,
+    ) -> Result<(), Self> {
+        let account = payer.address();
+        if balance < needed {
+            Err(Self::InsufficientFunds { account, balance, needed })
+        } else {
+            Ok(())
+        }
     }
 
     pub(crate) fn unreadable(what: &str) -> Self {

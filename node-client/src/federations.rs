@@ -8,7 +8,7 @@ use twinmarket_protocol::{
 
 use crate::{
     Account, Chain, Error, Log,
-    chain::Block,
+    block::Block,
     contract::{Code, Contract},
 };
 
@@ -82,7 +82,7 @@ pub struct FederationsView {
 impl FederationsView {
     /// The number of that block.
     pub fn block_number(&self) -> u64 {
-        self.block.block_number()
+        self.block.number()
     }
 
     /// The time by which the contract judges deadlines.

@@ -9,18 +9,60 @@ use std::{
 use serde::{Deserialize, Serialize};
 use twinmarket_vault::{self as vault, Password, Vault, create_private_dir, write_atomically};
 
-use crate::{Account, AccountId, Error, Phrase};
+use crate::{Account, AccountId, Error, EthereumKey, Phrase};
 
 const FORMAT_VERSION: u16 = 1;
 const PUBLIC_FILE: &str = "account.json";
 const PHRASE_FILE: &str = "phrase";
+/// An Ethereum account that came with no phrase has this in its place.
+const KEY_FILE: &str = "ethereum-key";
 
 /// What can be known of an account without its password.
 #[derive(Serialize, Deserialize)]
 struct PublicFile {
     version: u16,
+    /// The [`AccountId`], which tells the kind of account too.
     #[serde(with = "hex")]
     public_key: [u8; 32],
+}
+
+/// What an account comes from.
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub enum Secret<'a> {
+    /// A phrase, as Polkadot wallets read it.
+    Phrase(&'a Phrase),
+    /// A phrase, as Ethereum wallets read it.
+    EthereumPhrase(&'a Phrase),
+    /// An Ethereum key alone.
+    EthereumKey(&'a EthereumKey),
+}
+
+impl<'a> From<&'a Phrase> for Secret<'a> {
+    fn from(phrase: &'a Phrase) -> Self {
+        Self::Phrase(phrase)
+    }
+}
+
+impl Secret<'_> {
+    fn account(self) -> Result<Account, Error> {
+        match self {
+            Self::Phrase(phrase) => Account::from_phrase(phrase),
+            Self::EthereumPhrase(phrase) => EthereumKey::from_phrase(phrase).map(Account::from),
+            Self::EthereumKey(key) => Ok(key.clone().into()),
+        }
+    }
+
+    fn store(self, vault: &Vault) -> Result<(), vault::Error> {
+        match self {
+            Self::Phrase(phrase) | Self::EthereumPhrase(phrase) => {
+                vault.write(PHRASE_FILE, FORMAT_VERSION, phrase.reveal().as_bytes())
+            }
+            Self::EthereumKey(key) => {
+                vault.write(KEY_FILE, FORMAT_VERSION, key.secret().as_slice())
+            }
+        }
+    }
 }
 
 /// A folder of accounts.
@@ -40,7 +82,11 @@ pub struct Wallet {
 impl Wallet {
     /// The phrase that the account comes from.
     pub fn phrase(&self) -> Result<Phrase, Error> {
-        stored_phrase(&self.vault)
+        if stored_key(&self.vault)?.is_some() {
+            Err(Error::NoPhrase)
+        } else {
+            stored_phrase(&self.vault)
+        }
     }
 }
 
@@ -57,14 +103,15 @@ impl Keystore {
 
     /// Stores a new account. One key cannot have two names, as it would then have two twins, each
     /// with a privacy ledger that knows nothing of the other.
-    pub fn create(
+    pub fn create<'a>(
         &self,
         name: &str,
-        phrase: &Phrase,
+        secret: impl Into<Secret<'a>>,
         password: &Password,
     ) -> Result<Wallet, Error> {
         let folder = self.folder(name)?;
-        let account = Account::from_phrase(phrase)?;
+        let secret = secret.into();
+        let account = secret.account()?;
         let id = account.id();
         create_private_dir(&self.dir).map_err(vault::Error::io(&self.dir))?;
         let creators =
@@ -79,7 +126,7 @@ impl Keystore {
         let staging = tempfile::tempdir_in(&self.dir).map_err(vault::Error::io(&self.dir))?;
         let staged = staging.path().join(name);
         let vault = Vault::create(&staged, password)?;
-        vault.write(PHRASE_FILE, FORMAT_VERSION, phrase.reveal().as_bytes())?;
+        secret.store(&vault)?;
         let public = PublicFile { version: FORMAT_VERSION, public_key: id.0 };
         serde_json::to_vec(&public)
             .map_err(io::Error::from)
@@ -130,8 +177,15 @@ impl Keystore {
     /// Opens an account.
     pub fn unlock(&self, name: &str, password: &Password) -> Result<Wallet, Error> {
         let vault = self.unlock_vault(name, password)?;
-        let account = Account::from_phrase(&stored_phrase(&vault)?)?;
-        if account.id() != self.id(name)? {
+        let id = self.id(name)?;
+        let account = match stored_key(&vault)? {
+            Some(key) => key.into(),
+            None if id.is_ethereum() => {
+                Secret::EthereumPhrase(&stored_phrase(&vault)?).account()?
+            }
+            None => Account::from_phrase(&stored_phrase(&vault)?)?,
+        };
+        if account.id() != id {
             return Err(vault.damaged(PUBLIC_FILE).into());
         }
         Ok(Wallet { account, vault })
@@ -149,6 +203,12 @@ impl Keystore {
         let folder = self.folder(name).ok().filter(|folder| folder.is_dir());
         folder.ok_or_else(|| Error::UnknownAccount(name.into()))
     }
+}
+
+fn stored_key(vault: &Vault) -> Result<Option<EthereumKey>, Error> {
+    let Some(file) = vault.read(KEY_FILE, FORMAT_VERSION)? else { return Ok(None) };
+    let key = file.bytes[..].try_into().ok().and_then(EthereumKey::from_secret);
+    Ok(Some(key.ok_or_else(|| vault.damaged(KEY_FILE))?))
 }
 
 fn stored_phrase(vault: &Vault) -> Result<Phrase, Error> {

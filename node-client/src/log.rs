@@ -1,10 +1,9 @@
 //! Reading the log, and proving that it is whole.
 
 use alloy_primitives::keccak256;
-use subxt::{PolkadotConfig, error::EventsError, events::Event as ChainEvent};
-use twinmarket_protocol::{Address, Entry, Event, LogHead, abi::Logged};
+use twinmarket_protocol::{Entry, Event, LogHead, abi::Logged};
 
-use crate::{Error, contract::Contract, revive::event_fields};
+use crate::{Error, call::RawEvent, chain::Which, contract::Contract};
 
 /// Entries that are known to be all of them, unchanged and in order, up to `head`.
 #[derive(Clone, Debug)]
@@ -15,53 +14,36 @@ pub struct Log<E = Event> {
     pub head: LogHead,
 }
 
-/// An entry with the bytes that the contract hashed.
-pub(crate) struct Emitted<E> {
-    pub entry: Entry<E>,
-    topic: [u8; 32],
-    data: Vec<u8>,
-}
-
-impl<E: Logged> Emitted<E> {
-    /// A contract's entries among some of a block's events.
-    pub fn among<'a>(
-        events: impl Iterator<Item = Result<ChainEvent<'a, PolkadotConfig>, EventsError>>,
-        address: Address,
-    ) -> Result<Vec<Self>, Error> {
-        let mut found = Vec::new();
-        for event in events {
-            let fields: Option<(Address, Vec<u8>, Vec<[u8; 32]>)> =
-                event_fields(&event.map_err(Error::chain)?, "ContractEmitted")?;
-            let Some((_, data, topics)) = fields.filter(|(contract, ..)| *contract == address)
-            else {
-                continue;
-            };
-            let topic = topics.first().copied().unwrap_or_default();
-            let entry = E::from_solidity(&topic, &data)
-                .ok_or_else(|| Error::BrokenLog("an entry is not one of the contract's".into()))?;
-            found.push(Self { entry, topic, data });
-        }
-        Ok(found)
-    }
+pub(crate) fn entry_of<E: Logged>(event: &RawEvent) -> Result<Entry<E>, Error> {
+    E::from_solidity(&event.topic, &event.data)
+        .ok_or_else(|| Error::BrokenLog("an entry is not one of the contract's".into()))
 }
 
 impl Contract {
-    /// Walks back from the newest entry through only those blocks that hold one, then hashes
-    /// forward and compares with the contract's own `end`.
+    /// The entries from `start` to the contract's own `end`, or an error if any is missing.
     pub async fn log_between<E: Logged>(
         &self,
         start: LogHead,
         end: LogHead,
     ) -> Result<Log<E>, Error> {
+        match self.walk_log(start, end).await {
+            Err(Error::BrokenLog(_)) if !self.chain.shows_every_event() => Err(Error::PartialLog),
+            other => other,
+        }
+    }
+
+    /// Walks back from the newest entry through only those blocks that hold one, then hashes
+    /// forward and compares with `end`.
+    async fn walk_log<E: Logged>(&self, start: LogHead, end: LogHead) -> Result<Log<E>, Error> {
         let mut newest_first = Vec::new();
         let (mut number, mut earliest_read) = (end.block, end.entries);
         while earliest_read > start.entries {
             let or_pruned =
                 |error: Error| if is_pruned(&error) { Error::Pruned(number) } else { error };
-            let block = self.chain.block(number).await.map_err(or_pruned)?;
-            let events = block.events().fetch().await.map_err(Error::chain).map_err(or_pruned)?;
-            let emitted = Emitted::<E>::among(events.iter(), self.address)?;
-            let Some(first) = emitted.first().map(|first| &first.entry) else {
+            let block = self.chain.block(Which::Number(number)).await.map_err(or_pruned)?;
+            let events = block.events_of(self.address).await.map_err(or_pruned)?;
+            let entries: Vec<Entry<E>> = events.iter().map(entry_of).collect::<Result<_, _>>()?;
+            let Some(first) = entries.first() else {
                 return Err(Error::BrokenLog(format!("an entry is missing from block {number}")));
             };
             if first.sequence >= earliest_read {
@@ -69,11 +51,11 @@ impl Contract {
             }
             let holder = number;
             (number, earliest_read) = (first.previous_block, first.sequence);
-            newest_first.extend(emitted.into_iter().rev().map(|emitted| (holder, emitted)));
+            newest_first.extend(entries.into_iter().zip(events).rev().map(|both| (holder, both)));
         }
 
         let mut log = Log { entries: Vec::with_capacity(newest_first.len()), head: start };
-        for (block, Emitted { entry, topic, data }) in newest_first.into_iter().rev() {
+        for (block, (entry, RawEvent { topic, data, .. })) in newest_first.into_iter().rev() {
             log.head = log.head.extended(block, &topic, &data, |bytes| keccak256(bytes).0);
             log.entries.push(entry);
         }

@@ -6,6 +6,7 @@ use twinmarket_protocol::{Address, Amount, Event, KeyHashes, VerifyingKey};
 
 use crate::{
     Account, Chain, Error, Federations, View,
+    chain::Which,
     contract::{Code, Contract},
 };
 
@@ -60,7 +61,7 @@ impl Market {
     /// The contract's state at the newest block, which may yet be undone. It can give a reason to
     /// hold back, and never one to act.
     pub async fn unfinalized_view(&self) -> Result<View, Error> {
-        Ok(View { contract: self.0.clone(), block: self.chain().best().await? })
+        Ok(View { contract: self.0.clone(), block: self.chain().block(Which::Best).await? })
     }
 
     /// The contract whose registry names this market's models.

@@ -8,11 +8,7 @@ use twinmarket_protocol::{
     Status, Timestamp, VerifyingKey, abi::IMarket as sol,
 };
 
-use crate::{
-    Error, Log,
-    chain::{Block, balance_at},
-    contract::Contract,
-};
+use crate::{Error, Log, block::Block, contract::Contract};
 
 /// The contract's state at one finalized block, so that several reads agree with each other.
 pub struct View {
@@ -97,7 +93,7 @@ impl View {
 
     /// The money that the contract holds.
     pub async fn balance(&self) -> Result<Amount, Error> {
-        balance_at(&self.block, self.contract.address).await
+        self.block.balance(self.contract.address).await
     }
 
     /// The entries after `start`; the whole log for `LogHead::default()`. A dropped, changed or

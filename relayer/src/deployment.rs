@@ -3,7 +3,7 @@
 use alloy_primitives::keccak256;
 use serde::{Deserialize, Serialize};
 use twinmarket_mailbox::Mailbox;
-use twinmarket_node_client::{Account, Chain, Federations, Market, View};
+use twinmarket_node_client::{Account, Chain, ChainId, Federations, Market, View};
 use twinmarket_proofs::{ModelProvingKey, ProvingKey};
 use twinmarket_protocol::{Address, Circuit, KeyHashes};
 
@@ -39,6 +39,7 @@ pub struct Deployment {
     /// The mailbox's URL or folder.
     pub mailbox: String,
     genesis: String,
+    ethereum_chain_id: u64,
     market: String,
     federation: String,
     market_code: String,
@@ -61,6 +62,7 @@ impl Deployment {
             chain,
             mailbox,
             genesis: hex::encode(market.chain().genesis_hash()),
+            ethereum_chain_id: market.chain().id().ethereum,
             market: market.address().to_string(),
             federation: federation.to_string(),
             market_code: hash(&market.chain().code(market.address()).await?),
@@ -71,6 +73,12 @@ impl Deployment {
             ],
             proving_keys: view.status().await?.proving_keys.0.map(hex::encode),
         })
+    }
+
+    /// Connects to the node at `url`, which must be on the market's chain.
+    pub async fn dial(&self, url: &str) -> Result<Chain, Error> {
+        let genesis = hex::FromHex::from_hex(&self.genesis).map_err(|_| Error::OtherChain)?;
+        Ok(Chain::dial_known(url, ChainId { genesis, ethereum: self.ethereum_chain_id }).await?)
     }
 
     /// The market's address, if `chain` is the one that it was deployed on.

@@ -125,19 +125,26 @@ impl Holdings {
         Ok(self.0.read(&declined_file(charge), FORMAT_VERSION)?.is_some())
     }
 
-    /// Every relayer key that the twin has had, oldest first.
+    /// Every relayer key that the twin may have had. A backup can move a twin between kinds of
+    /// account, so each seed gives a key of either kind.
     pub(crate) fn relayer_keys(&self) -> Result<Vec<Account>, Error> {
-        Ok(self.seeds()?.as_chunks().0.iter().map(Account::from_seed).collect())
+        let both = |seed| [Account::from_seed(seed), Account::ethereum_from_seed(seed)];
+        Ok(self.seeds()?.as_chunks().0.iter().flat_map(both).collect())
+    }
+
+    /// The key for `owner`'s new listings.
+    pub(crate) fn newest_relayer_key(&self, owner: &Account) -> Result<Option<Account>, Error> {
+        Ok(self.seeds()?.last_chunk().map(|seed| owner.kin_from_seed(seed)))
     }
 
     /// Draws a key and stores it after the others. The caller holds [`Self::take_turn`].
-    pub(crate) fn add_relayer_key(&self) -> Result<Account, Error> {
+    pub(crate) fn add_relayer_key(&self, owner: &Account) -> Result<Account, Error> {
         let mut seed = Zeroizing::new([0; 32]);
         OsRng.fill_bytes(seed.as_mut_slice());
         // From here on a missing ledger is a lost one.
         self.ledger().store()?;
         self.add_seeds(seed.as_slice())?;
-        Ok(Account::from_seed(&seed))
+        Ok(owner.kin_from_seed(&seed))
     }
 
     /// Stores those of these seeds that are new, after the others.

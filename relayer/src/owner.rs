@@ -43,12 +43,12 @@ impl Owner {
         Listing::new(owner, owner, snapshot, price, budget)?;
 
         let _turn = self.holdings.take_turn().await?;
-        let relayer = self.holdings.relayer_keys()?.pop();
+        let relayer = self.holdings.newest_relayer_key(&self.account)?;
         let float = self.float_for(relayer.as_ref()).await?;
         let needed = Amount(float.0 + Market::CALL_ALLOWANCE.0);
         self.market.chain().check_can_pay(self.account.id(), needed).await?;
 
-        let relayer = relayer.map_or_else(|| self.holdings.add_relayer_key(), Ok)?;
+        let relayer = relayer.map_or_else(|| self.holdings.add_relayer_key(&self.account), Ok)?;
         self.top_up(&relayer).await?;
         // Stored first: a listing whose opening is lost could never be served.
         self.holdings.keep(draft)?;
@@ -90,7 +90,7 @@ impl Owner {
     pub async fn replace_relayer_key(&self) -> Result<Address, Error> {
         let _turn = self.holdings.take_turn().await?;
         let retired = self.holdings.relayer_keys()?;
-        let key = self.holdings.add_relayer_key()?;
+        let key = self.holdings.add_relayer_key(&self.account)?;
         for (id, Offering { endorsed, .. }) in self.watch().await?.listings {
             self.market.replace_relayer(&self.account, id, key.address()).await?;
             let listing = self.market.view().await?.listing(id).await?;
@@ -170,7 +170,7 @@ impl Owner {
     async fn float_for(&self, relayer: Option<&Account>) -> Result<Amount, Error> {
         let Some(relayer) = relayer else { return Ok(Self::RELAYER_FLOAT) };
         let is_low =
-            self.market.chain().balance(relayer.address()).await?.0 < Self::RELAYER_FLOAT.0 / 2;
+            self.market.chain().balance_of(relayer.id()).await?.0 < Self::RELAYER_FLOAT.0 / 2;
         Ok(if is_low { Self::RELAYER_FLOAT } else { Amount::ZERO })
     }
 
@@ -185,12 +185,12 @@ impl Owner {
     /// Empties the keys that hold more than it costs to, and gives what `to` gained.
     async fn sweep(&self, keys: Vec<Account>, to: &Account) -> Result<Amount, Error> {
         let chain = self.market.chain();
-        let before = chain.balance(to.address()).await?;
+        let before = chain.balance_of(to.id()).await?;
         for key in keys {
-            if chain.balance(key.address()).await? >= Market::CALL_ALLOWANCE {
+            if chain.balance_of(key.id()).await? >= Market::CALL_ALLOWANCE {
                 chain.sweep(&key, to.id()).await?;
             }
         }
-        Ok(chain.balance(to.address()).await?.checked_sub(before).unwrap_or_default())
+        Ok(chain.balance_of(to.id()).await?.checked_sub(before).unwrap_or_default())
     }
 }

@@ -52,7 +52,7 @@ async fn a_real_export_gives_the_values_worked_out_from_it_independently() {
 }
 
 #[tokio::test]
-async fn a_sum_a_count_and_a_mean_cover_exactly_the_window() {
+pub async fn a_sum_a_count_and_a_mean_cover_exactly_the_window() {
     let world = World::new().await;
     let (from, to) = ("2024-02-10", "2024-11-20");
     let steps: Vec<i64> =

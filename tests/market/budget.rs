@@ -10,7 +10,7 @@ async fn readable(world: &World, orders: [OrderId; 2]) -> [bool; 2] {
 }
 
 #[tokio::test]
-async fn of_two_orders_for_the_last_of_a_listings_budget_only_one_is_confirmed() {
+pub async fn of_two_orders_for_the_last_of_a_listings_budget_only_one_is_confirmed() {
     let world = World::new().await;
     let orders = [world.offered(ask("3")).await, world.offered(ask("3")).await];
     assert_eq!(world.serve().await, [Step::Answered; 2]);

@@ -94,7 +94,7 @@ async fn a_revocation_while_the_proof_is_being_made_stops_the_key() {
 }
 
 #[tokio::test]
-async fn an_order_answered_and_then_revoked_cannot_be_confirmed() {
+pub async fn an_order_answered_and_then_revoked_cannot_be_confirmed() {
     let world = World::new().await;
     let order = world.offered(ask("1")).await;
     world.serve().await;
@@ -122,7 +122,7 @@ async fn a_grant_that_expires_after_the_confirmation_stops_the_sale() {
 }
 
 #[tokio::test]
-async fn an_offer_that_needs_approval_waits_for_the_owner_alone() {
+pub async fn an_offer_that_needs_approval_waits_for_the_owner_alone() {
     let world = World::granting(|terms, _| {
         terms.conditions = [Condition::OwnerApproval].into_iter().collect()
     })

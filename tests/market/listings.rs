@@ -37,14 +37,17 @@ async fn the_relayers_key_cannot_delist_or_hand_the_listing_on() {
 }
 
 #[tokio::test]
-async fn a_replaced_key_loses_its_powers_and_open_orders_go_on() {
+pub async fn a_replaced_key_loses_its_powers_and_open_orders_go_on() {
     let world = World::new().await;
     let (old, order) = (world.relayer_key().await, world.offered(ask("1")).await);
     assert_eq!(world.serve().await, [Step::Answered]);
 
     let new = world.as_owner().replace_relayer_key().await.unwrap();
     assert_ne!(new, old.address());
-    assert_eq!((world.listing().await.relayer, world.balance(&old).await), (new, Amount::ZERO));
+    assert_eq!(world.listing().await.relayer, new);
+    // An Ethereum account keeps the gas that its last transaction did not use.
+    let unswept = if old.id().is_ethereum() { of("0.01") } else { Amount::ZERO };
+    assert!(world.balance(&old).await <= unswept);
     world.market.chain().transfer(&world.stranger, old.id(), of("1")).await.unwrap();
     let decline = sol::declineCall { order: order.0, reason: RefundReason::Declined.code() };
     world.assert_refused(&old, decline, Refusal::NotRelayer).await;
@@ -64,7 +67,7 @@ async fn a_replaced_key_loses_its_powers_and_open_orders_go_on() {
 }
 
 #[tokio::test]
-async fn an_order_keeps_the_snapshot_that_it_was_made_against() {
+pub async fn an_order_keeps_the_snapshot_that_it_was_made_against() {
     let world = World::new().await;
     let (first, order) = (world.listing().await.snapshot, world.confirmed(ask("1")).await);
     let march =

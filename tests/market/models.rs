@@ -81,7 +81,7 @@ async fn a_score_is_the_models_own_and_is_counted_apart() {
 }
 
 #[tokio::test]
-async fn a_band_charges_epsilon_to_the_person_as_a_whole() {
+pub async fn a_band_charges_epsilon_to_the_person_as_a_whole() {
     let consortium = for_sale(|_| {}).await;
     let world = &consortium.world;
     let order = world.settled(ask_model(Detail::Band, "2")).await;

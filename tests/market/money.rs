@@ -36,7 +36,7 @@ async fn the_surcharge_starts_above_quality_80() {
 }
 
 #[tokio::test]
-async fn a_quote_covers_what_the_buyer_ends_up_paying() {
+pub async fn a_quote_covers_what_the_buyer_ends_up_paying() {
     let world = World::new().await;
     let (quote, before) = (world.quote(ask("1")).await, world.balance(&world.buyer).await);
     world.settled(ask("1")).await;
@@ -97,7 +97,7 @@ async fn money_sent_with_any_call_but_an_offer_is_not_taken() {
 }
 
 #[tokio::test]
-async fn a_buyer_who_cannot_pay_is_told_how_much_is_missing() {
+pub async fn a_buyer_who_cannot_pay_is_told_how_much_is_missing() {
     let world = World::new().await;
     world.market.chain().transfer(&world.buyer, world.stranger.id(), of("99.5")).await.unwrap();
     let error = Quote::new(&world.market, &world.mailbox, world.buyer.id(), &ask("1"))

@@ -126,7 +126,7 @@ async fn epsilon_over_what_is_left_of_the_budget() {
 }
 
 #[tokio::test]
-async fn underpayment() {
+pub async fn underpayment() {
     let world = World::new().await;
     for payment in ["0", "0.999999999999"] {
         let call = sol::offerCall { offer: usual_offer(&world).await };
@@ -191,4 +191,14 @@ async fn a_quote_picks_the_grant_that_covers_it_or_names_the_nearest_miss() {
     let error =
         Quote::new(&world.market, &world.mailbox, world.buyer.id(), &ask("3")).await.err().unwrap();
     assert_eq!(error.refusal(), Some(Refusal::EpsilonAboveGrant));
+}
+
+#[tokio::test]
+async fn the_ethers_example_names_the_noise_table_of_its_question() {
+    let world = World::new().await;
+    let mut mean = ask("1");
+    mean.question = Question::Aggregate(Statistic::Mean, Metric::Steps);
+    let table = hex::encode(world.quote(mean).await.offer.noise_table.to_bytes());
+    let example = include_str!("../../examples/ethers/src/main.rs");
+    assert!(example.contains(&format!("\"0x{table}\"")), "it should be {table}");
 }

@@ -176,7 +176,7 @@ async fn no_new_key_is_sent_while_finality_is_stalled() {
 }
 
 #[tokio::test]
-async fn orders_that_are_served_side_by_side_each_settle_once() {
+pub async fn orders_that_are_served_side_by_side_each_settle_once() {
     let world = World::new().await;
     let mut orders = Vec::new();
     for _ in 0..4 {

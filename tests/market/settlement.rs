@@ -77,7 +77,7 @@ async fn a_proof_of_an_answer_that_the_buyer_did_not_confirm() {
 }
 
 #[tokio::test]
-async fn a_wrong_key() {
+pub async fn a_wrong_key() {
     let world = World::new().await;
     let (_, call) = world.ready_to_settle().await;
     let plus = |addend: U256| sol::settleCall {

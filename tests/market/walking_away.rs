@@ -17,7 +17,7 @@ async fn assert_both_whole(world: &World, order: OrderId, reason: RefundReason, 
 }
 
 #[tokio::test]
-async fn the_relayer_never_answers_and_the_buyer_cancels() {
+pub async fn the_relayer_never_answers_and_the_buyer_cancels() {
     let world = World::new().await;
     let order = world.offered(ask("1")).await;
     assert_eq!(world.collect(order).await, OrderState::Offered);
@@ -74,11 +74,24 @@ async fn both_leave_and_a_stranger_returns_the_money() {
 }
 
 #[tokio::test]
-async fn the_owner_declines_a_confirmed_order() {
+pub async fn the_owner_declines_a_confirmed_order() {
     let world = World::new().await;
     let order = world.confirmed(ask("1")).await;
     world.as_owner().decline(order).await.unwrap();
     assert_both_whole(&world, order, RefundReason::Declined, 1).await;
+}
+
+#[tokio::test]
+pub async fn of_two_cancellations_at_once_the_loser_is_told_why() {
+    let world = World::new().await;
+    let order = world.offered(ask("1")).await;
+    // On a network both pass their dry run, and the second reverts in the block.
+    let cancel = || world.market.cancel(&world.buyer, order);
+    let (first, second) = tokio::join!(cancel(), cancel());
+    let refusals: Vec<_> =
+        [first, second].iter().flat_map(|it| it.as_ref().err()).map(|it| it.refusal()).collect();
+    assert_eq!(refusals, [Some(Refusal::AlreadyRefunded)]);
+    assert_both_whole(&world, order, RefundReason::Cancelled, 0).await;
 }
 
 #[tokio::test]

@@ -1,8 +1,11 @@
 //! Tasks for maintainers: `cargo xtask TASK`.
 
+mod abi;
+mod cargo;
 mod contracts;
 mod debian;
 mod folders;
+mod network;
 mod node;
 mod rustc_wrapper;
 
@@ -13,12 +16,16 @@ use anyhow::{Result, bail};
 const USAGE: &str = "\
 Usage: cargo xtask TASK
 
+  abi                write the ABI files in protocol/abi from the Solidity interfaces
+  abi --check        fail if the committed ones differ
   contracts          rebuild the compiled contracts in contracts/compiled
   contracts --check  rebuild them, and fail if the committed ones differ
   contracts --lint   run clippy on them, with warnings denied
   node               install what the node needs, build it, and print its path
   node --test        build it and run its tests
-  network-test       build it, and sell answers on four validators through faults";
+  eth-rpc            build the Ethereum RPC that goes in front of a node, and print its path
+  network-test       run the scenarios and faults on four validators, over subxt and alloy
+  network-bench      measure sales, and the cost of each call, on four validators";
 
 fn main() -> Result<ExitCode> {
     if env::var_os(rustc_wrapper::MARKER).is_some() {
@@ -26,12 +33,16 @@ fn main() -> Result<ExitCode> {
     }
     let arguments: Vec<String> = env::args().skip(1).collect();
     match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+        ["abi"] => abi::rebuild()?,
+        ["abi", "--check"] => abi::check()?,
         ["contracts"] => contracts::rebuild()?,
         ["contracts", "--check"] => contracts::check()?,
         ["contracts", "--lint"] => contracts::lint()?,
         ["node"] => println!("{}", node::build()?.display()),
         ["node", "--test"] => node::test()?,
-        ["network-test"] => node::test_network()?,
+        ["eth-rpc"] => println!("{}", network::ethereum_rpc()?.display()),
+        ["network-test"] => network::test("network::checks::")?,
+        ["network-bench"] => network::test("network::measure::")?,
         _ => bail!("{USAGE}"),
     }
     Ok(ExitCode::SUCCESS)

@@ -2,6 +2,7 @@
 
 use codec::{DecodeLimit, Encode};
 use frame_support::{MAX_EXTRINSIC_DEPTH, traits::BuildGenesisConfig};
+use pallet_revive::Call as ReviveCall;
 use sp_core::{H256, Pair, sr25519};
 use sp_runtime::{
     generic::UncheckedExtrinsic,
@@ -43,7 +44,10 @@ pub(crate) fn next_block(database: &mut Database, encoded: &[u8]) -> Result<NewB
     let transaction =
         Extrinsic::decode_all_with_depth_limit(MAX_EXTRINSIC_DEPTH, &mut &*encoded)
             .map_err(|_| Error::InvalidTransaction("The transaction does not decode".into()))?;
-    if transaction.0.is_inherent() {
+    // An Ethereum transaction has its signature inside, which the runtime checks.
+    let is_ethereum =
+        matches!(transaction.0.function, RuntimeCall::Revive(ReviveCall::eth_transact { .. }));
+    if transaction.0.is_inherent() && !is_ethereum {
         return Err(Error::InvalidTransaction("The transaction is not signed".into()));
     }
     let parent = database.best_header()?;

@@ -15,7 +15,7 @@ use sp_runtime::{FixedU128, MultiSignature, Perbill};
 use sp_version::RuntimeVersion;
 
 use crate::{
-    AccountId, Address, Balance, Balances, Block, EthereumDefaults, PalletInfo, Runtime,
+    AccountId, Address, Balance, Balances, Block, EthereumDefaults, FOREIGN, PalletInfo, Runtime,
     RuntimeCall, RuntimeEvent, RuntimeFreezeReason, RuntimeHoldReason, RuntimeOrigin, RuntimeTask,
     System, TOKEN, Timestamp, VERSION,
 };
@@ -98,7 +98,7 @@ impl pallet_balances::Config for Runtime {
 impl pallet_transaction_payment::Config for Runtime {
     type RuntimeEvent = RuntimeEvent;
     type OnChargeTransaction = FungibleAdapter<Balances, ()>;
-    type WeightToFee = BlockRatioFee<1, 100, Self, Balance>;
+    type WeightToFee = BlockRatioFee<1, { 10_u128.pow(14) / TOKEN }, Self, Balance>;
     type LengthToFee = ConstantMultiplier<Balance, ConstU128<{ MICRO / 10 }>>;
     type FeeMultiplierUpdate = ConstFeeMultiplier<FlatFees>;
     type OperationalFeeMultiplier = ConstU8<5>;
@@ -115,17 +115,20 @@ impl pallet_revive::Config for Runtime {
     type Balance = Balance;
     type Currency = Balances;
     type OnBurn = ();
-    type NativeToEthRatio = ConstU32<1_000_000>;
+    type NativeToEthRatio = ConstU32<{ (10_u128.pow(18) / TOKEN) as u32 }>;
     type Deposit = ();
     type DepositPerItem = ConstU128<{ 10 * MILLI }>;
     type DepositPerChildTrieItem = ConstU128<{ 100 * MICRO }>;
     type DepositPerByte = ConstU128<MICRO>;
     type CodeHashLockupDepositPercent = CodeLockup;
     type AddressMapper = pallet_revive::AccountId32Mapper<Self>;
-    type AutoMap = ConstBool<true>;
+    type AutoMap = ConstBool<{ !FOREIGN }>;
     type UploadOrigin = EnsureSigned<AccountId>;
     type InstantiateOrigin = EnsureSigned<AccountId>;
     type AllowEVMBytecode = ConstBool<true>;
+    #[cfg(not(feature = "foreign"))]
+    type Precompiles = (crate::facts::ChainFacts,);
+    #[cfg(feature = "foreign")]
     type Precompiles = ();
     type RuntimeMemory = ConstU32<{ 128 * 1024 * 1024 }>;
     type PVFMemory = ConstU32<{ 512 * 1024 * 1024 }>;

@@ -10,6 +10,8 @@ extern crate alloc;
 
 mod apis;
 mod config;
+#[cfg(not(feature = "foreign"))]
+mod facts;
 
 use alloc::{borrow::Cow, vec::Vec};
 
@@ -41,7 +43,10 @@ type BlockNumber = u32;
 type Nonce = u32;
 
 /// One token. The chain counts in 12 decimals, and contracts see 18.
-pub const TOKEN: Balance = 1_000_000_000_000;
+pub const TOKEN: Balance = if FOREIGN { 10_000_000_000 } else { 1_000_000_000_000 };
+
+/// Whether this is the variant that tests clients, which differs wherever another chain may.
+const FOREIGN: bool = cfg!(feature = "foreign");
 
 /// Raise `spec_version` with any change, so that stored chains run their migrations.
 #[sp_version::runtime_version]
@@ -49,7 +54,7 @@ pub const VERSION: RuntimeVersion = RuntimeVersion {
     spec_name: Cow::Borrowed("twinmarket"),
     impl_name: Cow::Borrowed("twinmarket"),
     authoring_version: 1,
-    spec_version: 2,
+    spec_version: 3,
     impl_version: 1,
     apis: apis::RUNTIME_API_VERSIONS,
     transaction_version: 1,
@@ -102,42 +107,51 @@ impl EthExtra for EthereumDefaults {
 }
 
 // The names and indices are in stored blocks and storage keys: add to them, and change none.
-#[frame_support::runtime]
-mod runtime {
-    #[runtime::runtime]
-    #[runtime::derive(
-        RuntimeCall,
-        RuntimeEvent,
-        RuntimeError,
-        RuntimeOrigin,
-        RuntimeFreezeReason,
-        RuntimeHoldReason,
-        RuntimeTask,
-        RuntimeViewFunction
-    )]
-    pub struct Runtime;
+macro_rules! pallets {
+    (balances: $balances:tt, revive: $revive:tt) => {
+        #[frame_support::runtime]
+        mod runtime {
+            #[runtime::runtime]
+            #[runtime::derive(
+                RuntimeCall,
+                RuntimeEvent,
+                RuntimeError,
+                RuntimeOrigin,
+                RuntimeFreezeReason,
+                RuntimeHoldReason,
+                RuntimeTask,
+                RuntimeViewFunction
+            )]
+            pub struct Runtime;
 
-    #[runtime::pallet_index(0)]
-    pub type System = frame_system;
+            #[runtime::pallet_index(0)]
+            pub type System = frame_system;
 
-    #[runtime::pallet_index(1)]
-    pub type Timestamp = pallet_timestamp;
+            #[runtime::pallet_index(1)]
+            pub type Timestamp = pallet_timestamp;
 
-    #[runtime::pallet_index(2)]
-    pub type Aura = pallet_aura;
+            #[runtime::pallet_index(2)]
+            pub type Aura = pallet_aura;
 
-    // Its calls need either root or a stake to slash, and this chain has neither.
-    #[runtime::pallet_index(3)]
-    #[runtime::disable_call]
-    #[runtime::disable_unsigned]
-    pub type Grandpa = pallet_grandpa;
+            // Its calls need either root or a stake to slash, and this chain has neither.
+            #[runtime::pallet_index(3)]
+            #[runtime::disable_call]
+            #[runtime::disable_unsigned]
+            pub type Grandpa = pallet_grandpa;
 
-    #[runtime::pallet_index(10)]
-    pub type Balances = pallet_balances;
+            #[runtime::pallet_index($balances)]
+            pub type Balances = pallet_balances;
 
-    #[runtime::pallet_index(11)]
-    pub type TransactionPayment = pallet_transaction_payment;
+            #[runtime::pallet_index(11)]
+            pub type TransactionPayment = pallet_transaction_payment;
 
-    #[runtime::pallet_index(20)]
-    pub type Revive = pallet_revive;
+            #[runtime::pallet_index($revive)]
+            pub type Revive = pallet_revive;
+        }
+    };
 }
+
+#[cfg(not(feature = "foreign"))]
+pallets!(balances: 10, revive: 20);
+#[cfg(feature = "foreign")]
+pallets!(balances: 5, revive: 60);

@@ -9,8 +9,9 @@ use std::{
 };
 
 use tokio::{sync::Semaphore, task::spawn_blocking, time::sleep};
-use ureq::{Agent, Body, http::Response, tls::TlsConfig};
-use url::{Host, Url};
+use twinmarket_http::agent_for;
+use ureq::{Agent, Body, http::Response};
+use url::Url;
 
 use self::failure::Failure;
 use crate::{
@@ -22,8 +23,8 @@ use crate::{
 const MOST_AT_ONCE: usize = 8;
 const MOST_RETRIES: u32 = 4;
 const LONGEST_WAIT_SECONDS: u64 = 5;
-const LONGEST_SILENCE: Duration = Duration::from_secs(30);
-const LONGEST_REQUEST: Duration = Duration::from_secs(300);
+pub(crate) const LONGEST_SILENCE: Duration = Duration::from_secs(30);
+pub(crate) const LONGEST_REQUEST: Duration = Duration::from_secs(300);
 const SLOWEST_BYTES_PER_SECOND: u64 = 32 << 10;
 /// A longer blob waits for the server's go-ahead, so that a refusal costs no upload.
 const LONGEST_UNANNOUNCED: usize = 16 << 10;
@@ -47,25 +48,10 @@ impl Client {
         {
             return Err(failed("its URL takes no user, password, query or fragment."));
         }
-        #[expect(
-            deprecated,
-            reason = "ring lacks post-quantum key exchange, but is a far smaller build"
-        )]
-        let provider = Arc::new(rustls::crypto::ring::default_provider());
-        let mut config = Agent::config_builder()
-            .tls_config(TlsConfig::builder().unversioned_rustls_crypto_provider(provider).build())
-            .http_status_as_error(false)
-            .max_redirects(0)
-            .user_agent("twinmarket")
-            // Shorter than the server keeps an idle connection.
-            .max_idle_age(Duration::from_secs(5))
-            .timeout_connect(Some(Duration::from_secs(10)))
+        let config = agent_for(&url)
             .timeout_await_100(Some(Duration::from_secs(5)))
             .timeout_per_read(Some(LONGEST_SILENCE))
             .timeout_per_write(Some(LONGEST_SILENCE));
-        if url.scheme() != "https" || is_loopback(&url) {
-            config = config.proxy(None);
-        }
         Ok(Self {
             agent: config.build().new_agent(),
             base: url.as_str().trim_end_matches('/').into(),
@@ -142,14 +128,6 @@ impl Client {
             }
             retries += 1;
         }
-    }
-}
-
-fn is_loopback(url: &Url) -> bool {
-    match url.host() {
-        Some(Host::Ipv4(address)) => address.is_loopback(),
-        Some(Host::Ipv6(address)) => address.to_canonical().is_loopback(),
-        other => other == Some(Host::Domain("localhost")),
     }
 }
 

@@ -142,7 +142,13 @@ async fn a_server_needs_its_own_port_and_folder_and_limits_above_zero() {
 #[test]
 fn a_wrong_location_says_what_is_wrong() {
     for (location, words) in [
-        ("s3://bucket", "s3:// is not supported"),
+        ("gs://bucket", "gs:// is not supported"),
+        ("s3://", "s3://BUCKET"),
+        ("s3://key:secret@bucket", "s3://BUCKET"),
+        ("s3://bucket?secret=1", "s3://BUCKET"),
+        ("s3://bucket?region=a/b", "s3://BUCKET"),
+        ("s3://bucket?endpoint=ftp://127.0.0.1", "s3://BUCKET"),
+        ("s3://bucket/a//b", "s3://BUCKET"),
         ("", "empty"),
         ("file://", "empty"),
         ("http://", "URL is wrong"),

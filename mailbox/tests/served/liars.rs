@@ -101,3 +101,34 @@ fn a_proxy_in_the_environment_is_not_used_for_loopback() {
     assert!(String::from_utf8_lossy(&child.unwrap().stdout).contains("1 passed"));
     assert_eq!(requests.try_iter().count(), 0);
 }
+
+/// The mock is a bucket's endpoint, to which any keys in the environment would go. None is checked.
+fn lying_bucket(reply: &str, filler: &str) -> Mailbox {
+    Mailbox::at(&format!("s3://bucket?endpoint={}", mock(reply, filler).0)).unwrap()
+}
+
+#[tokio::test]
+async fn a_bucket_is_read_no_further_than_its_caller_expects() {
+    let head = |len: u64| {
+        let date = "Last-Modified: Thu, 01 Jan 2026 00:00:00 GMT";
+        format!(
+            "HTTP/1.1 200 OK\r\nETag: a\r\n{date}\r\nConnection: close\r\nContent-Length: {len}\r\n\r\n"
+        )
+    };
+    let get = async |reply: String, filler| {
+        lying_bucket(&reply, filler).get("place", hash(b"abc"), 3).await.unwrap()
+    };
+    assert_eq!(get(head(3) + "abc", "").await.unwrap(), b"abc");
+    assert_eq!(get(head(3) + "abd", "").await, None);
+    assert_eq!(get(head(1 << 50), "abc").await, None);
+    let endless = lying_bucket(&format!("{OK}<ListBucketResult><Name>"), "x");
+    assert_fails(endless.names("place", 10).await, "list response");
+}
+
+#[tokio::test]
+async fn a_buckets_complaint_is_passed_on_by_its_name_alone() {
+    let reply =
+        "HTTP/1.1 403 No\r\n\r\n<Code>AccessDenied</Code><Message>call this number</Message>";
+    let error = lying_bucket(reply, "").names("place", 10).await.unwrap_err().to_string();
+    assert!(error.contains("AccessDenied") && !error.contains("number"), "{error}");
+}

@@ -6,6 +6,7 @@ use anyhow::{Result, bail};
 use clap::Args;
 use serde_json::{to_value, to_vec_pretty};
 use twinmarket_mailbox::Mailbox;
+use twinmarket_node_client::Chain;
 use twinmarket_relayer::{Deployment, deploy};
 use twinmarket_vault::write_atomically;
 
@@ -18,7 +19,7 @@ use crate::{context::Context, home::Location, shell::Output};
 Example:
   twinmarket deploy --chain ws://127.0.0.1:9944 --mailbox http://127.0.0.1:8645 --out market.json")]
 pub struct Deploy {
-    /// The mailbox that all parties use, as they will reach it
+    /// The mailbox that all parties use, as they will reach it: http(s)://… or s3://BUCKET/PREFIX
     #[arg(long, value_name = "URL")]
     mailbox: String,
     /// The deployment file to write. It names --chain, so keep secrets out of that URL
@@ -32,7 +33,7 @@ impl Deploy {
             bail!("Give --chain a node's URL. On the embedded chain, `twinmarket init` deploys.");
         };
         context.shell.confirm_replacing(&self.out)?;
-        let (chain, mailbox) = (context.connect().await?, Mailbox::at(&self.mailbox)?);
+        let (chain, mailbox) = (Chain::dial(&url).await?, Mailbox::at(&self.mailbox)?);
         let operator = context.wallet()?.account;
 
         let spinner = context.shell.spinner("Making the proof keys and deploying the contracts");

@@ -6,7 +6,7 @@ use anyhow::{Context as _, Result};
 use clap::Args;
 use serde_json::json;
 use twinmarket_mailbox::Mailbox;
-use twinmarket_node_client::{Chain, Market};
+use twinmarket_node_client::Market;
 use twinmarket_protocol::Status;
 use twinmarket_relayer::Deployment;
 
@@ -90,7 +90,7 @@ async fn join(context: &Context, mut deployment: Deployment) -> Result<Output> {
     deployment.chain = context.chain.clone().unwrap_or(deployment.chain);
     let spinner = context.shell.spinner("Checking the contracts and the proving keys");
     let (chain, mailbox) =
-        (Chain::dial(&deployment.chain).await?, Mailbox::at(&deployment.mailbox)?);
+        (deployment.dial(&deployment.chain).await?, Mailbox::at(&deployment.mailbox)?);
     let market = deployment.check(&chain, &mailbox).await?;
     let Status { operator, federation, .. } = market.view().await?.status().await?;
     drop(spinner);

@@ -3,7 +3,7 @@
 use std::{
     collections::BTreeMap,
     env, fs,
-    io::{self, Write},
+    io::{self, BufRead, BufReader, Write},
     path::{Path, PathBuf},
     process::{Child, Command, Output, Stdio},
 };
@@ -22,6 +22,15 @@ pub struct Home(pub TempDir);
 
 /// A program that runs until this is dropped.
 pub struct Running(pub Child);
+
+impl Running {
+    /// What a server says once it listens.
+    pub fn first_line(&mut self) -> Value {
+        let mut line = String::new();
+        BufReader::new(self.0.stdout.as_mut().unwrap()).read_line(&mut line).unwrap();
+        serde_json::from_str(&line).unwrap()
+    }
+}
 
 impl Drop for Running {
     fn drop(&mut self) {
@@ -117,6 +126,18 @@ pub fn tokens(amount: &Value) -> f64 {
 /// Says aloud that a test lacks what it needs. The harness captures `eprintln!`, and not this.
 pub fn skip(what: &str) {
     writeln!(io::stderr(), "skipped: {what}").expect("stderr is open");
+}
+
+/// Python with the tests' packages, or `None`, said aloud, if there is none outside CI.
+pub fn python(to_test: &str) -> Option<Command> {
+    let python = env::var_os("TWINMARKET_PYTHON");
+    if python.is_none() {
+        assert!(env::var_os("CI").is_none(), "TWINMARKET_PYTHON must be set in CI");
+        skip(&format!(
+            "set TWINMARKET_PYTHON to a Python with integrations/requirements.txt, to test {to_test}"
+        ));
+    }
+    python.map(Command::new)
 }
 
 /// A file of the public data set, or `None`, said aloud, if there is no such set here.

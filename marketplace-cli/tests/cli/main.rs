@@ -4,12 +4,14 @@
 mod backup;
 mod bad_input;
 mod demo;
+mod ethereum;
 mod federation;
 mod flower;
 mod home;
 mod model;
 mod network;
 mod node;
+mod s3;
 mod sale;
 mod simulate;
 mod twin;

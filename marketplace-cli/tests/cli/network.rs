@@ -29,9 +29,7 @@ impl Network {
         let node = Node::start(&home.0.path().join("node"));
         let mut serve = home.command("mailbox serve --listen 127.0.0.1:0 --dir blobs --json");
         let mut mailbox = Running(serve.stdout(Stdio::piped()).spawn().unwrap());
-        let line =
-            BufReader::new(mailbox.0.stdout.take().unwrap()).lines().next().unwrap().unwrap();
-        let url = serde_json::from_str::<Value>(&line).unwrap()["url"].as_str().unwrap().to_owned();
+        let url = mailbox.first_line()["url"].as_str().unwrap().to_owned();
 
         let network = Self { home, node, _mailbox: mailbox };
         let chain = network.node.url();

@@ -38,7 +38,8 @@ impl Consortium {
         edit(&mut config);
 
         let party = async |name: &str| {
-            let (account, dir) = (Account::from_seed(&rand::random()), world.dir.path().join(name));
+            let (account, dir) =
+                (world.stranger.kin_from_seed(&rand::random()), world.dir.path().join(name));
             world.market.chain().transfer(&world.stranger, account.id(), of("5")).await.unwrap();
             fs::create_dir(&dir).unwrap();
             Party { account, vault: Vault::ephemeral(&dir) }
@@ -176,8 +177,8 @@ impl Consortium {
     /// From now on every party uses the copy of the chain, with the same mailbox and vaults.
     pub async fn roll_back(&mut self, copy: &Path) {
         let world = &mut self.world;
-        world.embedded = EmbeddedChain::open(copy).unwrap();
-        let chain = Chain::connect(world.embedded.clone()).await.unwrap();
+        world.embedded = Some(EmbeddedChain::open(copy).unwrap());
+        let chain = Chain::connect(world.embedded()).await.unwrap();
         world.federations = Federations::at(&chain, world.federations.address()).await.unwrap();
     }
 

@@ -5,17 +5,18 @@ mod manual;
 mod refusals;
 mod tap;
 mod twin;
+mod venue;
 
 use std::{fs, path::Path, str::FromStr, sync::LazyLock, time::Duration};
 
 pub use consortium::Consortium;
 pub use tap::Tap;
 use tempfile::TempDir;
-pub use twin::{public_file, steps_on, write_export};
+pub use twin::{public_file, steps_on};
 use twinmarket_audit::{Evidence, Report, TrainingEvidence};
 use twinmarket_embedded::EmbeddedChain;
 pub use twinmarket_mailbox::Mailbox;
-use twinmarket_node_client::{Account, Chain, Federations, Market, View};
+use twinmarket_node_client::{Account, Chain, EthereumKey, Federations, Market, Phrase, View};
 use twinmarket_proofs::{ModelProvingKey, ProvingKey};
 pub use twinmarket_protocol::{abi::IMarket as sol, *};
 pub use twinmarket_relayer::{
@@ -23,6 +24,7 @@ pub use twinmarket_relayer::{
 };
 use twinmarket_twin::{ImportOptions, Twin};
 use twinmarket_vault::{Password, Vault};
+pub use venue::{Venue, rich_ethereum_key};
 
 pub const HOUR: u64 = 60 * 60;
 pub const DAY: u64 = 24 * HOUR;
@@ -46,7 +48,7 @@ pub fn of<T: FromStr<Err = ParseError>>(text: &str) -> T {
 
 pub struct World {
     pub dir: TempDir,
-    pub embedded: EmbeddedChain,
+    embedded: Option<EmbeddedChain>,
     pub market: Market,
     pub federations: Federations,
     pub mailbox: Mailbox,
@@ -63,15 +65,16 @@ pub struct World {
 impl World {
     /// A market with no listing, and an owner whose twin holds `export`.
     pub async fn importing(export: Option<&Path>) -> Self {
+        Self::at(&Venue::current(), export).await
+    }
+
+    pub async fn at(venue: &Venue, export: Option<&Path>) -> Self {
         let dir = tempfile::tempdir().unwrap();
-        let embedded = EmbeddedChain::open_or_create(&dir.path().join("chain")).unwrap();
-        let chain = Chain::connect(embedded.clone()).await.unwrap();
-        let faucet = Account::from_seed(&embedded.faucet_seed().unwrap());
-        let [operator, owner, buyer, stranger] =
-            [(); 4].map(|()| Account::from_seed(&rand::random()));
-        for account in [&operator, &owner, &buyer, &stranger] {
-            chain.transfer(&faucet, account.id(), of("100")).await.unwrap();
-        }
+        let (chain, faucet, embedded) = venue.open(&dir.path().join("chain")).await;
+        let accounts = [(); 4].map(|()| venue.new_account());
+        let fund = |account: &Account| chain.transfer(&faucet, account.id(), of("100"));
+        futures::future::try_join_all(accounts.iter().map(fund)).await.unwrap();
+        let [operator, owner, buyer, stranger] = accounts;
 
         let mailbox = Mailbox::folder(dir.path().join("mailbox"));
         let mut hashes = KeyHashes::default();
@@ -117,6 +120,10 @@ impl World {
 
     pub async fn new() -> Self {
         Self::granting(|_, _| {}).await
+    }
+
+    pub fn embedded(&self) -> EmbeddedChain {
+        self.embedded.clone().expect("this test needs the embedded chain")
     }
 
     pub fn draft(&self) -> Draft {
@@ -210,7 +217,7 @@ impl World {
     }
 
     pub fn wait(&self, seconds: u64) {
-        self.embedded.advance_clock(Duration::from_secs(seconds)).unwrap();
+        self.embedded().advance_clock(Duration::from_secs(seconds)).unwrap();
     }
 
     pub async fn listing(&self) -> Listing {
@@ -222,7 +229,7 @@ impl World {
     }
 
     pub async fn balance(&self, account: &Account) -> Amount {
-        self.market.chain().balance(account.address()).await.unwrap()
+        self.market.chain().balance_of(account.id()).await.unwrap()
     }
 
     pub async fn credit(&self, account: &Account) -> Amount {

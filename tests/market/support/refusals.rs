@@ -33,6 +33,10 @@ impl World {
         assert!(error.to_string().ends_with(&format!(". [{expected:?}]")), "{error}");
         assert_eq!(self.balance(from).await, purse);
 
+        // What follows is of the contract alone, so the usual venue is enough to show it.
+        if !matches!(Venue::current(), Venue::Embedded) {
+            return assert_eq!(self.books().await, books);
+        }
         let failure = self.send_unchecked(from, call.abi_encode(), payment).await.unwrap_err();
         assert!(failure.contains("ContractReverted"), "{failure}");
         assert_eq!(self.books().await, books);
@@ -46,10 +50,20 @@ impl World {
         data: Vec<u8>,
         payment: Amount,
     ) -> Result<(), String> {
-        let backend = LegacyBackend::builder().build(RpcClient::new(self.embedded.clone()));
+        self.send_unchecked_to(self.market.address(), from, data, payment).await
+    }
+
+    pub async fn send_unchecked_to(
+        &self,
+        to: Address,
+        from: &Account,
+        data: Vec<u8>,
+        payment: Amount,
+    ) -> Result<(), String> {
+        let backend = LegacyBackend::builder().build(RpcClient::new(self.embedded()));
         let client = OnlineClient::<PolkadotConfig>::from_backend(Arc::new(backend)).await.unwrap();
         let (weight, deposit) = ((500_000_000_000_u64, 3_000_000_u64), 1_000_000_000_000_u128);
-        let arguments = (self.market.address().0, payment.0 / 1_000_000, weight, deposit, data);
+        let arguments = (to.0, payment.0 / 1_000_000, weight, deposit, data);
         let call = subxt::dynamic::tx("Revive", "call", arguments);
 
         let (sender, transactions) = (AccountId32(from.id().0), client.tx().await.unwrap());

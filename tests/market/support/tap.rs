@@ -25,7 +25,7 @@ pub struct Tap {
 impl Tap {
     /// The world's market, reached through a new tap.
     pub async fn on(world: &World) -> (Self, Market) {
-        let tap = Self { chain: world.embedded.clone(), line: Arc::default() };
+        let tap = Self { chain: world.embedded(), line: Arc::default() };
         let chain = Chain::connect(tap.clone()).await.unwrap();
         (tap, Market::at(&chain, world.market.address()).await.unwrap())
     }

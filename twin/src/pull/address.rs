@@ -1,6 +1,7 @@
 //! What a URL that the owner gave points to.
 
-use url::{Host, Url};
+use twinmarket_http::is_loopback;
+use url::Url;
 
 use super::refusal;
 use crate::Error;
@@ -38,15 +39,6 @@ pub(super) fn parse(text: &str, token: Option<&str>) -> Result<Url, Error> {
         ));
     }
     Ok(url)
-}
-
-pub(super) fn is_loopback(url: &Url) -> bool {
-    match url.host() {
-        Some(Host::Ipv4(address)) => address.is_loopback(),
-        Some(Host::Ipv6(address)) => address.is_loopback(),
-        Some(Host::Domain(name)) => name == "localhost",
-        None => false,
-    }
 }
 
 pub(super) fn target(url: &Url, patient: Option<&str>) -> Result<Target, Error> {

@@ -1,18 +1,18 @@
 //! Requests to one server, and to no other.
 
-use std::{io::Read, sync::Arc, thread, time::Duration};
+use std::{io::Read, thread, time::Duration};
 
 use jiff::{Timestamp, fmt::rfc2822::DateTimeParser};
 use serde_json::Value;
+use twinmarket_http::agent_for;
 use twinmarket_vault::Zeroizing;
 use ureq::{
     Agent, Body,
     http::{HeaderValue, Response},
-    tls::TlsConfig,
 };
 use url::{Origin, Url};
 
-use super::{address, refusal};
+use super::refusal;
 use crate::{Error, formats::fhir::Json};
 
 const MOST_REDIRECTS: u32 = 5;
@@ -69,22 +69,9 @@ impl From<Failure> for Error {
 
 impl Client {
     pub fn new(url: &Url, token: Option<&str>) -> Result<Self, Error> {
-        #[expect(
-            deprecated,
-            reason = "ring lacks post-quantum key exchange, but is a far smaller build"
-        )]
-        let provider = Arc::new(rustls::crypto::ring::default_provider());
-        let mut config = Agent::config_builder()
-            .tls_config(TlsConfig::builder().unversioned_rustls_crypto_provider(provider).build())
-            .http_status_as_error(false)
-            .max_redirects(0)
-            .user_agent("twinmarket")
+        let config = agent_for(url)
             .timeout_connect(Some(Duration::from_secs(30)))
             .timeout_global(Some(Duration::from_secs(300)));
-        // A proxy from the environment could read whatever is not encrypted.
-        if url.scheme() != "https" || address::is_loopback(url) {
-            config = config.proxy(None);
-        }
         let authorization = token.map(bearer).transpose()?;
         Ok(Self {
             agent: config.build().new_agent(),

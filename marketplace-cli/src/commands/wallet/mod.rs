@@ -1,37 +1,20 @@
 //! `wallet`.
 
-use std::path::PathBuf;
+mod accounts;
 
 use anyhow::{Result, ensure};
 use clap::Subcommand;
-use serde_json::{Value, json};
-use twinmarket_node_client::{AccountId, Phrase};
+use serde_json::json;
 use twinmarket_protocol::Amount;
 
-use crate::{
-    commands::consent::ANYONE,
-    context::{Context, Faucet, PURCHASES, TWIN},
-    home::Location,
-    secrets::read_phrase,
-    shell::Output,
-};
+use self::accounts::{Export, Import, New, describe};
+use crate::{context::Context, shell::Output};
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Make an account. The embedded chain gives it 1,000 tokens of play money
-    #[command(after_help = "Example:\n  twinmarket wallet new owner")]
-    New { name: String },
-    /// Add an account from its BIP-39 recovery phrase, typed at a hidden prompt or piped in
-    #[command(after_help = "\
-Examples:
-  twinmarket wallet import owner
-  twinmarket wallet import owner --phrase-file phrase.txt")]
-    Import {
-        name: String,
-        /// Read the phrase from this file
-        #[arg(long, value_name = "FILE")]
-        phrase_file: Option<PathBuf>,
-    },
+    New(New),
+    Import(Import),
+    Export(Export),
     /// List the accounts in this home
     #[command(after_help = "Example:\n  twinmarket wallet list")]
     List,
@@ -64,13 +47,9 @@ Examples:
 impl Command {
     pub async fn run(self, context: &Context) -> Result<Output> {
         match self {
-            Self::New { name } => {
-                let phrase = Phrase::generate()?;
-                add(context, &name, &phrase).await.inspect(|_| tell_of(context, &name, &phrase))
-            }
-            Self::Import { name, phrase_file } => {
-                add(context, &name, &read_phrase(phrase_file.as_deref())?).await
-            }
+            Self::New(command) => command.run(context).await,
+            Self::Import(command) => command.run(context).await,
+            Self::Export(command) => command.run(context),
             Self::List => Ok(Output::table(
                 context
                     .home
@@ -79,7 +58,7 @@ impl Command {
                     .iter()
                     .map(|(name, id)| describe(name, *id))
                     .collect(),
-                &[("NAME", "name"), ("ADDRESS", "address"), ("SS58", "ss58")],
+                &[("NAME", "name"), ("KIND", "kind"), ("ADDRESS", "address"), ("SS58", "ss58")],
                 "No accounts yet. Make one with `twinmarket wallet new NAME`.",
             )),
             Self::Phrase => {
@@ -97,57 +76,16 @@ impl Command {
     }
 }
 
-fn describe(name: &str, id: AccountId) -> Value {
-    json!({ "name": name, "address": id.address(), "ss58": id.to_string() })
-}
-
-async fn add(context: &Context, name: &str, phrase: &Phrase) -> Result<Output> {
-    ensure!(name != ANYONE, "`{ANYONE}` means every buyer in a grant. Choose another name.");
-    let keystore = context.home.keystore();
-    keystore.check_free(name)?;
-    let password = context.password.fresh(name)?;
-    let faucet = match context.location()? {
-        Location::Folder(folder) => Some(Faucet::open(context, &folder).await?),
-        Location::Network(_) => context.home.create().map(|()| None)?,
-    };
-
-    let wallet = keystore.create(name, phrase, &password)?;
-    context.remember(name, &wallet);
-    wallet.vault.child(TWIN)?;
-    wallet.vault.child(PURCHASES)?;
-    let id = wallet.account.id();
-    let Some(faucet) = faucet else {
-        let text = format!("Account {name} is {}. To fund it, send tokens to {id}.", id.address());
-        return Ok(Output::new(describe(name, id), text));
-    };
-    faucet.welcome(id).await?;
-
-    let balance = faucet.chain.balance(id.address()).await?;
-    Ok(Output::new(
-        describe(name, id),
-        format!("Account {name} is {}, with {balance:#}.", id.address()),
-    ))
-}
-
-/// The words go only to a person's screen, never into a script's log.
-fn tell_of(context: &Context, name: &str, phrase: &Phrase) {
-    if context.shell.is_attended() {
-        let words = phrase.reveal();
-        context.shell.say(format_args!(
-            "Write down this recovery phrase and show it to nobody:\n\n{}\n",
-            *words
-        ));
-    } else {
-        context.shell.say(format_args!(
-            "`twinmarket wallet phrase --account {name}` shows the recovery phrase."
-        ));
-    }
-}
-
 async fn balance(context: &Context, who: Option<String>) -> Result<Output> {
-    let address = who.map_or_else(|| context.address(), |who| context.address_named(&who))?;
+    let (id, address) = match who {
+        Some(who) => (context.account_named(&who).ok(), context.address_named(&who)?),
+        None => context.account().map(|(_, id)| (Some(id), id.address()))?,
+    };
     let chain = context.connect().await?;
-    let balance = chain.balance(address).await?;
+    let balance = match id {
+        Some(id) => chain.balance_of(id).await?,
+        None => chain.balance(address).await?,
+    };
     let credit = match context.market_on(&chain).await? {
         Some(market) => market.view().await?.credit(address).await?,
         None => Amount::ZERO,

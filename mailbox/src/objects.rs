@@ -1,4 +1,4 @@
-//! A mailbox in a local folder.
+//! A mailbox in an object store: a local folder or a bucket.
 
 use std::{
     fs,
@@ -8,27 +8,40 @@ use std::{
 
 use futures::TryStreamExt;
 use object_store::{ObjectStore, ObjectStoreExt, local::LocalFileSystem, path::Path};
+use tokio::time::timeout;
 
-use crate::store::{Error, Names, failed, flooded};
+use crate::{
+    client::LONGEST_REQUEST,
+    store::{Error, Names, failed, flooded},
+};
 
 #[derive(Clone)]
-pub(crate) struct Folder {
-    dir: PathBuf,
-    store: Arc<OnceLock<LocalFileSystem>>,
+pub(crate) enum Objects {
+    /// The folder is made when it is first needed.
+    Folder(PathBuf, Arc<OnceLock<LocalFileSystem>>),
+    Remote(Arc<dyn ObjectStore>),
 }
 
-impl Folder {
-    pub fn new(dir: PathBuf) -> Self {
-        Self { dir, store: Arc::default() }
+impl Objects {
+    pub fn in_folder(dir: PathBuf) -> Self {
+        Self::Folder(dir, Arc::default())
     }
 
-    fn store(&self) -> Result<&impl ObjectStore, Error> {
-        if let Some(store) = self.store.get() {
+    pub fn remote(store: impl ObjectStore) -> Self {
+        Self::Remote(Arc::new(store))
+    }
+
+    fn store(&self) -> Result<&dyn ObjectStore, Error> {
+        let (dir, opened) = match self {
+            Self::Folder(dir, opened) => (dir, opened),
+            Self::Remote(store) => return Ok(store.as_ref()),
+        };
+        if let Some(store) = opened.get() {
             return Ok(store);
         }
-        fs::create_dir_all(&self.dir).map_err(failed)?;
-        let store = LocalFileSystem::new_with_prefix(&self.dir).map_err(failed)?;
-        Ok(self.store.get_or_init(|| store.with_fsync(true)))
+        fs::create_dir_all(dir).map_err(failed)?;
+        let store = LocalFileSystem::new_with_prefix(dir).map_err(failed)?;
+        Ok(opened.get_or_init(|| store.with_fsync(true)))
     }
 
     pub async fn put(&self, place: &str, hash: [u8; 32], blob: Vec<u8>) -> Result<(), Error> {
@@ -52,6 +65,12 @@ impl Folder {
     }
 
     pub async fn names(&self, place: &str, most: usize) -> Result<Names, Error> {
+        // A server could go on sending empty pages.
+        let listed = timeout(LONGEST_REQUEST, self.list(place, most)).await;
+        listed.map_err(|_| failed(format_args!("the listing of {place} does not end.")))?
+    }
+
+    async fn list(&self, place: &str, most: usize) -> Result<Names, Error> {
         let mut names = Names::default();
         let mut listing = self.store()?.list(Some(&place.into()));
         while let Some(object) = listing.try_next().await.map_err(failed)? {

@@ -17,8 +17,6 @@ use tokio::{
 use tokio_tungstenite::{MaybeTlsStream, WebSocketStream, tungstenite::Message};
 use url::Url;
 
-use crate::Error;
-
 /// How long a node has to take a connection or answer a request.
 const PATIENCE: Duration = Duration::from_secs(30);
 
@@ -41,10 +39,8 @@ pub(crate) struct Socket {
 }
 
 impl Socket {
-    pub fn new(url: &str) -> Result<Self, Error> {
-        let url = Url::parse(url).ok().filter(|url| matches!(url.scheme(), "ws" | "wss"));
-        let invalid = || Error::Chain("A node's URL is ws://HOST:PORT or wss://HOST.".into());
-        Ok(Self { url: url.ok_or_else(invalid)?, link: Mutex::default() })
+    pub fn new(url: Url) -> Self {
+        Self { url, link: Mutex::default() }
     }
 
     /// Names the host alone, as the rest of a URL can hold an API key.

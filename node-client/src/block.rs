@@ -1,0 +1,50 @@
+//! A chain's state at one block, through whichever kind of endpoint.
+
+use twinmarket_protocol::{Address, Amount};
+
+use crate::{
+    AccountId, Error,
+    call::{Call, Estimate, RawEvent},
+    ethereum, substrate,
+};
+
+pub(crate) enum Block {
+    Substrate(Box<substrate::Block>),
+    Ethereum(ethereum::Block),
+}
+
+/// Calls the method of the same name on the block inside.
+macro_rules! forward {
+    ($(async fn $name:ident(&self $(, $argument:ident: $kind:ty)*) -> $output:ty;)*) => {$(
+        pub async fn $name(&self $(, $argument: $kind)*) -> Result<$output, Error> {
+            match self {
+                Self::Substrate(block) => block.$name($($argument),*).await,
+                Self::Ethereum(block) => block.$name($($argument),*).await,
+            }
+        }
+    )*};
+}
+
+impl Block {
+    pub fn number(&self) -> u64 {
+        match self {
+            Self::Substrate(block) => block.number(),
+            Self::Ethereum(block) => block.number,
+        }
+    }
+
+    forward! {
+        async fn balance(&self, address: Address) -> Amount;
+        async fn balance_of(&self, id: AccountId) -> Amount;
+        async fn nonce(&self, id: AccountId) -> u64;
+        async fn code(&self, address: Address) -> Vec<u8>;
+        async fn account_of(&self, address: Address) -> AccountId;
+        async fn read(&self, contract: Address, data: &[u8]) -> Vec<u8>;
+        async fn events_of(&self, contract: Address) -> Vec<RawEvent>;
+        async fn estimate(&self, from: AccountId, call: Call<'_>) -> Estimate;
+    }
+
+    pub async fn check_can_pay(&self, payer: AccountId, needed: Amount) -> Result<(), Error> {
+        Error::unless_covered(payer, self.balance_of(payer).await?, needed)
+    }
+}

@@ -1,0 +1,15 @@
+//! What a node's pool says of a transaction. The Ethereum RPC passes the same codes on.
+
+use std::time::Duration;
+
+pub(crate) const INVALID: i64 = 1010;
+/// These very bytes were in a recent block, or were found invalid.
+pub(crate) const RECENTLY_SEEN: i64 = 1012;
+/// These very bytes are in the pool.
+pub(crate) const ALREADY_THERE: i64 = 1013;
+/// Another transaction in the pool has the nonce.
+pub(crate) const NONCE_TAKEN: i64 = 1014;
+
+/// How long to watch a transaction before leaving the caller to look at the chain again. It leaves
+/// a relayer time to try a settlement several times before its deadline.
+pub(crate) const LONGEST_WATCH: Duration = Duration::from_secs(90);
