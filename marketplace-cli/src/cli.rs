@@ -8,7 +8,7 @@ use clap::{Args, Parser, Subcommand};
 use crate::{
     commands::{
         audit, buy, consent, demo, deploy, federation, init, listing, mailbox, model, offer,
-        relayer, twin, wallet,
+        relayer, serve, twin, wallet,
     },
     context::Context,
     shell::Output,
@@ -96,6 +96,7 @@ pub enum Command {
     /// Read and check the logs of sales and training
     #[command(subcommand)]
     Audit(audit::Command),
+    Serve(serve::Serve),
 }
 
 impl Command {
@@ -116,6 +117,8 @@ impl Command {
             Self::Federation(command) => command.run(context).await,
             Self::Model(command) => command.run(context).await,
             Self::Audit(command) => command.run(context).await,
+            // The pages run other commands too.
+            Self::Serve(command) => Box::pin(command.run(context)).await,
         }
     }
 }

@@ -65,16 +65,22 @@ pub struct Shell {
     json: bool,
     assume_yes: bool,
     quiet: bool,
+    shows_progress: bool,
 }
 
 impl Shell {
     pub fn new(json: bool, assume_yes: bool) -> Self {
-        Self { json, assume_yes, quiet: false }
+        Self { json, assume_yes, quiet: false, shows_progress: true }
     }
 
     /// A shell that shows progress, and neither talks nor asks.
     pub fn unattended() -> Self {
-        Self { json: false, assume_yes: true, quiet: true }
+        Self { json: false, assume_yes: true, quiet: true, shows_progress: true }
+    }
+
+    /// A shell that shows nothing, and refuses whatever needs a yes.
+    pub fn silent() -> Self {
+        Self { json: false, assume_yes: false, quiet: true, shows_progress: false }
     }
 
     pub fn is_json(&self) -> bool {
@@ -173,21 +179,29 @@ impl Shell {
 
     /// Shown on a terminal until it is dropped.
     pub fn spinner(&self, message: &'static str) -> ProgressBar {
-        let spinner = bar("{spinner} {msg} ({elapsed})", message);
+        let spinner = self.bar("{spinner} {msg} ({elapsed})", message);
         spinner.enable_steady_tick(Duration::from_millis(100));
         spinner
     }
 
     /// Shown on a terminal until it is dropped.
     pub fn count_bar(&self, message: &'static str, total: u32) -> ProgressBar {
-        let bar = bar("{msg} {wide_bar} {pos}/{len}, {eta} left", message);
+        let bar = self.bar("{msg} {wide_bar} {pos}/{len}, {eta} left", message);
         bar.set_length(total.into());
         bar
     }
 
     /// Shown on a terminal until it is dropped.
     pub fn byte_bar(&self, message: &'static str) -> ProgressBar {
-        bar("{msg} {wide_bar} {bytes}/{total_bytes}, {eta} left", message)
+        self.bar("{msg} {wide_bar} {bytes}/{total_bytes}, {eta} left", message)
+    }
+
+    fn bar(&self, template: &str, message: &'static str) -> ProgressBar {
+        let style = ProgressStyle::with_template(template)
+            .unwrap_or_else(|_| ProgressStyle::default_spinner());
+        let bar =
+            if self.shows_progress { ProgressBar::no_length() } else { ProgressBar::hidden() };
+        bar.with_style(style).with_message(message).with_finish(ProgressFinish::AndClear)
     }
 }
 
@@ -198,15 +212,6 @@ fn write_result(bytes: &[u8]) -> Result<()> {
         Err(error) => bail!("Cannot write the result: {error}."),
         Ok(()) => Ok(()),
     }
-}
-
-fn bar(template: &str, message: &'static str) -> ProgressBar {
-    let style =
-        ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_spinner());
-    ProgressBar::no_length()
-        .with_style(style)
-        .with_message(message)
-        .with_finish(ProgressFinish::AndClear)
 }
 
 /// Text from a file or its name stays text: it cannot send a terminal commands.

@@ -13,6 +13,7 @@ pub mod mailbox;
 pub mod model;
 pub mod offer;
 pub mod relayer;
+pub mod serve;
 pub mod twin;
 pub mod wallet;
 

@@ -11,6 +11,7 @@ mod model;
 mod network;
 mod node;
 mod sale;
+mod serve;
 mod simulate;
 mod twin;
 mod wallet;

@@ -142,8 +142,11 @@ impl Show {
         }
         let (records, mut rows, mut rejections) =
             (board.records().await?, Vec::new(), String::new());
+        let (guarantee, mut released) = (records.get(id)?.plan.guarantee, 0);
         for (number, round) in records.rounds_of(id) {
             let mut row = describe_round(number, &round);
+            released += u32::from(round.state.has_spent_privacy());
+            row["epsilon_spent"] = json!(guarantee.map(|it| epsilon_after(&it, released)));
             match board.roster(&records, id, number).await {
                 Ok(roster) => {
                     let rejected = || roster.iter().flat_map(|roster| roster.rejected());

@@ -1,0 +1,8 @@
+//! `serve`, over plain HTTP and in Chromium.
+
+mod accounts;
+mod browser;
+mod guards;
+mod market;
+mod pages;
+mod server;
