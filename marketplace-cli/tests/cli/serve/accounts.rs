@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::server::{Server, column};
-use crate::home::Home;
+use crate::{home::Home, node::Node};
 
 #[test]
 fn an_account_with_another_password_stays_locked() {
@@ -46,4 +46,20 @@ fn an_auditor_needs_only_the_chain() {
     assert_eq!(server.get("verdict").json()["entries"], 3);
     assert_eq!(column(&server.get("catalog").json()["listings"], "listing"), json!([1]));
     assert!(!home.0.path().join("auditor/accounts").exists());
+}
+
+#[test]
+fn an_auditor_on_a_network_is_told_of_an_outage_and_goes_on_after_it() {
+    let home = Home::empty();
+    let node = Node::start(&home.0.path().join("node"));
+    let (chain, mailbox) = (node.url(), home.0.path().join("blobs"));
+    node.fund(home.json(&format!("wallet new operator --chain {chain}"))["ss58"].as_str().unwrap());
+    home.json(&format!("deploy --chain {chain} --mailbox {} --out market.json", mailbox.display()));
+    home.json("init --deployment market.json --home auditor");
+
+    let server = Server::spawn(&mut home.command("serve --json --home auditor"));
+    node.set_up(false);
+    server.get("verdict").assert_refused(422, "Cannot reach the node");
+    node.set_up(true);
+    assert_eq!(server.get("verdict").json()["entries"], 1);
 }

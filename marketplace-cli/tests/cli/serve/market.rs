@@ -2,7 +2,10 @@
 
 use serde_json::{Value, json};
 
-use super::server::{Reply, Server, column};
+use super::{
+    browser::Browser,
+    server::{Reply, Server, column},
+};
 use crate::home::{Home, tokens};
 
 fn quote(server: &Server) -> Value {
@@ -132,4 +135,12 @@ fn the_catalog_holds_what_the_buyer_may_ask_filtered_sorted_and_paged() {
         (column(&second["listings"], "listing"), &second["next"]),
         (json!([23]), &Value::Null)
     );
+
+    let Some(browser) = Browser::start() else { return };
+    browser.open(&format!("{}#buyer/owner", server.url));
+    browser.click("#catalog .actions button");
+    browser.expect("#catalog", &["Price 23 steps", "Previous"]);
+    // A new sort starts again from the first page.
+    browser.click("[name=sort] [value=newest]");
+    browser.expect("#catalog", &["Price 23 steps", "Ask 22 steps", "Next"]);
 }

@@ -90,7 +90,7 @@ fn from_revoking_a_grant_to_a_finished_purchase() {
     let [value, .., low, "to", high] = words[..] else { panic!("{shown}") };
     let expected = [&answer["value"], &answer["interval"][0], &answer["interval"][1]];
     for (shown, expected) in [value, low, high].into_iter().zip(expected) {
-        let shown: f64 = shown.replace(',', "").parse().unwrap();
+        let shown: f64 = shown.replace(',', "").replace('−', "-").parse().unwrap();
         assert!((shown - expected.as_f64().unwrap()).abs() < 0.051, "{shown} is not {expected}");
     }
     assert_sound(&browser);
@@ -193,6 +193,7 @@ fn a_home_that_lacks_something_says_what_to_do_and_its_text_stays_text() {
     let injection =
         "Promise.resolve().then(() => document.body.innerHTML = '<b>').catch(it => it.message)";
     assert!(browser.evaluate(injection).as_str().unwrap().contains("TrustedHTML"));
+    assert!(browser.complaints().to_string().contains("TrustedHTML"));
     browser.click("nav [href='#owner']");
     browser.expect("main", &["no account", "twinmarket wallet new NAME"]);
 

@@ -32,7 +32,9 @@ export function healthSection(twin) {
   span.addEventListener("change", draw);
   draw();
 
-  const caution = twin.risk && el("small", {}, `About risk: ${twin.risk.caution}`);
+  const caution =
+    twin.risk &&
+    el("small", {}, `A risk score ranks people, and is no probability. ${twin.risk.caution}`);
   const body = el("div", { class: "stack" }, grid, caution);
   return section("health", "Your health", body, field("Period", span));
 }

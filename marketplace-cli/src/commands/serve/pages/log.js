@@ -48,14 +48,14 @@ function searchable(entries, search) {
   const show = () => {
     const phrases = search.value.toLowerCase().split(",").map(patternOf);
     const found = indexed.filter(({ text }) => phrases.every((phrase) => phrase.test(text)));
-    fill(tally, `${number(found.length)} of ${number(entries.length)} entries, newest first`);
+    fill(tally, `${number(found.length)} of ${number(entries.length)} entries match, newest first`);
     fill(results, found.length > 0 && entryTable(found.map(({ entry }) => entry)));
   };
   const onInput = () =>
     results.isConnected ? show() : search.removeEventListener("input", onInput);
   search.addEventListener("input", onInput);
   show();
-  return el("div", { class: "stack" }, results, tally);
+  return el("div", { class: "stack" }, tally, results);
 }
 
 /**

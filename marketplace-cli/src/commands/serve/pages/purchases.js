@@ -90,20 +90,20 @@ export function purchasesSection(account, onEnded) {
    * @param {HTMLElement} cell
    * @param {HTMLElement} waiting
    */
-  function watch({ order, state }, cell, waiting) {
+  function watch({ order, state, awaits_approval }, cell, waiting) {
+    const hasMovedOn = async () => {
+      // The buyer may be in a dialog, deciding to cancel this very order.
+      if (document.querySelector("dialog[open]")) return false;
+      const now = await change("collect", { account, order });
+      if (now.state === "settled" || now.state === "refunded") onEnded();
+      return now.state !== state || (awaits_approval && now.approved);
+    };
     const step = async () => {
       if (!cell.isConnected) return;
       try {
-        // The buyer may be in a dialog, deciding to cancel this very order.
-        const isDeciding = document.querySelector("dialog[open]") !== null;
-        const now = isDeciding ? state : (await change("collect", { account, order })).state;
-        if (now === state) {
-          fill(cell, waiting);
-          setTimeout(step, POLL_MILLISECONDS);
-          return;
-        }
-        list.reload();
-        if (now !== "confirmed") onEnded();
+        if (await hasMovedOn()) return list.reload();
+        fill(cell, waiting);
+        setTimeout(step, POLL_MILLISECONDS);
       } catch (error) {
         fill(cell, problem(error));
         setTimeout(step, RETRY_MILLISECONDS);

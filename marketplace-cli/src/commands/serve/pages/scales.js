@@ -20,12 +20,12 @@ export function dateOf(day, parts = { day: "numeric", month: "short", year: "num
 }
 
 /**
- * Round values, in at most five steps, that span `low` to `high`.
+ * Round values, in at most five steps of at least 1, that span `low` to `high`.
  * @param {number} low
  * @param {number} high
  */
 export function valueTicks(low, high) {
-  const span = high - low || 1;
+  const span = Math.max(high - low, 4);
   const magnitude = 10 ** Math.floor(Math.log10(span / 4));
   const step = magnitude * ([1, 2, 2.5, 5].find((it) => it * magnitude * 4 >= span) ?? 10);
   const first = Math.floor(low / step);

@@ -160,7 +160,7 @@ export interface Reads {
 export interface Changes {
   quote: Quote;
   buy: { order: number };
-  collect: { state: string; answer: Answer | null };
+  collect: { state: string; approved: boolean; answer: Answer | null };
   cancel: unknown;
   approve: unknown;
   decline: unknown;

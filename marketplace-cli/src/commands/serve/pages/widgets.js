@@ -5,9 +5,6 @@ import { count, plain } from "./words.js";
 
 /** @import { Child } from "./dom.js" */
 
-const NEWS_MILLISECONDS = 8000;
-let newsTimer = 0;
-
 /**
  * @param {string} id
  * @param {string} title
@@ -170,13 +167,14 @@ export function table(rows, columns, pageLength = 20) {
 }
 
 /**
- * Tells of something done. The button that did it is gone, so focus goes to its section.
+ * Tells of something done, until the next key or click. The button that did it is gone, so focus
+ * goes to its section.
  * @param {string} text
  * @param {string} sectionId
  */
 export function announce(text, sectionId) {
   const news = fill(part("#news"), text);
-  clearTimeout(newsTimer);
-  newsTimer = setTimeout(() => fill(news), NEWS_MILLISECONDS);
+  for (const next of ["pointerdown", "keydown"])
+    addEventListener(next, () => fill(news), { once: true });
   document.getElementById(`${sectionId}-title`)?.focus();
 }
