@@ -13,6 +13,7 @@ mod network;
 mod node;
 mod s3;
 mod sale;
+mod serve;
 mod simulate;
 mod twin;
 mod wallet;
