@@ -10,7 +10,10 @@ use twinmarket_protocol::{
     VerifyingKey,
 };
 
-use crate::{Report, State, replay::Replay};
+use crate::{
+    Report, State,
+    replay::{References, Replay},
+};
 
 /// A market as it stands at one finalized block.
 #[derive(Clone, Debug)]
@@ -80,7 +83,8 @@ impl Evidence {
         let [Ok(aggregate), Ok(model)] = self.verifying_keys.each_ref().map(Verifier::new) else {
             return Report::broken("the contract's verifying key is not a valid one");
         };
-        let mut replay = Replay::new(self.market, [aggregate, model], self.models.clone());
+        let (verifiers, models) = ([aggregate, model], self.models.clone());
+        let mut replay = Replay::new(Some(References { market: self.market, verifiers, models }));
         for entry in &self.entries {
             replay.apply(entry);
         }

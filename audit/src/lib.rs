@@ -3,9 +3,13 @@
 //! [`Evidence::gather`] reads the log and the contract's state at one block, and
 //! [`Evidence::verify`] replays the one and compares it with the other. [`TrainingEvidence`] does
 //! the same for the federation contract, and recomputes every model. [`records`] and
-//! [`training_records`] give the logs in a form to search and print.
+//! [`training_records`] give the logs in a form to search, print and [`export`], and an [`Index`]
+//! saves reading them twice. [`Access`] is what they show about one owner.
 
+mod access;
 mod evidence;
+pub mod export;
+mod index;
 mod record;
 mod replay;
 mod report;
@@ -14,7 +18,9 @@ mod state;
 mod training;
 mod training_record;
 
+pub use access::{Access, Enrolment, Request};
 pub use evidence::Evidence;
+pub use index::{Index, IndexWarning, Reading};
 pub use record::{Filter, Record, records};
 pub use report::{Finding, Report};
 pub use state::State;

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 use twinmarket_protocol::{
-    Address, Amount, Day, Entry, Epsilon, Event, GrantId, ListingId, OrderId, Purpose, Timestamp,
+    Address, Amount, Day, Entry, Epsilon, Event, GrantId, ListingId, OrderId, Purpose, Query,
+    Timestamp,
 };
 
 const SECONDS_A_DAY: u64 = 24 * 60 * 60;
@@ -17,11 +18,17 @@ struct Subject {
     order: Option<OrderId>,
     owner: Option<Address>,
     buyer: Option<Address>,
+    #[serde(serialize_with = "in_words")]
+    query: Option<Query>,
     epsilon: Option<Epsilon>,
     purpose: Option<Purpose>,
     price: Option<Amount>,
     /// Who was paid, in a withdrawal.
     account: Option<Address>,
+}
+
+fn in_words<S: Serializer>(query: &Option<Query>, serializer: S) -> Result<S::Ok, S::Error> {
+    query.map(|query| query.to_string()).serialize(serializer)
 }
 
 /// One entry of the log.
@@ -38,6 +45,14 @@ pub struct Record {
     subject: Subject,
     /// The change in a sentence.
     pub summary: String,
+}
+
+impl Record {
+    /// The names of its fields as it is serialized.
+    pub const FIELDS: &[&str] = &[
+        "sequence", "event", "time", "listing", "grant", "order", "owner", "buyer", "query",
+        "epsilon", "purpose", "price", "account", "summary",
+    ];
 }
 
 /// Which records to keep. Each field that is set must match.
@@ -74,17 +89,17 @@ impl Filter {
 
 /// The records of a whole log that pass `filter`.
 pub fn records(entries: &[Entry], filter: &Filter) -> Vec<Record> {
-    let mut index = Index::default();
+    let mut subjects = Subjects::default();
     let record = |entry: &Entry| {
         let (event, summary) = describe(&entry.event);
-        let subject = index.subject(&entry.event);
+        let subject = subjects.of(&entry.event);
         Record { sequence: entry.sequence, event, time: entry.time, subject, summary }
     };
     entries.iter().map(record).filter(|record| filter.keeps(record)).collect()
 }
 
 #[derive(Default)]
-struct Index {
+struct Subjects {
     listings: BTreeMap<ListingId, Subject>,
     grants: BTreeMap<GrantId, Subject>,
     orders: BTreeMap<OrderId, Subject>,
@@ -94,8 +109,8 @@ fn known<K: Ord>(subjects: &BTreeMap<K, Subject>, key: K) -> Subject {
     subjects.get(&key).copied().unwrap_or_default()
 }
 
-impl Index {
-    fn subject(&mut self, event: &Event) -> Subject {
+impl Subjects {
+    fn of(&mut self, event: &Event) -> Subject {
         match *event {
             Event::Listed { listing, owner, .. } => {
                 let subject =
@@ -114,6 +129,7 @@ impl Index {
                 *self.orders.entry(order).or_insert(Subject {
                     order: Some(order),
                     buyer: Some(buyer),
+                    query: Some(offer.query),
                     epsilon: offer.epsilon,
                     purpose: Some(offer.purpose),
                     price: Some(price),

@@ -13,11 +13,17 @@ use twinmarket_protocol::{
 
 use crate::{Report, State};
 
-pub(crate) struct Replay {
+/// What an order's proof and model are checked against, none of which is in the log.
+pub(crate) struct References {
     pub market: Address,
     /// In the order of the circuits' codes.
     pub verifiers: [Verifier; 2],
     pub models: BTreeMap<ModelId, RegisteredModel>,
+}
+
+pub(crate) struct Replay {
+    /// `None` when only the state is wanted, and no verdict.
+    pub references: Option<References>,
     pub state: State,
     pub report: Report,
     /// The entry being replayed, and its time.
@@ -26,13 +32,9 @@ pub(crate) struct Replay {
 }
 
 impl Replay {
-    pub fn new(
-        market: Address,
-        verifiers: [Verifier; 2],
-        models: BTreeMap<ModelId, RegisteredModel>,
-    ) -> Self {
+    pub fn new(references: Option<References>) -> Self {
         let (state, report) = (State::default(), Report::default());
-        Self { market, verifiers, models, state, report, sequence: 0, now: Timestamp(0) }
+        Self { references, state, report, sequence: 0, now: Timestamp(0) }
     }
 
     pub fn apply(&mut self, entry: &Entry) {
@@ -132,10 +134,8 @@ impl Replay {
     }
 
     pub fn forbid(&mut self, condition: bool, refusal: Refusal) {
-        self.require(
-            !condition,
-            format!("the contract should have refused it as {}", refusal.name()),
-        );
+        let name = refusal.name();
+        self.require(!condition, format_args!("the contract should have refused it as {name}"));
     }
 
     pub fn listing(&mut self, id: ListingId) -> Result<&mut Listing, Refusal> {

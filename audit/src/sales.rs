@@ -24,8 +24,8 @@ impl Replay {
     ) -> Result<(), Refusal> {
         let (grant, listing) = self.admit(buyer, &offer)?;
         self.obey(offer.validate(&listing.snapshot, self.now));
-        if let Some(query) = offer.query.model() {
-            let registered = self.models.get(&query.model).map(|entry| entry.terms);
+        if let (Some(query), Some(references)) = (offer.query.model(), &self.references) {
+            let registered = references.models.get(&query.model).map(|entry| entry.terms);
             self.forbid(registered != Some(query.terms), Refusal::WrongModelTerms);
         }
         let asked = listing.price();
@@ -68,13 +68,7 @@ impl Replay {
         if by != order.settler {
             self.check_seller(order.listing, by)?;
         }
-        let claim = Claim::of_order(self.market, id, &order)?;
-        let verifier = &self.verifiers[usize::from(claim.circuit().code())];
-        self.forbid(!verifier.verify_claim(&claim, proof), Refusal::InvalidProof);
-        // The contract takes the buyer's word for the table, so this check is the auditor's alone.
-        let table = noise_table_for(order.offer.query, order.offer.epsilon);
-        let wrong_noise = format!("order {id} was answered with noise other than its ε calls for");
-        self.require(table == order.offer.noise_table, wrong_noise);
+        self.check_answer(id, &order, proof)?;
 
         let (grant, listing) = self.terms_of(&order.offer)?;
         if let Err(lapse) = grant.check_consent(&listing, order.buyer, &order.offer, self.now) {
@@ -129,6 +123,18 @@ impl Replay {
         let order = self.order(id)?;
         (order.state, order.refund_reason) = (OrderState::Refunded, Some(reason));
         self.credit(before.buyer, before.price);
+        Ok(())
+    }
+
+    fn check_answer(&mut self, id: OrderId, order: &Order, proof: &Proof) -> Result<(), Refusal> {
+        let Some(references) = &self.references else { return Ok(()) };
+        let claim = Claim::of_order(references.market, id, order)?;
+        let verifier = &references.verifiers[usize::from(claim.circuit().code())];
+        self.forbid(!verifier.verify_claim(&claim, proof), Refusal::InvalidProof);
+        // The contract takes the buyer's word for the table, so this check is the auditor's alone.
+        let table = noise_table_for(order.offer.query, order.offer.epsilon);
+        let wrong_noise = format!("order {id} was answered with noise other than its ε calls for");
+        self.require(table == order.offer.noise_table, wrong_noise);
         Ok(())
     }
 

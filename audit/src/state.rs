@@ -3,8 +3,10 @@
 use std::collections::BTreeMap;
 
 use twinmarket_protocol::{
-    Address, Amount, Grant, GrantId, Listing, ListingId, Order, OrderId, Status,
+    Address, Amount, Entry, Grant, GrantId, Listing, ListingId, Order, OrderId, Status, Timestamp,
 };
+
+use crate::replay::Replay;
 
 /// Everything that the contract stores.
 #[derive(Clone, Debug, Default)]
@@ -23,6 +25,22 @@ pub struct State {
 }
 
 impl State {
+    /// The records that a whole log leads to, with no proof or rule checked again.
+    pub(crate) fn after(entries: &[Entry]) -> Self {
+        let mut replay = Replay::new(None);
+        entries.iter().for_each(|entry| replay.apply(entry));
+        replay.finish().0
+    }
+
+    /// Whether a grant can still give a sale at `now`, as far as consent goes.
+    pub(crate) fn is_in_force(&self, grant: &Grant, now: Timestamp) -> bool {
+        let is_listed = self.listings.get(&grant.listing).is_some_and(|listing| !listing.delisted);
+        is_listed
+            && !grant.revoked
+            && now <= grant.terms.expires
+            && grant.sales < grant.terms.max_sales
+    }
+
     /// The names of the records in which the two states differ.
     pub(crate) fn differences(&self, other: &Self) -> Vec<String> {
         let totals = (self.status != other.status).then(|| "the totals".to_owned());

@@ -27,6 +27,11 @@ pub struct TrainingRecord {
     pub summary: String,
 }
 
+impl TrainingRecord {
+    /// The names of its fields as it is serialized.
+    pub const FIELDS: &[&str] = &["sequence", "event", "time", "federation", "by", "summary"];
+}
+
 /// The records of one federation that fall within `filter`'s days.
 pub fn training_records(
     entries: &[Entry<Change>],

@@ -1,6 +1,8 @@
 //! The auditor catches a node that lies about the log, and a contract that broke the rules.
 
-use twinmarket_audit::{Evidence, Filter, records};
+mod index;
+
+use twinmarket_audit::{Evidence, Filter, export, records};
 use twinmarket_node_client::Error;
 
 use crate::support::*;
@@ -161,4 +163,23 @@ async fn the_log_can_be_filtered_by_listing_owner_buyer_and_date() {
         sequences(&|filter| (filter.from, filter.listing) = (day_of(7), Some(LISTING))),
         [7, 8]
     );
+}
+
+#[tokio::test]
+async fn text_in_a_csv_export_cannot_run_as_a_formula() {
+    let mut records =
+        records(&World::new().await.evidence().await.entries[..1], &Filter::default());
+    for (text, cell) in [
+        ("=1+1", "'=1+1"),
+        ("+1", "'+1"),
+        ("-1+A1", "'-1+A1"),
+        ("@SUM(A1)", "'@SUM(A1)"),
+        (" \t=1", "' \t=1"),
+        ("a,\"b\"\n=1", "\"a,\"\"b\"\"\n=1\""),
+        ("1 = 1", "1 = 1"),
+    ] {
+        records[0].summary = text.to_owned();
+        let table = export::csv(&["sequence", "summary"], &records).unwrap();
+        assert_eq!(String::from_utf8(table).unwrap(), format!("sequence,summary\n0,{cell}\n"));
+    }
 }

@@ -1,8 +1,11 @@
 //! The `twinmarket` program, run as its users run it.
 #![allow(clippy::unwrap_used, reason = "a helper's panic is a test's failure")]
 
+mod approval;
+mod auditing;
 mod backup;
 mod bad_input;
+mod catalog;
 mod demo;
 mod federation;
 mod flower;
@@ -10,6 +13,7 @@ mod home;
 mod model;
 mod network;
 mod node;
+mod receipt;
 mod sale;
 mod simulate;
 mod twin;

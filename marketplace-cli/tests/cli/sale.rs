@@ -6,8 +6,23 @@ use serde_json::{Value, json};
 
 use crate::home::{EXPORT, Home, Running, files, succeeded, tokens};
 
-fn pick(object: &Value, fields: &[&str]) -> Value {
+pub fn pick(object: &Value, fields: &[&str]) -> Value {
     fields.iter().map(|field| object[field].clone()).collect()
+}
+
+pub fn assert_says(text: &str, phrases: &[&str]) {
+    for phrase in phrases {
+        assert!(text.contains(phrase), "{phrase:?} is not in:\n{text}");
+    }
+}
+
+/// Takes a question about listing 1, for research, from its offer to its settlement.
+pub fn sell(home: &Home, question: &str) {
+    let offer = home.json(&format!("offer make 1 {question} --purpose research --account buyer"));
+    let relay = || home.json("relayer run --once --pace 0s --account owner");
+    relay();
+    home.json(&format!("offer collect {} --account buyer", offer["order"]));
+    assert_eq!(relay()["orders"][0]["step"], "settled");
 }
 
 #[test]

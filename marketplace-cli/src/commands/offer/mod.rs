@@ -1,5 +1,7 @@
 //! `offer`.
 
+pub mod words;
+
 use anyhow::Result;
 use clap::Subcommand;
 use serde_json::{Value, json};
@@ -78,7 +80,7 @@ impl Command {
     }
 }
 
-fn describe(id: OrderId, order: &Order) -> Value {
+pub fn describe(id: OrderId, order: &Order) -> Value {
     json!({
         "order": id,
         "state": order.state,

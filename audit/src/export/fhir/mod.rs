@@ -1,0 +1,71 @@
+//! The market's log as a FHIR R4 Bundle: a Consent for each grant, an AuditEvent for each sale.
+
+mod audit_event;
+mod consent;
+mod names;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde_json::{Value, json};
+use twinmarket_node_client::Market;
+use twinmarket_protocol::{Entry, Event, GrantId, ListingId, Timestamp};
+
+use crate::{Filter, State, records};
+use audit_event::audit_event;
+use consent::consent;
+use names::Names;
+
+/// The grants that were made or revoked, and the sales that settled, in the entries of a whole log
+/// that pass `filter`. Each sale's grant comes with it, and every grant is as it stands at `now`.
+pub fn fhir_bundle(market: &Market, entries: &[Entry], now: Timestamp, filter: &Filter) -> Value {
+    let (names, state) = (Names::of(market), State::after(entries));
+    let passing: BTreeSet<u64> = records(entries, filter).iter().map(|it| it.sequence).collect();
+
+    let (mut grants, mut sales) = (BTreeSet::new(), Vec::new());
+    for entry in entries.iter().filter(|entry| passing.contains(&entry.sequence)) {
+        match entry.event {
+            Event::Granted { grant, .. } | Event::Revoked { grant, .. } => grants.extend([grant]),
+            Event::Settled { order, by, .. } => {
+                grants.extend(state.orders.get(&order).map(|order| order.offer.grant));
+                sales.extend(audit_event(&names, &state, order, by, entry));
+            }
+            _ => {}
+        }
+    }
+    let dates = Dates::of(entries);
+    let consents = grants.into_iter().filter_map(|id| consent(&names, &state, &dates, id, now));
+
+    let mut bundle = json!({ "resourceType": "Bundle", "type": "collection", "timestamp": now });
+    set_unless_empty(&mut bundle, "entry", consents.chain(sales).collect());
+    bundle
+}
+
+/// When consent began and ended, which the contract's records do not say.
+#[derive(Default)]
+struct Dates {
+    granted: BTreeMap<GrantId, Timestamp>,
+    revoked: BTreeMap<GrantId, Timestamp>,
+    delisted: BTreeMap<ListingId, Timestamp>,
+}
+
+impl Dates {
+    fn of(entries: &[Entry]) -> Self {
+        let mut dates = Self::default();
+        for &Entry { time, ref event, .. } in entries {
+            match *event {
+                Event::Granted { grant, .. } => dates.granted.entry(grant).or_insert(time),
+                Event::Revoked { grant, .. } => dates.revoked.entry(grant).or_insert(time),
+                Event::Delisted { listing, .. } => dates.delisted.entry(listing).or_insert(time),
+                _ => continue,
+            };
+        }
+        dates
+    }
+}
+
+/// FHIR's JSON forbids an empty array.
+fn set_unless_empty(object: &mut Value, field: &str, items: Vec<Value>) {
+    if !items.is_empty() {
+        object[field] = items.into();
+    }
+}

@@ -1,0 +1,32 @@
+//! `audit`.
+
+mod access;
+mod export;
+pub mod index;
+mod log;
+mod verify;
+
+use anyhow::Result;
+use clap::Subcommand;
+
+use crate::{context::Context, shell::Output};
+
+#[derive(Subcommand)]
+pub enum Command {
+    Log(log::Log),
+    Access(access::WhoHasAccessed),
+    Export(export::Export),
+    Verify(verify::Verify),
+}
+
+impl Command {
+    pub async fn run(self, context: &Context) -> Result<Output> {
+        let market = context.market().await?;
+        match self {
+            Self::Log(command) => command.run(context, &market).await,
+            Self::Access(command) => command.run(context, &market).await,
+            Self::Export(command) => command.run(context, &market).await,
+            Self::Verify(command) => command.run(context, &market).await,
+        }
+    }
+}

@@ -1,0 +1,1 @@
+//! Offers that wait for their owner.
