@@ -2,32 +2,13 @@
 
 use twinmarket_mailbox::{Mailbox, SecretKey};
 use twinmarket_node_client::{self as client, Account, Market, View};
-use twinmarket_privacy::{Estimate, Totals, band_accuracy, estimate};
-use twinmarket_proofs::{LockedAnswer, ModelAnswer};
-use twinmarket_protocol::{
-    Amount, Band, Claim, ModelStatement, Order, OrderId, OrderState, Refusal, Scalar, Statement,
-};
+use twinmarket_proofs::LockedAnswer;
+use twinmarket_protocol::{Amount, Order, OrderId, OrderState, Refusal, Scalar};
 use twinmarket_vault::Vault;
 
-use crate::{Error, Quote, envelope::Slot};
+use crate::{Answer, Error, Quote, Receipt, Sale, envelope::Slot};
 
 const FORMAT_VERSION: u16 = 1;
-
-/// What a buyer has bought.
-#[derive(Clone, Copy, Debug)]
-pub enum Answer {
-    /// Noisy totals, and what they say.
-    Aggregate(Totals, Estimate),
-    /// A model's band, through randomized response.
-    Band {
-        /// The band reported.
-        band: Band,
-        /// The chance that the true band was the one reported.
-        accuracy: f64,
-    },
-    /// A model's score, in hundredths.
-    Score(u8),
-}
 
 /// Where an order stands for its buyer.
 #[derive(Debug)]
@@ -70,12 +51,8 @@ impl Buyer {
     /// order that can no longer settle, withdraws a refund, or unlocks the answer.
     pub async fn collect(&self, id: OrderId) -> Result<Purchase, Error> {
         let view = self.market.view().await?;
-        let order = view.order(id).await?;
-        if order.buyer != self.account.address() {
-            return Err(Refusal::NotBuyer.into());
-        }
         let mut purchase = Purchase {
-            order,
+            order: self.own_order(&view, id).await?,
             answer: None,
             cancelled_because: None,
             skipped_blobs: 0,
@@ -90,12 +67,25 @@ impl Buyer {
             purchase.order = self.market.view().await?.order(id).await?;
         }
         if purchase.order.state == OrderState::Settled {
-            purchase.answer = Some(self.unlock(id, &purchase.order)?);
+            let (order, market) = (&purchase.order, self.market.address());
+            purchase.answer =
+                Some(Answer::unlock(market, id, order, &self.locked_answer(id, order)?)?);
         }
         if !purchase.order.state.is_open() {
             purchase.withdrawal_error = self.withdraw().await.err();
         }
         Ok(purchase)
+    }
+
+    /// The receipt of a settled order. Whoever holds it can read that answer.
+    pub async fn receipt(&self, id: OrderId) -> Result<Receipt, Error> {
+        let view = self.market.view().await?;
+        let order = self.own_order(&view, id).await?;
+        if order.state != OrderState::Settled {
+            return Err(Error::NotSettled(id, order.state));
+        }
+        let locked = self.locked_answer(id, &order)?;
+        Ok(Receipt::of(&self.market, &Sale::open(&self.market, id, locked).await?))
     }
 
     /// Ends an unconfirmed order, and withdraws the refund.
@@ -148,23 +138,17 @@ impl Buyer {
         }
     }
 
-    fn unlock(&self, id: OrderId, order: &Order) -> Result<Answer, Error> {
+    fn locked_answer(&self, id: OrderId, order: &Order) -> Result<LockedAnswer, Error> {
         let stored = self.vault.read(&answer_file(order.confirmation), FORMAT_VERSION)?;
-        let locked = LockedAnswer::from_bytes(&stored.ok_or(Error::PurchaseMissing(id))?.bytes)?;
-        Ok(match Claim::of_order(self.market.address(), id, order)? {
-            Claim::Aggregate(Statement { request, key, order_tag, .. }) => {
-                let totals = locked.unlock(key, order_tag)?;
-                Answer::Aggregate(totals, estimate(request.aggregate, request.epsilon, totals))
-            }
-            Claim::Model(ModelStatement { request, key, order_tag, .. }) => {
-                match locked.unlock_model(key, order_tag, request.detail())? {
-                    ModelAnswer::Score(hundredths) => Answer::Score(hundredths),
-                    ModelAnswer::Band(band) => {
-                        Answer::Band { band, accuracy: request.epsilon.map_or(1.0, band_accuracy) }
-                    }
-                }
-            }
-        })
+        Ok(LockedAnswer::from_bytes(&stored.ok_or(Error::PurchaseMissing(id))?.bytes)?)
+    }
+
+    async fn own_order(&self, view: &View, id: OrderId) -> Result<Order, Error> {
+        let order = view.order(id).await?;
+        if order.buyer != self.account.address() {
+            return Err(Refusal::NotBuyer.into());
+        }
+        Ok(order)
     }
 
     fn one_time_key(&self, id: OrderId, order: &Order) -> Result<SecretKey, Error> {

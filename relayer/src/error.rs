@@ -2,7 +2,11 @@
 
 use std::path::PathBuf;
 
-use twinmarket_protocol::{Address, ListingId, OrderId, Refusal, SNAPSHOT_DAYS, Window};
+use twinmarket_protocol::{
+    Address, ListingId, OrderId, OrderState, Refusal, SNAPSHOT_DAYS, Window,
+};
+
+use crate::ReceiptFault;
 
 /// Why a step of a sale failed. No message holds health data or a secret.
 #[derive(Debug, thiserror::Error)]
@@ -49,6 +53,14 @@ pub enum Error {
     /// The buyer's secrets for an order are not in this account's folder.
     #[error("The keys of order {0} are not in this home. Use the home that made the offer.")]
     PurchaseMissing(OrderId),
+    /// There is no answer to give a receipt for.
+    #[error(
+        "Order {0} is {1}, and only a settled order has a receipt. See `twinmarket offer collect {0}`."
+    )]
+    NotSettled(OrderId, OrderState),
+    /// A receipt does not hold.
+    #[error(transparent)]
+    Receipt(#[from] ReceiptFault),
     /// The file is something else, or is cut short or changed.
     #[error("{} is not a twinmarket backup, or is damaged. Try another copy.", .0.display())]
     NotABackup(PathBuf),

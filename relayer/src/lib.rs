@@ -3,7 +3,9 @@
 //! An [`Owner`] lists a twin, a [`Relayer`] serves its orders, and a [`Buyer`] makes and collects
 //! them. Each step is safe to repeat, so any of the three can stop at any moment and go on later
 //! from what the chain shows. docs/protocol.md gives the steps and the reasons for their order.
+//! A [`Receipt`] shows a finished sale to a third party.
 
+mod answer;
 mod backup;
 mod buyer;
 mod charge;
@@ -15,18 +17,23 @@ mod holdings;
 mod owner;
 mod prover;
 mod quote;
+mod receipt;
 mod relayer;
+mod sale;
 mod schedule;
 mod serve;
 mod service;
 mod watch;
 
+pub use answer::Answer;
 pub use backup::Backup;
-pub use buyer::{Answer, Buyer, Purchase};
+pub use buyer::{Buyer, Purchase};
 pub use deployment::{Deployment, deploy};
 pub use error::Error;
 pub use holdings::{Draft, Holdings};
 pub use owner::Owner;
 pub use quote::{Ask, Question, Quote};
+pub use receipt::{Receipt, ReceiptFault};
 pub use relayer::{Relayer, Report, Step};
+pub use sale::Sale;
 pub use service::Service;

@@ -1,6 +1,8 @@
 //! The auditor catches a node that lies about the log, and a contract that broke the rules.
 
 mod index;
+mod node;
+mod receipt;
 
 use twinmarket_audit::{Evidence, Filter, export, records};
 use twinmarket_node_client::Error;

@@ -4,6 +4,7 @@ mod access;
 mod export;
 pub mod index;
 mod log;
+mod receipt;
 mod verify;
 
 use anyhow::Result;
@@ -16,6 +17,7 @@ pub enum Command {
     Log(log::Log),
     Access(access::WhoHasAccessed),
     Export(export::Export),
+    Receipt(receipt::CheckReceipt),
     Verify(verify::Verify),
 }
 
@@ -26,6 +28,7 @@ impl Command {
             Self::Log(command) => command.run(context, &market).await,
             Self::Access(command) => command.run(context, &market).await,
             Self::Export(command) => command.run(context, &market).await,
+            Self::Receipt(command) => command.run(&market).await,
             Self::Verify(command) => command.run(context, &market).await,
         }
     }

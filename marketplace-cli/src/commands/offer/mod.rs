@@ -1,5 +1,7 @@
 //! `offer`.
 
+mod answer;
+mod receipt;
 pub mod words;
 
 use anyhow::Result;
@@ -7,8 +9,9 @@ use clap::Subcommand;
 use serde_json::{Value, json};
 use twinmarket_node_client::Market;
 use twinmarket_protocol::{Order, OrderId, OrderState, QueryKind};
-use twinmarket_relayer::{Answer, Purchase};
+use twinmarket_relayer::Purchase;
 
+pub use self::answer::describe_answer;
 use crate::{commands::ask::AskArgs, context::Context, shell::Output};
 
 #[derive(Subcommand)]
@@ -27,19 +30,30 @@ Examples:
     Make(AskArgs),
     /// Take the buyer's next step: confirm a locked answer, read a settled one, or take a refund
     #[command(after_help = "Example:\n  twinmarket offer collect 1")]
-    Collect { order: OrderId },
+    Collect {
+        order: OrderId,
+    },
+    Receipt(receipt::WriteReceipt),
     /// Take back an offer that you have not confirmed
     #[command(after_help = "Example:\n  twinmarket offer cancel 1")]
-    Cancel { order: OrderId },
+    Cancel {
+        order: OrderId,
+    },
     /// Refund anyone's order whose deadline has passed
     #[command(after_help = "Example:\n  twinmarket offer expire 1")]
-    Expire { order: OrderId },
+    Expire {
+        order: OrderId,
+    },
     /// Let an offer go ahead under a grant that needs your approval
     #[command(after_help = "Example:\n  twinmarket offer approve 1 --account owner")]
-    Approve { order: OrderId },
+    Approve {
+        order: OrderId,
+    },
     /// Refund an order on your listing. It counts as an abort
     #[command(after_help = "Example:\n  twinmarket offer decline 1 --account owner")]
-    Decline { order: OrderId },
+    Decline {
+        order: OrderId,
+    },
     /// Show the orders that you made, and those on your listings
     #[command(after_help = "Example:\n  twinmarket offer list")]
     List,
@@ -50,6 +64,7 @@ impl Command {
         let market = context.market().await?;
         let id = match self {
             Self::Quote(ask) => return quote(context, &market, &ask).await,
+            Self::Receipt(command) => return command.run(context, &market).await,
             Self::List => return list(context, &market).await,
             Self::Collect { order } => {
                 let purchase = context.buyer(&market)?.collect(order).await?;
@@ -142,36 +157,6 @@ pub fn report(context: &Context, id: OrderId, purchase: &Purchase) -> Output {
         text += &format!("\nAnswer: {words}");
     }
     Output::new(json, text)
-}
-
-fn describe_answer(answer: Answer, order: &Order) -> (Value, String) {
-    const CAUTION: &str = "It is a weak statistical association, and no diagnosis.";
-    match answer {
-        Answer::Aggregate(_, estimate) => {
-            let (value, low, high) = (estimate.value, estimate.low, estimate.high);
-            let places = usize::from(order.offer.query.kind() == QueryKind::Mean);
-            (
-                json!({ "value": value, "interval": [low, high] }),
-                format!("{value:.places$} (95% interval {low:.places$} to {high:.places$})"),
-            )
-        }
-        Answer::Band { band, accuracy } => (
-            json!({ "value": band, "interval": null, "band": band, "accuracy": accuracy }),
-            format!(
-                "{band} risk (the true band is reported {:.0} times in 100). {CAUTION}",
-                accuracy * 100.0
-            ),
-        ),
-        Answer::Score(hundredths) => {
-            let ends =
-                [hundredths.saturating_sub(1), hundredths, hundredths.saturating_add(1).min(100)];
-            let [low, score, high] = ends.map(|hundredths| f64::from(hundredths) / 100.0);
-            (
-                json!({ "value": score, "interval": [low, high], "score": score }),
-                format!("a risk score of {score:.2}, from 0 to 1. {CAUTION}"),
-            )
-        }
-    }
 }
 
 async fn quote(context: &Context, market: &Market, ask: &AskArgs) -> Result<Output> {

@@ -1,0 +1,48 @@
+//! Reading a locked answer with the key that its sale published.
+
+use twinmarket_privacy::{Estimate, Totals, band_accuracy, estimate};
+use twinmarket_proofs::{LockedAnswer, ModelAnswer};
+use twinmarket_protocol::{Address, Band, Claim, ModelStatement, Order, OrderId, Statement};
+
+use crate::Error;
+
+/// What a buyer has bought.
+#[derive(Clone, Copy, Debug)]
+pub enum Answer {
+    /// Noisy totals, and what they say.
+    Aggregate(Totals, Estimate),
+    /// A model's band, through randomized response.
+    Band {
+        /// The band reported.
+        band: Band,
+        /// The chance that the true band was the one reported.
+        accuracy: f64,
+    },
+    /// A model's score, in hundredths.
+    Score(u8),
+}
+
+impl Answer {
+    /// The answer to a settled order of the contract at `market`.
+    pub(crate) fn unlock(
+        market: Address,
+        id: OrderId,
+        order: &Order,
+        locked: &LockedAnswer,
+    ) -> Result<Self, Error> {
+        Ok(match Claim::of_order(market, id, order)? {
+            Claim::Aggregate(Statement { request, key, order_tag, .. }) => {
+                let totals = locked.unlock(key, order_tag)?;
+                Self::Aggregate(totals, estimate(request.aggregate, request.epsilon, totals))
+            }
+            Claim::Model(ModelStatement { request, key, order_tag, .. }) => {
+                match locked.unlock_model(key, order_tag, request.detail())? {
+                    ModelAnswer::Score(hundredths) => Self::Score(hundredths),
+                    ModelAnswer::Band(band) => {
+                        Self::Band { band, accuracy: request.epsilon.map_or(1.0, band_accuracy) }
+                    }
+                }
+            }
+        })
+    }
+}
