@@ -38,21 +38,7 @@ impl Evidence {
     pub async fn gather(market: &Market) -> Result<Self, Error> {
         let view = market.view().await?;
         let entries = view.log_since(LogHead::default()).await?.entries;
-        let mut state = State {
-            status: view.status().await?,
-            listings: view.listings().await?,
-            grants: view.grants().await?,
-            orders: view.orders().await?,
-            credits: BTreeMap::new(),
-        };
-        let owners = state.listings.values().map(|listing| listing.owner);
-        let buyers = state.orders.values().map(|order| order.buyer);
-        let payees: BTreeSet<Address> =
-            owners.chain(buyers).chain([state.status.operator]).collect();
-        for account in payees {
-            state.credits.insert(account, view.credit(account).await?);
-        }
-        state.credits.retain(|_, credit| *credit > Amount::ZERO);
+        let state = State::read(&view).await?;
 
         let queries = state.orders.values().filter_map(|order| order.offer.query.model());
         let ordered: BTreeSet<ModelId> = queries.map(|query| query.model).collect();

@@ -4,9 +4,11 @@
 //! [`Evidence::verify`] replays the one and compares it with the other. [`TrainingEvidence`] does
 //! the same for the federation contract, and recomputes every model. [`records`] and
 //! [`training_records`] give the logs in a form to search, print and [`export`], and an [`Index`]
-//! saves reading them twice. [`Access`] is what they show about one owner.
+//! saves reading them twice. [`Access`] is what they show about one owner, and a [`Search`] finds
+//! listings in the [`State`] that they lead to.
 
 mod access;
+mod catalog;
 mod evidence;
 pub mod export;
 mod index;
@@ -19,6 +21,7 @@ mod training;
 mod training_record;
 
 pub use access::{Access, Enrolment, Request};
+pub use catalog::{Item, Search, SortKey};
 pub use evidence::Evidence;
 pub use index::{Index, IndexWarning, Reading};
 pub use record::{Filter, Record, records};

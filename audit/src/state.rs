@@ -1,7 +1,8 @@
 //! The market's records, whether read from the contract or rebuilt from the log.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
+use twinmarket_node_client::{Error, View};
 use twinmarket_protocol::{
     Address, Amount, Entry, Grant, GrantId, Listing, ListingId, Order, OrderId, Status, Timestamp,
 };
@@ -25,6 +26,26 @@ pub struct State {
 }
 
 impl State {
+    /// Asks the contract for each record in turn.
+    pub(crate) async fn read(view: &View) -> Result<Self, Error> {
+        let mut state = Self {
+            status: view.status().await?,
+            listings: view.listings().await?,
+            grants: view.grants().await?,
+            orders: view.orders().await?,
+            credits: BTreeMap::new(),
+        };
+        let owners = state.listings.values().map(|listing| listing.owner);
+        let buyers = state.orders.values().map(|order| order.buyer);
+        let payees: BTreeSet<Address> =
+            owners.chain(buyers).chain([state.status.operator]).collect();
+        for account in payees {
+            state.credits.insert(account, view.credit(account).await?);
+        }
+        state.credits.retain(|_, credit| *credit > Amount::ZERO);
+        Ok(state)
+    }
+
     /// The records that a whole log leads to, with no proof or rule checked again.
     pub(crate) fn after(entries: &[Entry]) -> Self {
         let mut replay = Replay::new(None);

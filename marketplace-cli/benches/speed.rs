@@ -1,6 +1,7 @@
 //! Times a proof, the demo and the read-only commands, each as a share of its target.
 //!
-//! `cargo bench --bench speed`. docs/performance.md has the latest figures.
+//! `cargo bench --bench speed`. With `-- catalog [LISTINGS]` it times the catalog of a large market
+//! instead. docs/performance.md has the latest figures.
 
 use std::{
     env,
@@ -10,16 +11,27 @@ use std::{
 };
 
 use anyhow::{Context, Result, ensure};
+use twinmarket_embedded::EmbeddedChain;
+use twinmarket_node_client::{Account, Chain, Market};
 use twinmarket_proofs::{Opening, noise_table_hash, setup};
-use twinmarket_protocol::{Aggregate, Metric, Request, Scalar, Statement, Statistic, Window};
+use twinmarket_protocol::{
+    Aggregate, Amount, Budget, Coded, Epsilon, Metric, Purpose, Quality, QueryKind, Request,
+    Scalar, Set, Snapshot, Statement, Statistic, Terms, Timestamp, Window,
+};
 use twinmarket_vault::{Password, Vault};
 
 const PASSWORD: &str = "benchmark";
 const SALES: usize = 10;
+const LISTINGS: u32 = 10_000;
 const READ_ONLY_TARGET: Duration = Duration::from_millis(200);
 
 fn main() -> Result<()> {
     let dir = tempfile::tempdir()?;
+    let mut arguments = env::args().skip(1).filter(|argument| argument != "--bench");
+    if arguments.next().as_deref() == Some("catalog") {
+        let listings = arguments.next().map_or(Ok(LISTINGS), |count| count.parse())?;
+        return time_catalog(dir.path(), listings);
+    }
     println!("{:<44} {:>9} {:>9} {:>7}", "", "median", "target", "share");
     report("a proof", time_proof()?, Duration::from_secs(1));
 
@@ -102,6 +114,74 @@ fn trade(dir: &Path, export: Option<&Path>) -> Result<()> {
         run(dir, "relayer run --once --pace 0s --account owner", None)?;
     }
     Ok(())
+}
+
+/// The whole `listing list` command, beside asking the contract for each listing and grant.
+fn time_catalog(dir: &Path, listings: u32) -> Result<()> {
+    run(dir, "init", None)?;
+    let (runtime, folder) = (tokio::runtime::Runtime::new()?, dir.join("home/chain"));
+    let deployment: serde_json::Value =
+        serde_json::from_slice(&std::fs::read(folder.join("deployment.json"))?)?;
+    let address = deployment["market"].as_str().context("a market")?.parse()?;
+    let embedded = EmbeddedChain::open(&folder)?;
+    let owner = Account::from_seed(&embedded.faucet_seed()?);
+    let market = runtime.block_on(async {
+        let market = Market::at(&Chain::connect(embedded).await?, address).await?;
+        for number in 0..listings {
+            list_and_grant(&market, &owner, number).await?;
+        }
+        anyhow::Ok(market)
+    })?;
+
+    let record_by_record = median(3, || {
+        runtime.block_on(async {
+            let view = market.view().await?;
+            let found = (view.listings().await?.len(), view.grants().await?.len());
+            ensure!(found == (listings as usize, listings as usize), "found {found:?}");
+            Ok(())
+        })
+    })?;
+    let compare = |what: &str, time: Duration| {
+        let ratio = record_by_record.div_duration_f64(time);
+        println!("{what:<44} {:>6} ms {ratio:>7.1}", time.as_millis());
+    };
+    println!("{:<44} {:>9} {:>7}", format!("{listings} listings"), "median", "ratio");
+    compare("a contract read for each record", record_by_record);
+
+    let search =
+        "listing list --metric mood --purpose research --min-quality 50 --sort price --limit 20";
+    compare("the first search, which makes the index", median(1, || run(dir, search, None))?);
+    compare("a later search", median(9, || run(dir, search, None))?);
+    compare("every listing, as JSON", median(9, || run(dir, "listing list --json", None))?);
+    compare("every listing, as a table", median(9, || run(dir, "listing list", None))?);
+    runtime.block_on(list_and_grant(&market, &owner, listings))?;
+    compare("a search after a new listing", median(1, || run(dir, search, None))?);
+    Ok(())
+}
+
+/// Two real transactions, whose terms vary with `number`.
+async fn list_and_grant(market: &Market, owner: &Account, number: u32) -> Result<()> {
+    let snapshot = Snapshot {
+        commitment: Scalar::ZERO,
+        range: Window::new("2024-01-01".parse()?, "2024-12-31".parse()?).context("a window")?,
+        quality: Quality::rounded_down((number % 101) as u8),
+    };
+    let price = Amount(Amount::TOKEN.0 / 100 * u128::from(1 + number % 997));
+    let listing = market.create_listing(owner, owner.address(), snapshot, price, Budget(500));
+    let terms = Terms {
+        buyer: None,
+        metrics: Set::<Metric>::from_bits(1 + number % 63).context("metrics")?,
+        features: Set::EMPTY,
+        kinds: QueryKind::ALL.iter().copied().collect(),
+        models: Vec::new(),
+        aggregators: None,
+        purposes: Set::<Purpose>::from_bits(1 + number % 5).context("purposes")?,
+        max_epsilon: Epsilon::ONE,
+        max_sales: 100,
+        expires: Timestamp(u64::MAX),
+        conditions: Set::EMPTY,
+    };
+    Ok(market.grant(owner, listing.await?, terms).await.map(drop)?)
 }
 
 fn run(dir: &Path, line: &str, file: Option<&Path>) -> Result<()> {

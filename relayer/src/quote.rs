@@ -7,8 +7,9 @@ use twinmarket_node_client::{AccountId, Market};
 use twinmarket_privacy::{band_accuracy, expected_error};
 use twinmarket_proofs::noise_table_for;
 use twinmarket_protocol::{
-    Address, Aggregate, Amount, Day, Detail, Epsilon, Grant, GrantId, Listing, ListingId, Metric,
-    ModelId, ModelQuery, Offer, Purpose, Query, QueryKind, Refusal, Statistic, Timestamp, Window,
+    Address, Aggregate, Amount, Condition, Day, Detail, Epsilon, Grant, GrantId, Listing,
+    ListingId, Metric, ModelId, ModelQuery, Offer, Purpose, Query, QueryKind, Refusal, Statistic,
+    Timestamp, Window,
 };
 
 use crate::Error;
@@ -104,6 +105,8 @@ pub struct Quote {
     /// An aggregate is within this of the truth 95 times in 100, if every day has data, and a score
     /// always is. For a band it is the chance of being the wrong one.
     pub expected_error: f64,
+    /// Whether the order would wait for its owner's approval.
+    pub needs_approval: bool,
     pub(crate) key: SecretKey,
 }
 
@@ -140,25 +143,27 @@ impl Quote {
         } else {
             Error::NoGrant(ask.listing)
         };
-        offer.grant = closest(&grants, &listing, buyer.address(), &offer, now).ok_or(none)?;
+        let (id, grant) = closest(&grants, &listing, buyer.address(), &offer, now).ok_or(none)?;
+        offer.grant = *id;
+        let needs_approval = grant.terms.conditions.contains(Condition::OwnerApproval);
 
         // Paying less than the price lets the contract itself name the refusal.
         let price = listing.price().min(ask.max_price.unwrap_or(Amount(u128::MAX)));
         let cost = market.cost_of_offer(buyer, offer, price).await?;
         let fees = Amount(cost.0.saturating_mul(2));
-        Ok(Self { offer, price, fees, expected_error, key })
+        Ok(Self { offer, price, fees, expected_error, needs_approval, key })
     }
 }
 
 /// The grant that covers the offer or, failing that, comes nearest, so that the buyer hears the
 /// refusal that they can do most about. Among equals the newest wins.
-fn closest(
-    newest_first: &[(GrantId, Grant)],
+fn closest<'a>(
+    newest_first: &'a [(GrantId, Grant)],
     listing: &Listing,
     buyer: Address,
     offer: &Offer,
     now: Timestamp,
-) -> Option<GrantId> {
+) -> Option<&'a (GrantId, Grant)> {
     let distance = |grant: &Grant| {
         let consent = grant.check_consent(listing, buyer, offer, now);
         match consent.and_then(|()| grant.check_room(listing, offer.cost())) {
@@ -174,5 +179,5 @@ fn closest(
             Err(_) => 6,
         }
     };
-    newest_first.iter().min_by_key(|(_, grant)| distance(grant)).map(|(id, _)| *id)
+    newest_first.iter().min_by_key(|(_, grant)| distance(grant))
 }

@@ -1,5 +1,6 @@
 //! The auditor catches a node that lies about the log, and a contract that broke the rules.
 
+mod catalog;
 mod index;
 mod node;
 mod receipt;

@@ -10,6 +10,7 @@ use std::{io, path::PathBuf};
 use twinmarket_node_client::{Error, Federations, Log, Market};
 use twinmarket_protocol::{Entry, LogHead, Timestamp, abi::Logged, federation::Change};
 
+use crate::State;
 use file::IndexFile;
 
 /// A folder with one file for each contract on each chain. Any number of processes can share it.
@@ -76,6 +77,24 @@ impl Index {
         let known = Known::load(self.file_of(market.id()));
         let view = market.view().await?;
         known.catch_up(view.clock().await?, async |start| view.log_since(start).await).await
+    }
+
+    /// The market's records, rebuilt from its log. A node that has pruned entries which the index
+    /// lacks is asked for each record instead, which is slower.
+    pub async fn market_state(&self, market: &Market) -> Result<Reading<State>, Error> {
+        let known = Known::load(self.file_of(market.id()));
+        let view = market.view().await?;
+        let now = view.clock().await?;
+        match known.catch_up(now, async |start| view.log_since(start).await).await {
+            Ok(Reading { content: entries, warnings, .. }) => {
+                let content = State { status: view.status().await?, ..State::after(&entries) };
+                Ok(Reading { content, now, warnings })
+            }
+            Err(Error::Pruned(_)) => {
+                Ok(Reading { content: State::read(&view).await?, now, warnings: Vec::new() })
+            }
+            Err(other) => Err(other),
+        }
     }
 
     /// The federation contract's whole log.

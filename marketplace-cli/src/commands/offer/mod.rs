@@ -1,6 +1,7 @@
 //! `offer`.
 
 mod answer;
+mod quote;
 mod receipt;
 pub mod words;
 
@@ -8,7 +9,7 @@ use anyhow::Result;
 use clap::Subcommand;
 use serde_json::{Value, json};
 use twinmarket_node_client::Market;
-use twinmarket_protocol::{Order, OrderId, OrderState, QueryKind};
+use twinmarket_protocol::{Order, OrderId, OrderState};
 use twinmarket_relayer::Purchase;
 
 pub use self::answer::describe_answer;
@@ -63,7 +64,7 @@ impl Command {
     pub async fn run(self, context: &Context) -> Result<Output> {
         let market = context.market().await?;
         let id = match self {
-            Self::Quote(ask) => return quote(context, &market, &ask).await,
+            Self::Quote(ask) => return Ok(quote::show(&ask.quote(context, &market).await?)),
             Self::Receipt(command) => return command.run(context, &market).await,
             Self::List => return list(context, &market).await,
             Self::Collect { order } => {
@@ -157,31 +158,6 @@ pub fn report(context: &Context, id: OrderId, purchase: &Purchase) -> Output {
         text += &format!("\nAnswer: {words}");
     }
     Output::new(json, text)
-}
-
-async fn quote(context: &Context, market: &Market, ask: &AskArgs) -> Result<Output> {
-    let quote = ask.quote(context, market).await?;
-    let (offer, price, fees, error) = (quote.offer, quote.price, quote.fees, quote.expected_error);
-    let in_words = match offer.query.kind() {
-        QueryKind::Band => format!("the wrong band {:.0} times in 100", error * 100.0),
-        QueryKind::Score => format!("±{error}"),
-        _ => format!("±{error:.1} at 95%; more for a mean if days are missing"),
-    };
-    Ok(Output::new(
-        json!({
-            "price": price,
-            "fees": fees,
-            "expected_error": error,
-            "grant": offer.grant,
-            "query": offer.query.to_string(),
-            "epsilon": offer.epsilon,
-        }),
-        format!(
-            "The {offer}, under grant {}:\n  price           {price:#}\n  chain fees      \
-             up to {fees:#}\n  expected error  {in_words}",
-            offer.grant
-        ),
-    ))
 }
 
 async fn list(context: &Context, market: &Market) -> Result<Output> {

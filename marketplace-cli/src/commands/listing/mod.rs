@@ -1,5 +1,7 @@
 //! `listing`.
 
+mod catalog;
+
 use std::time::Duration;
 
 use anyhow::Result;
@@ -55,24 +57,17 @@ Examples:
         #[arg(long, conflicts_with = "every")]
         off: bool,
     },
-    /// Show the catalog
-    #[command(
-        after_help = "Examples:\n  twinmarket listing list\n  twinmarket listing list --all --owner owner"
-    )]
-    List {
-        /// Only this account's or address's listings
-        #[arg(long, value_name = "WHO")]
-        owner: Option<String>,
-        /// Include listings that are withdrawn
-        #[arg(long)]
-        all: bool,
-    },
+    List(catalog::Catalog),
     /// Show a listing and its grants
     #[command(after_help = "Example:\n  twinmarket listing show 1")]
-    Show { listing: ListingId },
+    Show {
+        listing: ListingId,
+    },
     /// Withdraw a listing for good, which ends all its grants
     #[command(after_help = "Example:\n  twinmarket listing delist 1")]
-    Delist { listing: ListingId },
+    Delist {
+        listing: ListingId,
+    },
 }
 
 #[derive(Args)]
@@ -154,7 +149,7 @@ impl Command {
                 listing
             }
             Self::Show { listing } => listing,
-            Self::List { owner, all } => return list(context, &market, owner, all).await,
+            Self::List(catalog) => return catalog.run(context, &market).await,
         };
         show(&market, listing).await
     }
@@ -179,32 +174,6 @@ fn describe(id: ListingId, listing: &Listing) -> Value {
         "aborts": listing.aborts,
         "state": if listing.delisted { "delisted" } else { "listed" },
     })
-}
-
-async fn list(
-    context: &Context,
-    market: &Market,
-    owner: Option<String>,
-    all: bool,
-) -> Result<Output> {
-    let owner = owner.map(|owner| context.address_named(&owner)).transpose()?;
-    let mut listings = market.view().await?.listings().await?;
-    listings.retain(|_, it| (all || !it.delisted) && owner.is_none_or(|owner| owner == it.owner));
-    Ok(Output::table(
-        listings.iter().map(|(id, listing)| describe(*id, listing)).collect(),
-        &[
-            ("LISTING", "listing"),
-            ("FROM", "from"),
-            ("TO", "to"),
-            ("QUALITY", "quality"),
-            ("PRICE", "price"),
-            ("ε LEFT", "epsilon_left"),
-            ("SALES", "sales"),
-            ("ABORTS", "aborts"),
-            ("STATE", "state"),
-        ],
-        "No listings.",
-    ))
 }
 
 async fn show(market: &Market, id: ListingId) -> Result<Output> {

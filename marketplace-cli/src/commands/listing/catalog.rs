@@ -1,0 +1,139 @@
+//! `listing list`.
+
+use anyhow::Result;
+use clap::{Args, ValueEnum, value_parser};
+use serde_json::{Value, json};
+use twinmarket_audit::{Item, Search, SortKey};
+use twinmarket_node_client::Market;
+use twinmarket_protocol::{Amount, Budget, Metric, Purpose};
+
+use crate::{commands::audit::index, context::Context, shell::Output};
+
+const COLUMNS: &[(&str, &str)] = &[
+    ("LISTING", "listing"),
+    ("FROM", "from"),
+    ("TO", "to"),
+    ("QUALITY", "quality"),
+    ("PRICE", "price"),
+    ("ε LEFT", "epsilon_left"),
+    ("SALES", "sales"),
+    ("ABORTS", "aborts"),
+    ("STATE", "state"),
+    ("METRICS", "metrics"),
+    ("MODELS", "models"),
+    ("PURPOSES", "purposes"),
+];
+
+/// Search the catalog. Needs no account
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  twinmarket listing list
+  twinmarket listing list --metric steps,mood --purpose research --min-quality 80 --sort price --limit 20
+  twinmarket listing list --buyer insurer --max-price 2 --min-budget 1
+  twinmarket listing list --all --owner owner")]
+pub struct Catalog {
+    /// Only listings that sell each of these metrics
+    #[arg(long, alias = "metrics", value_delimiter = ',', value_name = "LIST")]
+    metric: Vec<Metric>,
+    /// Only what is sold for this purpose
+    #[arg(long)]
+    purpose: Option<Purpose>,
+    /// Only what this account or address may buy
+    #[arg(long, value_name = "WHO")]
+    buyer: Option<String>,
+    /// Only listings of at least this quality, from 0 to 100
+    #[arg(long, value_name = "N", allow_negative_numbers = true, value_parser = value_parser!(u8).range(..=100))]
+    min_quality: Option<u8>,
+    /// Only listings whose answers now cost at most this many tokens
+    #[arg(long, value_name = "AMOUNT", allow_negative_numbers = true)]
+    max_price: Option<Amount>,
+    /// Only listings with at least this much ε left
+    #[arg(long, value_name = "EPSILON", allow_negative_numbers = true)]
+    min_budget: Option<Budget>,
+    /// Only this account's or address's listings
+    #[arg(long, value_name = "WHO")]
+    owner: Option<String>,
+    /// Include listings that are withdrawn
+    #[arg(long)]
+    all: bool,
+    /// What to put first
+    #[arg(long, value_name = "KEY", default_value = "listing")]
+    sort: Sort,
+    /// Turn the order round
+    #[arg(long)]
+    reverse: bool,
+    /// Show no more than this many
+    #[arg(long, value_name = "N")]
+    limit: Option<usize>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Sort {
+    /// The oldest
+    Listing,
+    /// The cheapest
+    Price,
+    /// The highest quality
+    Quality,
+    /// The most ε left
+    Budget,
+    /// The most metrics for sale
+    #[value(alias = "metric")]
+    Metrics,
+    /// The most purposes allowed
+    #[value(alias = "purpose")]
+    Purposes,
+}
+
+impl Catalog {
+    pub async fn run(self, context: &Context, market: &Market) -> Result<Output> {
+        let search = self.search(context)?;
+        let state = index::read(context, async |it| it.market_state(market).await).await?;
+        let mut items = search.run(&state.content, state.now);
+        if self.reverse {
+            items.reverse();
+        }
+        if let Some(limit) = self.limit.filter(|&limit| limit < items.len()) {
+            context.shell.say(format_args!("Showing {limit} of {} listings.", items.len()));
+            items.truncate(limit);
+        }
+
+        let rows: Vec<Value> = items.iter().map(describe).collect();
+        // Laying out thousands of rows takes longer than finding them.
+        if context.shell.is_json() {
+            return Ok(Output::new(rows.into(), ""));
+        }
+        let if_empty =
+            if state.content.listings.is_empty() { "No listings." } else { "No listing matches." };
+        Ok(Output::table(rows, COLUMNS, if_empty))
+    }
+
+    fn search(&self, context: &Context) -> Result<Search> {
+        let address = |who: Option<&str>| who.map(|who| context.address_named(who)).transpose();
+        let mut search = Search::default();
+        search.owner = address(self.owner.as_deref())?;
+        search.buyer = address(self.buyer.as_deref())?;
+        search.include_delisted = self.all;
+        (search.metrics, search.purpose) = (self.metric.clone(), self.purpose);
+        (search.min_quality, search.min_budget) = (self.min_quality, self.min_budget);
+        search.max_price = self.max_price;
+        search.sort = match self.sort {
+            Sort::Listing => SortKey::Listing,
+            Sort::Price => SortKey::Price,
+            Sort::Quality => SortKey::Quality,
+            Sort::Budget => SortKey::Budget,
+            Sort::Metrics => SortKey::Metrics,
+            Sort::Purposes => SortKey::Purposes,
+        };
+        Ok(search)
+    }
+}
+
+fn describe(item: &Item) -> Value {
+    let mut json = super::describe(item.id, item.listing);
+    json["metrics"] = json!(item.metrics);
+    json["models"] = json!(item.models);
+    json["purposes"] = json!(item.purposes);
+    json
+}
