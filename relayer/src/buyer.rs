@@ -18,6 +18,8 @@ pub struct Purchase {
     pub order: Order,
     /// The answer, once the order is settled.
     pub answer: Option<Answer>,
+    /// Whether it can go no further until the owner approves it.
+    pub awaits_approval: bool,
     /// Why the contract would not let the order be confirmed, if this step cancelled it for that.
     pub cancelled_because: Option<Refusal>,
     /// How many blobs in the order's place in the mailbox were damaged or not from its relayer.
@@ -54,6 +56,7 @@ impl Buyer {
         let mut purchase = Purchase {
             order: self.own_order(&view, id).await?,
             answer: None,
+            awaits_approval: false,
             cancelled_because: None,
             skipped_blobs: 0,
             withdrawal_error: None,
@@ -65,6 +68,7 @@ impl Buyer {
                 other => other?,
             }
             purchase.order = self.market.view().await?.order(id).await?;
+            purchase.awaits_approval &= purchase.order.state.is_open() && !purchase.order.approved;
         }
         if purchase.order.state == OrderState::Settled {
             let (order, market) = (&purchase.order, self.market.address());
@@ -110,8 +114,9 @@ impl Buyer {
         let listing = view.listing(order.listing).await?;
         let grant = view.grant(order.offer.grant).await?;
         let mut obstacle = grant.check_consent(&listing, order.buyer, &order.offer, now).err();
+        purchase.awaits_approval = obstacle.is_none() && order.awaits_approval(&grant);
 
-        if obstacle.is_none() && !order.awaits_approval(&grant) {
+        if obstacle.is_none() && !purchase.awaits_approval {
             let (slot, key) = (Slot::new(&self.market, id), self.one_time_key(id, order)?);
             let (envelopes, skipped) = slot.signed_by(&self.mailbox, listing.relayer).await?;
             purchase.skipped_blobs = skipped;

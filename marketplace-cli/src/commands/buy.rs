@@ -15,6 +15,8 @@ use crate::{
 };
 
 const POLL_INTERVAL: Duration = Duration::from_millis(300);
+const FOR_OWNER: &str = "Waiting for the owner's approval";
+const FOR_RELAYER: &str = "Waiting for the seller's relayer";
 
 /// Order an answer and wait for it. The seller's relayer must be running
 #[derive(Args)]
@@ -39,8 +41,7 @@ impl Buy {
             "Order {id} is funded. If you stop waiting, `twinmarket offer collect {id}` goes on from here."
         ));
 
-        let (spinner, started) =
-            (context.shell.spinner("Waiting for the seller's relayer"), Instant::now());
+        let (spinner, started) = (context.shell.spinner(FOR_RELAYER), Instant::now());
         let purchase = loop {
             let purchase = buyer.collect(id).await?;
             if !purchase.order.state.is_open()
@@ -48,6 +49,7 @@ impl Buy {
             {
                 break purchase;
             }
+            spinner.set_message(if purchase.awaits_approval { FOR_OWNER } else { FOR_RELAYER });
             sleep(POLL_INTERVAL).await;
         };
         drop(spinner);

@@ -1,18 +1,23 @@
 //! `offer`.
 
 mod answer;
+mod approval;
+mod list;
+mod order;
 mod quote;
 mod receipt;
+mod request;
 pub mod words;
 
 use anyhow::Result;
 use clap::Subcommand;
-use serde_json::{Value, json};
-use twinmarket_node_client::Market;
-use twinmarket_protocol::{Order, OrderId, OrderState};
-use twinmarket_relayer::Purchase;
+use twinmarket_protocol::OrderId;
 
-pub use self::answer::describe_answer;
+use self::request::Request;
+pub use self::{
+    answer::describe_answer,
+    order::{describe, report},
+};
 use crate::{commands::ask::AskArgs, context::Context, shell::Output};
 
 #[derive(Subcommand)]
@@ -45,7 +50,7 @@ Examples:
     Expire {
         order: OrderId,
     },
-    /// Let an offer go ahead under a grant that needs your approval
+    /// See what an offer asks and costs you, and let it go ahead under a grant that needs your approval
     #[command(after_help = "Example:\n  twinmarket offer approve 1 --account owner")]
     Approve {
         order: OrderId,
@@ -55,9 +60,7 @@ Examples:
     Decline {
         order: OrderId,
     },
-    /// Show the orders that you made, and those on your listings
-    #[command(after_help = "Example:\n  twinmarket offer list")]
-    List,
+    List(list::List),
 }
 
 impl Command {
@@ -66,7 +69,7 @@ impl Command {
         let id = match self {
             Self::Quote(ask) => return Ok(quote::show(&ask.quote(context, &market).await?)),
             Self::Receipt(command) => return command.run(context, &market).await,
-            Self::List => return list(context, &market).await,
+            Self::List(command) => return command.run(context, &market).await,
             Self::Collect { order } => {
                 let purchase = context.buyer(&market)?.collect(order).await?;
                 return Ok(report(context, order, &purchase));
@@ -82,103 +85,9 @@ impl Command {
                 market.withdraw(&account, market.view().await?.order(order).await?.buyer).await?;
                 order
             }
-            Self::Approve { order } => {
-                market.approve(&context.wallet()?.account, order).await?;
-                order
-            }
-            Self::Decline { order } => {
-                context.owner(&market)?.0.decline(order).await?;
-                order
-            }
+            Self::Approve { order } => return approval::approve(context, &market, order).await,
+            Self::Decline { order } => return approval::decline(context, &market, order).await,
         };
-        let order = market.view().await?.order(id).await?;
-        Ok(Output::new(describe(id, &order), in_words(id, &order)))
+        Ok(Request::read(&market, id).await?.show())
     }
-}
-
-pub fn describe(id: OrderId, order: &Order) -> Value {
-    json!({
-        "order": id,
-        "state": order.state,
-        "listing": order.listing,
-        "grant": order.offer.grant,
-        "buyer": order.buyer,
-        "query": order.offer.query.to_string(),
-        "epsilon": order.offer.epsilon,
-        "purpose": order.offer.purpose,
-        "price": order.price,
-        "deadline": order.offer.deadline,
-        "approved": order.approved,
-        "reason": order.refund_reason,
-    })
-}
-
-fn in_words(id: OrderId, order: &Order) -> String {
-    let Order { offer, price, .. } = order;
-    let standing = match (order.state, order.refund_reason) {
-        (_, Some(reason)) => {
-            format!("Refunded {price:#} in full, because {}.", reason.explanation())
-        }
-        (OrderState::Offered, _) => format!(
-            "The contract holds {price:#} until {}. Once the seller's relayer has answered, the buyer runs \
-             `twinmarket offer collect {id}`.",
-            offer.deadline
-        ),
-        (OrderState::Confirmed, _) => format!(
-            "The buyer holds the locked answer. Once the seller's relayer has settled, \
-             `twinmarket offer collect {id}` unlocks it."
-        ),
-        _ => format!("Paid {price:#}."),
-    };
-    format!("Order {id} is {}: {offer}.\n{standing}", order.state)
-}
-
-/// Where an order stands, with its answer if it has one.
-pub fn report(context: &Context, id: OrderId, purchase: &Purchase) -> Output {
-    if purchase.skipped_blobs > 0 {
-        let skipped = purchase.skipped_blobs;
-        context
-            .shell
-            .warn(format_args!("skipped {skipped} damaged or forged item(s) in the mailbox."));
-    }
-    if let Some(error) = &purchase.withdrawal_error {
-        context.shell.warn(format_args!("money that you are owed stays credited to you. {error}"));
-    }
-    if let Some(refusal) = purchase.cancelled_because {
-        context.shell.say(format_args!(
-            "Cancelled the order, as it cannot go on. {refusal} [{}]",
-            refusal.name()
-        ));
-    }
-    let (mut json, mut text) = (describe(id, &purchase.order), in_words(id, &purchase.order));
-    json["answer"] = Value::Null;
-    if let Some(answer) = purchase.answer {
-        let (value, words) = describe_answer(answer, &purchase.order);
-        json["answer"] = value;
-        text += &format!("\nAnswer: {words}");
-    }
-    Output::new(json, text)
-}
-
-async fn list(context: &Context, market: &Market) -> Result<Output> {
-    let (me, view) = (context.address()?, market.view().await?);
-    let listings = view.listings().await?;
-    let mut orders = view.orders().await?;
-    orders.retain(|_, order| {
-        order.buyer == me || listings.get(&order.listing).is_some_and(|it| it.owner == me)
-    });
-    Ok(Output::table(
-        orders.iter().map(|(id, order)| describe(*id, order)).collect(),
-        &[
-            ("ORDER", "order"),
-            ("STATE", "state"),
-            ("LISTING", "listing"),
-            ("QUERY", "query"),
-            ("ε", "epsilon"),
-            ("PURPOSE", "purpose"),
-            ("PRICE", "price"),
-            ("BUYER", "buyer"),
-        ],
-        "No orders.",
-    ))
 }

@@ -29,7 +29,7 @@ pub fn request(offer: &Offer) -> String {
     format!("{}, for {}", question(offer.query), purpose(offer.purpose))
 }
 
-fn question(query: Query) -> String {
+pub fn question(query: Query) -> String {
     match query {
         Query::Aggregate(Aggregate { statistic, metric: asked, window }) => {
             let (subject, days) = (metric(asked), format!("from {window}"));
@@ -71,7 +71,7 @@ fn feature(feature: Feature) -> &'static str {
     }
 }
 
-fn purpose(purpose: Purpose) -> String {
+pub fn purpose(purpose: Purpose) -> String {
     match purpose {
         Purpose::PublicHealth => "public health".to_owned(),
         Purpose::Actuarial => "actuarial statistics, with no decision about you".to_owned(),
