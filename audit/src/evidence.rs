@@ -10,7 +10,10 @@ use twinmarket_protocol::{
     VerifyingKey,
 };
 
-use crate::{Report, State, replay::Replay};
+use crate::{
+    Report, State,
+    replay::{References, Replay},
+};
 
 /// A market as it stands at one finalized block.
 #[derive(Clone, Debug)]
@@ -35,21 +38,7 @@ impl Evidence {
     pub async fn gather(market: &Market) -> Result<Self, Error> {
         let view = market.view().await?;
         let entries = view.log_since(LogHead::default()).await?.entries;
-        let mut state = State {
-            status: view.status().await?,
-            listings: view.listings().await?,
-            grants: view.grants().await?,
-            orders: view.orders().await?,
-            credits: BTreeMap::new(),
-        };
-        let owners = state.listings.values().map(|listing| listing.owner);
-        let buyers = state.orders.values().map(|order| order.buyer);
-        let payees: BTreeSet<Address> =
-            owners.chain(buyers).chain([state.status.operator]).collect();
-        for account in payees {
-            state.credits.insert(account, view.credit(account).await?);
-        }
-        state.credits.retain(|_, credit| *credit > Amount::ZERO);
+        let state = State::read(&view).await?;
 
         let queries = state.orders.values().filter_map(|order| order.offer.query.model());
         let ordered: BTreeSet<ModelId> = queries.map(|query| query.model).collect();
@@ -80,7 +69,8 @@ impl Evidence {
         let [Ok(aggregate), Ok(model)] = self.verifying_keys.each_ref().map(Verifier::new) else {
             return Report::broken("the contract's verifying key is not a valid one");
         };
-        let mut replay = Replay::new(self.market, [aggregate, model], self.models.clone());
+        let (verifiers, models) = ([aggregate, model], self.models.clone());
+        let mut replay = Replay::new(Some(References { market: self.market, verifiers, models }));
         for entry in &self.entries {
             replay.apply(entry);
         }

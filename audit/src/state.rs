@@ -1,10 +1,13 @@
 //! The market's records, whether read from the contract or rebuilt from the log.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
+use twinmarket_node_client::{Error, View};
 use twinmarket_protocol::{
-    Address, Amount, Grant, GrantId, Listing, ListingId, Order, OrderId, Status,
+    Address, Amount, Entry, Grant, GrantId, Listing, ListingId, Order, OrderId, Status, Timestamp,
 };
+
+use crate::replay::Replay;
 
 /// Everything that the contract stores.
 #[derive(Clone, Debug, Default)]
@@ -23,6 +26,42 @@ pub struct State {
 }
 
 impl State {
+    /// Asks the contract for each record in turn.
+    pub(crate) async fn read(view: &View) -> Result<Self, Error> {
+        let mut state = Self {
+            status: view.status().await?,
+            listings: view.listings().await?,
+            grants: view.grants().await?,
+            orders: view.orders().await?,
+            credits: BTreeMap::new(),
+        };
+        let owners = state.listings.values().map(|listing| listing.owner);
+        let buyers = state.orders.values().map(|order| order.buyer);
+        let payees: BTreeSet<Address> =
+            owners.chain(buyers).chain([state.status.operator]).collect();
+        for account in payees {
+            state.credits.insert(account, view.credit(account).await?);
+        }
+        state.credits.retain(|_, credit| *credit > Amount::ZERO);
+        Ok(state)
+    }
+
+    /// The records that a whole log leads to, with no proof or rule checked again.
+    pub(crate) fn after(entries: &[Entry]) -> Self {
+        let mut replay = Replay::new(None);
+        entries.iter().for_each(|entry| replay.apply(entry));
+        replay.finish().0
+    }
+
+    /// Whether a grant can still give a sale at `now`, as far as consent goes.
+    pub(crate) fn is_in_force(&self, grant: &Grant, now: Timestamp) -> bool {
+        let is_listed = self.listings.get(&grant.listing).is_some_and(|listing| !listing.delisted);
+        is_listed
+            && !grant.revoked
+            && now <= grant.terms.expires
+            && grant.sales < grant.terms.max_sales
+    }
+
     /// The names of the records in which the two states differ.
     pub(crate) fn differences(&self, other: &Self) -> Vec<String> {
         let totals = (self.status != other.status).then(|| "the totals".to_owned());

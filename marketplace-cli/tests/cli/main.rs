@@ -1,8 +1,11 @@
 //! The `twinmarket` program, run as its users run it.
 #![allow(clippy::unwrap_used, reason = "a helper's panic is a test's failure")]
 
+mod approval;
+mod auditing;
 mod backup;
 mod bad_input;
+mod catalog;
 mod demo;
 mod ethereum;
 mod federation;
@@ -11,6 +14,7 @@ mod home;
 mod model;
 mod network;
 mod node;
+mod receipt;
 mod s3;
 mod sale;
 mod serve;
