@@ -61,7 +61,15 @@ impl Objects {
         if found.meta.size > max_len {
             return Ok(None);
         }
-        Ok(Some(found.bytes().await.map_err(failed)?.into()))
+        // A download that is resumed can run past the size that was stated.
+        let (mut blob, mut chunks) = (Vec::new(), found.into_stream());
+        while let Some(chunk) = chunks.try_next().await.map_err(failed)? {
+            blob.extend_from_slice(&chunk);
+            if blob.len() as u64 > max_len {
+                return Ok(None);
+            }
+        }
+        Ok(Some(blob))
     }
 
     pub async fn names(&self, place: &str, most: usize) -> Result<Names, Error> {

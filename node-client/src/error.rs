@@ -125,9 +125,11 @@ impl Error {
         }
     }
 
-    pub(crate) fn lost_sight(sender: AccountId, cause: impl std::fmt::Display) -> Self {
+    pub(crate) fn lost_sight(sender: AccountId, nonce: u64, cause: impl std::fmt::Display) -> Self {
         let outlook = if sender.is_ethereum() {
-            "at any time until this account's next one has. Check that it has not before you pay again".into()
+            format!(
+                "at any time. Do not pay again until it has, or another of this account's transactions is final with its nonce, {nonce}"
+            )
         } else {
             format!(
                 "in the next {LIFETIME_BLOCKS} blocks. Do not pay again until it has or they have passed"

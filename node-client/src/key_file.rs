@@ -18,6 +18,9 @@ const SCRYPT_N: u64 = 1 << 18;
 const SCRYPT_R: u32 = 8;
 /// Four times that, and ten times the usual rounds: a file cannot ask for all the memory or the day.
 const MOST_SCRYPT_WORK: u128 = 4 * SCRYPT_N as u128 * SCRYPT_R as u128;
+/// scrypt hashes the salt once for each 32 of 128 × r × p bytes, whatever `n` is.
+const MOST_LANES: u128 = 1 << 10;
+const LONGEST_SALT: usize = 1 << 10;
 const MOST_ROUNDS: u32 = 10_000_000;
 
 #[derive(Deserialize)]
@@ -113,10 +116,11 @@ fn stretch(password: &str, kdf: &str, params: &KdfParams) -> Result<Zeroizing<[u
     const UNUSABLE: Error = Error::KeyFile("its key derivation is unknown, invalid or too costly");
     let KdfParams { dklen, ref salt, n, r, p, c, ref prf } = *params;
     let (password, mut key) = (password.as_bytes(), Zeroizing::new([0; 32]));
-    let work = u128::from(n) * u128::from(r) * u128::from(p);
+    let lanes = u128::from(r) * u128::from(p);
+    let is_affordable = lanes <= MOST_LANES && u128::from(n) * lanes <= MOST_SCRYPT_WORK;
     match kdf {
-        _ if dklen < KEY_LEN => return Err(UNUSABLE),
-        "scrypt" if n.is_power_of_two() && work <= MOST_SCRYPT_WORK => {
+        _ if dklen < KEY_LEN || salt.len() > LONGEST_SALT => return Err(UNUSABLE),
+        "scrypt" if n.is_power_of_two() && is_affordable => {
             let cost = scrypt::Params::new(n.ilog2() as u8, r, p, key.len()).or(Err(UNUSABLE))?;
             scrypt::scrypt(password, salt, &cost, key.as_mut_slice()).or(Err(UNUSABLE))?;
         }

@@ -3,10 +3,6 @@
 use std::time::Duration;
 
 pub(crate) const INVALID: i64 = 1010;
-/// These very bytes were in a recent block, or were found invalid.
-pub(crate) const RECENTLY_SEEN: i64 = 1012;
-/// These very bytes are in the pool.
-pub(crate) const ALREADY_THERE: i64 = 1013;
 /// Another transaction in the pool has the nonce.
 pub(crate) const NONCE_TAKEN: i64 = 1014;
 

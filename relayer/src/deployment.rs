@@ -3,7 +3,9 @@
 use alloy_primitives::keccak256;
 use serde::{Deserialize, Serialize};
 use twinmarket_mailbox::Mailbox;
-use twinmarket_node_client::{Account, Chain, ChainId, Federations, Market, View};
+use twinmarket_node_client::{
+    Account, Chain, ChainId, Error::OtherChain, Federations, Market, View,
+};
 use twinmarket_proofs::{ModelProvingKey, ProvingKey};
 use twinmarket_protocol::{Address, Circuit, KeyHashes};
 
@@ -39,6 +41,7 @@ pub struct Deployment {
     /// The mailbox's URL or folder.
     pub mailbox: String,
     genesis: String,
+    #[serde(default = "twinmarket_chain_id")]
     ethereum_chain_id: u64,
     market: String,
     federation: String,
@@ -47,6 +50,11 @@ pub struct Deployment {
     /// For each circuit, in the order of their codes.
     verifying_keys: [String; 2],
     proving_keys: [String; 2],
+}
+
+/// The ID of twinmarket's own runtime, for a file that names none.
+fn twinmarket_chain_id() -> u64 {
+    u32::from_be_bytes(*b"twin").into()
 }
 
 impl Deployment {
@@ -77,14 +85,14 @@ impl Deployment {
 
     /// Connects to the node at `url`, which must be on the market's chain.
     pub async fn dial(&self, url: &str) -> Result<Chain, Error> {
-        let genesis = hex::FromHex::from_hex(&self.genesis).map_err(|_| Error::OtherChain)?;
+        let genesis = hex::FromHex::from_hex(&self.genesis).or(Err(OtherChain))?;
         Ok(Chain::dial_known(url, ChainId { genesis, ethereum: self.ethereum_chain_id }).await?)
     }
 
     /// The market's address, if `chain` is the one that it was deployed on.
     pub fn market_on(&self, chain: &Chain) -> Result<Address, Error> {
         if hex::encode(chain.genesis_hash()) != self.genesis {
-            return Err(Error::OtherChain);
+            return Err(OtherChain.into());
         }
         self.market.parse().map_err(|_| Error::WrongDeployment)
     }

@@ -78,9 +78,6 @@ pub enum Error {
     /// The contract would not accept a proof made with the proving key that it names.
     #[error("This market's proving key does not match its verifying key. Do not sell on it.")]
     KeysDisagree,
-    /// The node is of another chain than the deployment file's.
-    #[error("That node is on another chain than the deployment file names. Check --chain.")]
-    OtherChain,
     /// The deployment file's addresses or hashes are not the chain's.
     #[error(
         "The deployment file does not match the contracts on the chain. Get it again from the operator."

@@ -98,8 +98,10 @@ impl Owner {
                 self.market.post_snapshot(&self.account, id, endorsed).await?;
             }
         }
-        self.sweep(retired, &key).await?;
+        // The listings depend on the new key by now, so it is funded whatever became of the old.
+        let swept = self.sweep(retired, &key).await;
         self.top_up(&key).await?;
+        swept?;
         Ok(key.address())
     }
 
@@ -186,11 +188,14 @@ impl Owner {
     async fn sweep(&self, keys: Vec<Account>, to: &Account) -> Result<Amount, Error> {
         let chain = self.market.chain();
         let before = chain.balance_of(to.id()).await?;
+        // One that fails, as a Substrate key does over Ethereum JSON-RPC, holds up no other.
+        let mut outcome = Ok(());
         for key in keys {
             if chain.balance_of(key.id()).await? >= Market::CALL_ALLOWANCE {
-                chain.sweep(&key, to.id()).await?;
+                outcome = outcome.and(chain.sweep(&key, to.id()).await);
             }
         }
+        outcome?;
         Ok(chain.balance_of(to.id()).await?.checked_sub(before).unwrap_or_default())
     }
 }

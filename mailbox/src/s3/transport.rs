@@ -53,7 +53,7 @@ impl Transport {
             return Ok(response.map(|body| code_in(body).into()));
         }
         Ok(response.map(|body| {
-            // A blob's stated length is checked before any of it is read.
+            // Whoever reads a blob stops at the length that they expect.
             let limit = body.content_length().filter(|_| !is_listing).unwrap_or(LARGEST_LISTING);
             on_demand(body.into_reader().take(limit))
         }))

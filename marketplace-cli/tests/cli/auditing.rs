@@ -9,7 +9,7 @@ use std::{
 use serde_json::{Value, json};
 
 use crate::{
-    home::{Home, files, skip, succeeded},
+    home::{Home, files, python, succeeded},
     sale::{assert_says, pick, sell},
 };
 
@@ -125,14 +125,11 @@ fn fhir_has_a_consent_for_each_grant_and_an_audit_event_for_each_sale() {
     let empty = home.json("audit export --format fhir --owner buyer");
     assert!(empty.get("entry").is_none());
 
-    let Some(python) = env::var_os("TWINMARKET_PYTHON") else {
-        assert!(env::var_os("CI").is_none(), "TWINMARKET_PYTHON must be set in CI");
-        return skip("set TWINMARKET_PYTHON to a Python with fhir.resources, to validate FHIR");
-    };
+    let Some(python) = python("FHIR exports") else { return };
     let validate = |bundle: &Value| -> Output {
         home.write("bundle.json", bundle.to_string());
         let package = env::var_os("CARGO_MANIFEST_DIR").unwrap();
-        Command::new(&python)
+        Command::new(python.get_program())
             .arg(Path::new(&package).join("tests/cli/validate_fhir.py"))
             .stdin(fs::File::open(home.0.path().join("bundle.json")).unwrap())
             .output()

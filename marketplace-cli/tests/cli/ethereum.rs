@@ -99,6 +99,8 @@ fn a_bad_keystore_file_is_refused_for_its_cause() {
         ("/crypto/kdfparams/n", json!(0), "invalid"),
         ("/crypto/kdfparams/r", json!(0), "invalid"),
         ("/crypto/kdfparams/n", json!(1_u64 << 63), "too costly"),
+        ("/crypto/kdfparams/r", json!(2_048), "too costly"),
+        ("/crypto/kdfparams/salt", json!("00".repeat(2_000)), "too costly"),
         ("/crypto/kdfparams/p", json!(u32::MAX), "too costly"),
     ] {
         let mut changed = file.clone();

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use alloy_primitives::{B256, U256, address};
 use alloy_provider::{Provider, RootProvider};
 use alloy_rpc_types_eth::{BlockId, Filter, Log, TransactionInput, TransactionRequest};
-use alloy_sol_types::{SolCall, sol};
+use alloy_sol_types::{SolCall, SolValue, sol};
 use twinmarket_protocol::{Address, Amount};
 
 use super::{Gateway, failed, transaction::destination_and_input, turned_down};
@@ -22,8 +22,9 @@ sol! {
 
 const FACTS: Address = Address(address!("0x0000000000000000000000000000000074770000").0.0);
 const SYSTEM: Address = Address(address!("0x0000000000000000000000000000000000000900").0.0);
-/// More events than fit in a block, so that an endpoint cannot keep a reader turning pages.
-const MOST_EVENTS: u32 = 100_000;
+/// More than a block holds, so that an endpoint cannot keep a reader turning pages.
+const MOST_EVENT_BYTES: usize = 32 << 20;
+const MOST_PAGES: usize = 1_000;
 /// Gas pays for weight and deposit together. This multiple of the estimate covers both if other
 /// calls land first, and what is unused is refunded.
 const GAS_MARGIN: u64 = 3;
@@ -70,11 +71,13 @@ impl Block {
             let logs = self.gateway.provider.get_logs(&filter).await.map_err(failed)?;
             return Ok(logs.iter().map(event_of).collect());
         }
-        let mut events = Vec::new();
-        while let Ok(skip @ ..MOST_EVENTS) = u32::try_from(events.len()) {
-            let call = IChainFacts::eventsOfCall { emitter: contract.into(), skip };
+        let (mut events, mut bytes) = (Vec::new(), 0);
+        for _ in 0..MOST_PAGES {
+            let call =
+                IChainFacts::eventsOfCall { emitter: contract.into(), skip: events.len() as u32 };
             let page = self.ask(FACTS, call).await?;
-            if page.more && page.events.is_empty() {
+            bytes += page.events.iter().map(SolValue::abi_encoded_size).sum::<usize>();
+            if bytes > MOST_EVENT_BYTES {
                 break;
             }
             events.extend(page.events.iter().map(|it| raw_event(contract, &it.topics, &it.data)));

@@ -1,17 +1,17 @@
 //! A chain through Ethereum JSON-RPC, with alloy.
 
 mod block;
+mod nonces;
 mod submit;
 mod transaction;
 mod transport;
 
-use std::{collections::HashMap, sync::Arc};
+use std::sync::Arc;
 
 use alloy_provider::{Provider, RootProvider};
 use alloy_rpc_client::RpcClient;
 use alloy_rpc_types_eth::{BlockNumberOrTag, Header};
 use alloy_transport::{RpcError, TransportError};
-use twinmarket_protocol::Address;
 use url::Url;
 
 pub(crate) use self::{block::Block, transaction::sign};
@@ -23,9 +23,9 @@ pub(crate) struct Gateway {
     pub id: ChainId,
     /// Whether the chain has twinmarket's `IChainFacts` precompile.
     pub has_facts: bool,
-    /// The nonce after each account's last transaction from here, as the endpoint does not count
-    /// those that wait. It is held from choosing a nonce until the endpoint has the transaction.
-    next_nonces: tokio::sync::Mutex<HashMap<Address, u64>>,
+    in_flight: nonces::InFlight,
+    /// Held from choosing a nonce until the endpoint has the transaction.
+    signing: tokio::sync::Mutex<()>,
 }
 
 impl Gateway {
@@ -33,24 +33,29 @@ impl Gateway {
     pub async fn connect(url: Url, genesis: Option<[u8; 32]>) -> Result<Self, Error> {
         let provider = RootProvider::new(RpcClient::new(transport::to(url), false));
         let ethereum = provider.get_chain_id().await.map_err(failed)?;
+        // Until there is a block after it, the genesis does not know its own hash.
+        if header(&provider, BlockNumberOrTag::Finalized).await?.number == 0 {
+            return Err(Error::Chain("The chain has finalized no block yet. Try again.".into()));
+        }
         let own = block::genesis_of(&provider).await?;
         let id = ChainId { genesis: own.or(genesis).ok_or(Error::UnnamedChain)?, ethereum };
-        Ok(Self { provider, id, has_facts: own.is_some(), next_nonces: Default::default() })
+        let (in_flight, signing) = Default::default();
+        Ok(Self { provider, id, has_facts: own.is_some(), in_flight, signing })
     }
 
     pub async fn block(self: &Arc<Self>, which: Which) -> Result<Block, Error> {
         let number = match which {
-            Which::Finalized => self.header(BlockNumberOrTag::Finalized).await?.number,
+            Which::Finalized => header(&self.provider, BlockNumberOrTag::Finalized).await?.number,
             Which::Best => self.provider.get_block_number().await.map_err(failed)?,
             Which::Number(number) => number,
         };
         Ok(Block { gateway: Arc::clone(self), number })
     }
+}
 
-    async fn header(&self, block: BlockNumberOrTag) -> Result<Header, Error> {
-        let found = self.provider.get_block_by_number(block).await.map_err(failed)?;
-        found.map(|block| block.header).ok_or_else(|| Error::unreadable("block"))
-    }
+async fn header(provider: &RootProvider, block: BlockNumberOrTag) -> Result<Header, Error> {
+    let found = provider.get_block_by_number(block).await.map_err(failed)?;
+    found.map(|block| block.header).ok_or_else(|| Error::unreadable("block"))
 }
 
 fn failed(error: TransportError) -> Error {

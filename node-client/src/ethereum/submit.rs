@@ -4,14 +4,15 @@ use std::time::Duration;
 
 use alloy_primitives::{B256, keccak256};
 use alloy_provider::Provider;
-use alloy_rpc_types_eth::{BlockNumberOrTag, TransactionReceipt};
+use alloy_rpc_types_eth::{BlockId, BlockNumberOrTag, TransactionReceipt};
 use tokio::time::{Instant, sleep};
+use twinmarket_protocol::Address;
 
-use super::{Gateway, block::event_of, failed, sign};
+use super::{Gateway, block::event_of, failed, header, nonces::Nonce, sign};
 use crate::{
     Account, Error,
     call::{Call, Gas, Limits, Receipt},
-    pool::{ALREADY_THERE, INVALID, LONGEST_WATCH, NONCE_TAKEN, RECENTLY_SEEN},
+    pool::{INVALID, LONGEST_WATCH, NONCE_TAKEN},
 };
 
 const BETWEEN_LOOKS: Duration = Duration::from_millis(500);
@@ -30,15 +31,9 @@ impl Gateway {
         limits: Limits,
     ) -> Result<Receipt, Error> {
         let Limits::Ethereum(gas) = limits else { return Err(Error::NeedsSubstrateNode) };
-        let signed = self.hand_over(from, call, gas).await?;
-        let receipt = match self.watch(&signed).await {
-            Ok(receipt) => receipt,
-            Err(cause) => {
-                // If it was dropped, later nonces would wait behind its own for ever.
-                self.next_nonces.lock().await.remove(&from.address());
-                return Err(Error::lost_sight(from.id(), cause));
-            }
-        };
+        let (signed, nonce) = self.hand_over(from, call, gas).await?;
+        let watched = self.watch(&signed, &nonce).await;
+        let receipt = watched.map_err(|cause| Error::lost_sight(from.id(), nonce.number, cause))?;
         if !receipt.status() {
             return Err(Error::Rejected("it reverted".into()));
         }
@@ -47,34 +42,40 @@ impl Gateway {
     }
 
     /// Signs with the first nonce that is free, and gives the bytes that the endpoint took.
-    async fn hand_over(&self, from: &Account, call: Call<'_>, gas: Gas) -> Result<Vec<u8>, Error> {
-        let (address, mut next_nonces) = (from.address(), self.next_nonces.lock().await);
-        let used =
-            async || self.provider.get_transaction_count(address.into()).await.map_err(failed);
-        let mut nonce = used().await?.max(next_nonces.get(&address).copied().unwrap_or(0));
+    async fn hand_over(
+        &self,
+        from: &Account,
+        call: Call<'_>,
+        gas: Gas,
+    ) -> Result<(Vec<u8>, Nonce<'_>), Error> {
+        let (address, _turn) = (from.address(), self.signing.lock().await);
+        let mut lowest = self.nonces_used(address, BlockId::latest()).await?;
         for _ in 0..MOST_NONCES_TRIED {
-            let signed = sign(from, self.id.ethereum, nonce, call, gas)?;
+            let nonce = self.in_flight.take(address, lowest);
+            let signed = sign(from, self.id.ethereum, nonce.number, call, gas)?;
             let Err(error) = self.provider.send_raw_transaction(&signed).await else {
-                next_nonces.insert(address, nonce.saturating_add(1));
-                return Ok(signed);
+                return Ok((signed, nonce));
             };
             // The node turned it away, so signing again cannot make it happen twice.
-            nonce = match error.as_error_resp().map(|reply| (reply.code, &reply.message)) {
-                Some((ALREADY_THERE | NONCE_TAKEN, _)) => nonce.saturating_add(1),
-                Some((INVALID | RECENTLY_SEEN, reason)) => match used().await? {
-                    used if used > nonce => used,
-                    _ => return Err(Error::Rejected(reason.to_string())),
-                },
-                _ => return Err(Error::lost_sight(from.id(), failed(error))),
+            lowest = match error.as_error_resp().map(|reply| (reply.code, &reply.message)) {
+                Some((NONCE_TAKEN, _)) => nonce.number.saturating_add(1),
+                Some((INVALID, reason)) => {
+                    match self.nonces_used(address, BlockId::latest()).await? {
+                        used if used > nonce.number => used,
+                        _ => return Err(Error::Rejected(reason.to_string())),
+                    }
+                }
+                // The node may have it, and if not the watch sends it again.
+                _ => return Ok((signed, nonce)),
             };
         }
         Err(Error::Rejected("too many of this account's transactions are waiting".into()))
     }
 
     /// It outlasts an endpoint that is down for a while.
-    async fn watch(&self, signed: &[u8]) -> Result<TransactionReceipt, Error> {
+    async fn watch(&self, signed: &[u8], nonce: &Nonce<'_>) -> Result<TransactionReceipt, Error> {
         let (hash, started) = (keccak256(signed), Instant::now());
-        let mut sent = started;
+        let (mut sent, mut seemed_replaced) = (started, false);
         loop {
             sleep(BETWEEN_LOOKS).await;
             let trouble = match self.final_receipt(hash).await {
@@ -85,21 +86,33 @@ impl Gateway {
             if started.elapsed() > LONGEST_WATCH {
                 return Err(trouble);
             }
-            if sent.elapsed() > BETWEEN_SENDINGS {
-                self.provider.send_raw_transaction(signed).await.ok();
-                sent = Instant::now();
+            if sent.elapsed() < BETWEEN_SENDINGS {
+                continue;
             }
+            // A lighter transaction from another process can take its place in the pool. The
+            // endpoint's receipts can lag, so that is believed only the second time.
+            if seemed_replaced {
+                return Err(Error::Chain(format!("its nonce is used, and {hash} has no receipt.")));
+            }
+            let used = self.nonces_used(nonce.account, BlockId::finalized()).await;
+            seemed_replaced = used.is_ok_and(|used| used > nonce.number);
+            self.provider.send_raw_transaction(signed).await.ok();
+            sent = Instant::now();
         }
+    }
+
+    async fn nonces_used(&self, account: Address, block: BlockId) -> Result<u64, Error> {
+        self.provider.get_transaction_count(account.into()).block_id(block).await.map_err(failed)
     }
 
     async fn final_receipt(&self, hash: B256) -> Result<Option<TransactionReceipt>, Error> {
         let receipt = self.provider.get_transaction_receipt(hash).await.map_err(failed)?;
         let Some(number) = receipt.as_ref().and_then(|it| it.block_number) else { return Ok(None) };
-        if self.header(BlockNumberOrTag::Finalized).await?.number < number {
+        if header(&self.provider, BlockNumberOrTag::Finalized).await?.number < number {
             return Ok(None);
         }
         // The receipt may be from a fork that lost.
-        let finalized = self.header(number.into()).await?.hash;
+        let finalized = header(&self.provider, number.into()).await?.hash;
         Ok(receipt.filter(|receipt| receipt.block_hash == Some(finalized)))
     }
 }

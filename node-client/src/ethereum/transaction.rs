@@ -2,6 +2,7 @@
 
 use alloy_consensus::{SignableTransaction, TxEip1559};
 use alloy_primitives::{Bytes, TxKind, U256};
+use rand::{Rng, rngs::OsRng};
 
 use crate::{
     Account, Error,
@@ -20,7 +21,9 @@ pub(crate) fn sign(
     let transaction = TxEip1559 {
         chain_id,
         nonce,
-        gas_limit: gas.limit,
+        // Signatures repeat, and a node bans for half an hour the bytes of a transaction that it has
+        // dropped. This makes each try a new one.
+        gas_limit: gas.limit - OsRng.gen_range(0..=gas.limit / 64),
         // Only the chain's price is paid. This keeps the transaction valid if that rises.
         max_fee_per_gas: gas.price.saturating_mul(2),
         to,

@@ -59,24 +59,26 @@ impl Node {
         signer: AccountId,
         encode: impl Fn(Block, u64) -> F,
     ) -> Result<Events, Error> {
-        let lost = |cause: &dyn std::fmt::Display| Error::lost_sight(signer, cause);
-        let progress = loop {
+        let (progress, nonce) = loop {
             let block = self.block(Which::Finalized).await?;
             let transactions = block.client.tx();
             let _turn = self.signing.lock().await;
             let nonce = self.next_nonce(signer).await?;
             let transaction = transactions.from_bytes(encode(block, nonce).await?);
             let error = match transaction.submit_and_watch().await {
-                Ok(progress) => break progress,
+                Ok(progress) => break (progress, nonce),
                 Err(error) => error,
             };
-            let Some(reason) = rejection(&error) else { return Err(lost(&Error::chain(error))) };
+            let Some(reason) = rejection(&error) else {
+                return Err(Error::lost_sight(signer, nonce, Error::chain(error)));
+            };
             // Another process with the same key may have used the nonce first. The node turned
             // this transaction away, so signing it again cannot make it happen twice.
             if self.next_nonce(signer).await? == nonce {
                 return Err(Error::Rejected(reason));
             }
         };
+        let lost = |cause: &dyn std::fmt::Display| Error::lost_sight(signer, nonce, cause);
         let included =
             match tokio::time::timeout(LONGEST_WATCH, progress.wait_for_finalized()).await {
                 Ok(included) => included.map_err(|cause| lost(&cause))?,

@@ -18,7 +18,7 @@ pub async fn market_behind(
     world: &World,
     edit: impl Fn(&str, &str) -> Reply + Send + Sync + 'static,
 ) -> Market {
-    let chain = Chain::connect(Node(world.embedded.clone(), Arc::new(edit))).await.unwrap();
+    let chain = Chain::connect(Node(world.embedded(), Arc::new(edit))).await.unwrap();
     Market::at(&chain, world.market.address()).await.unwrap()
 }
 
