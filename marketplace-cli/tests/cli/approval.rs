@@ -39,6 +39,7 @@ const TERMS: &[&str] = &[
     "1 token, of which you get 0.98",
     "ε = 0.5, of the 5 that the listing has left",
     "any one day can become at most 63% sure",
+    "Decide at least 5 minutes before",
 ];
 
 #[test]

@@ -6,6 +6,7 @@ use twinmarket_node_client::Market;
 use twinmarket_protocol::{
     Grant, Listing, Order, OrderId, OrderState, Query, Refusal, Timestamp, require,
 };
+use twinmarket_relayer::Relayer;
 
 use super::{
     order,
@@ -60,7 +61,7 @@ impl Request {
     /// Who wants what, why, for how much, and at what cost in privacy.
     pub fn in_words(&self, names: &Names) -> String {
         let Order { offer, buyer, price, listing, .. } = &self.order;
-        let share = price.split_fee_down().0;
+        let (share, margin) = (price.split_fee_down().0, Relayer::DEADLINE_MARGIN / 60);
         let lines = [
             format!("Order {}, on listing {listing}", self.id),
             format!("  Who      {}", names.call(*buyer)),
@@ -68,7 +69,7 @@ impl Request {
             format!("  Why      {}. That is the buyer's own word.", words::purpose(offer.purpose)),
             format!("  Pays     {price:#}, of which you get {share}"),
             format!("  Privacy  {}", self.privacy_cost()),
-            format!("  Until    {}", offer.deadline),
+            format!("  Deadline {}. Decide at least {margin} minutes before it.", offer.deadline),
         ];
         lines.join("\n")
     }
