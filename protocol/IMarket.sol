@@ -86,6 +86,17 @@ interface IMarket {
         uint8 refundReason;
     }
 
+    struct Subscription {
+        address buyer;
+        uint64 listing;
+        uint128 each;
+        uint32 period;
+        uint32 remaining;
+        uint64 due;
+        uint64 latestOrder;
+        bool ended;
+    }
+
     struct Status {
         address operator;
         address federation;
@@ -93,6 +104,7 @@ interface IMarket {
         uint64 listings;
         uint64 grants;
         uint64 orders;
+        uint64 subscriptions;
         uint128 escrowed;
         uint128 credited;
         uint64 logEntries;
@@ -123,6 +135,16 @@ interface IMarket {
     function cancel(uint64 order) external;
     function expire(uint64 order) external;
 
+    /// The payment, divided by `answers`, is the most that each may cost. `period` is in seconds.
+    function subscribe(Offer calldata first, uint32 answers, uint32 period) external payable returns (uint64);
+    function renew(uint64 subscription, Offer calldata offer) external returns (uint64);
+    function endSubscription(uint64 subscription) external;
+
+    /// An empty name takes the buyer off the register.
+    function nameBuyer(address buyer, string calldata name) external;
+    /// An empty set of metrics retracts.
+    function attest(uint64 listing, Snapshot calldata snapshot, uint32 metrics) external;
+
     function withdraw(address account) external;
 
     function version() external view returns (uint32);
@@ -132,6 +154,9 @@ interface IMarket {
     function getListing(uint64 listing) external view returns (Listing memory);
     function getGrant(uint64 grant) external view returns (Grant memory);
     function getOrder(uint64 order) external view returns (Order memory);
+    function getSubscription(uint64 subscription) external view returns (Subscription memory);
+    function nameOf(address buyer) external view returns (string memory);
+    function attested(uint64 listing, Snapshot calldata snapshot, address attester) external view returns (uint32);
     function priceOf(uint64 listing) external view returns (uint128);
     function creditOf(address account) external view returns (uint128);
 
@@ -147,6 +172,11 @@ interface IMarket {
     event OrderConfirmed(Link link, uint64 order, address by, bytes32 confirmation);
     event OrderSettled(Link link, uint64 order, address by, bytes32 key, bytes proof, uint128 ownerShare, uint128 fee);
     event OrderRefunded(Link link, uint64 order, address by, uint8 reason);
+    event SubscriptionStarted(Link link, uint64 subscription, uint64 order, uint32 answers, uint32 period, uint128 each);
+    event SubscriptionRenewed(Link link, uint64 subscription, uint64 order);
+    event SubscriptionEnded(Link link, uint64 subscription, address by, uint128 refund);
+    event BuyerNamed(Link link, address by, address buyer, string name);
+    event SnapshotAttested(Link link, uint64 listing, Snapshot snapshot, address attester, uint32 metrics);
     event CreditWithdrawn(Link link, address account, uint128 amount);
 
     error UnknownListing();
@@ -197,4 +227,17 @@ interface IMarket {
     error NothingToWithdraw();
     error TransferFailed();
     error AmountTooLarge();
+    error UnknownSubscription();
+    error InvalidSubscription();
+    error SubscriptionOver();
+    error NotDue();
+    error LastOrderUnconfirmed();
+    error OtherQuestion();
+    error NonceReused();
+    error NotAParty();
+    error NotOperator();
+    error InvalidName();
+    error NotRegistered();
+    error OwnSnapshot();
+    error NotAttested();
 }

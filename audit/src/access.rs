@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 
 use twinmarket_protocol::{
-    Address, Entry, Event, FederationId, Grant, GrantId, Order, OrderId, Timestamp,
+    Address, Attestation, Entry, Event, FederationId, Grant, GrantId, Metric, Order, OrderId, Set,
+    Subscription, SubscriptionId, Timestamp,
     federation::{Action, Change, Plan},
 };
 
@@ -17,6 +18,10 @@ pub struct Access {
     pub requests: Vec<Request>,
     /// Their grants that can still give a sale.
     pub grants: Vec<(GrantId, Grant)>,
+    /// The subscriptions to their listings that have answers to come.
+    pub subscriptions: Vec<(SubscriptionId, Subscription)>,
+    /// Who vouches for their snapshots, and so says that they have seen them.
+    pub attestations: Vec<(Attestation, Set<Metric>)>,
     /// Every federation that they have joined.
     pub enrolments: Vec<Enrolment>,
 }
@@ -73,7 +78,13 @@ impl Access {
         let grants = (state.grants.iter())
             .filter(|(_, grant)| owns(grant.listing) && state.is_in_force(grant, now))
             .map(|(id, grant)| (*id, grant.clone()));
+        let subscriptions = (state.subscriptions.iter())
+            .filter(|(_, it)| owns(it.listing) && it.remaining > 0)
+            .map(|(id, it)| (*id, it.clone()));
+        let attestations = state.attestations.iter().filter(|(it, _)| owns(it.listing));
         Self {
+            subscriptions: subscriptions.collect(),
+            attestations: attestations.map(|(it, metrics)| (*it, *metrics)).collect(),
             requests: requests.collect(),
             grants: grants.collect(),
             enrolments: enrolments_of(owner, training),

@@ -26,6 +26,8 @@ pub struct Search {
     pub purpose: Option<Purpose>,
     /// Only grants that are open to this buyer count, and there must be one.
     pub buyer: Option<Address>,
+    /// Only listings whose present snapshot this account vouches for, in each of `metrics`.
+    pub attester: Option<Address>,
     /// The least quality.
     pub min_quality: Option<u8>,
     /// The highest present price.
@@ -69,15 +71,18 @@ pub struct Item<'a> {
     pub models: BTreeSet<ModelId>,
     /// The purposes allowed.
     pub purposes: Set<Purpose>,
+    /// Who vouches for which metrics of its present snapshot.
+    pub attesters: BTreeMap<Address, Set<Metric>>,
 }
 
 impl Search {
     /// The listings that match at `now`.
     pub fn run<'a>(&self, state: &'a State, now: Timestamp) -> Vec<Item<'a>> {
         let listings = state.listings.iter().filter(|(_, listing)| self.keeps_listing(listing));
-        let mut items: BTreeMap<_, _> = listings.map(|(&id, it)| (id, Item::new(id, it))).collect();
+        let mut items: BTreeMap<_, _> =
+            listings.map(|(&id, it)| (id, Item::new(state, id, it))).collect();
         for grant in state.grants.values() {
-            if state.is_in_force(grant, now) && self.counts(&grant.terms) {
+            if state.is_in_force(grant, now) && self.counts(state, &grant.terms) {
                 items.entry(grant.listing).and_modify(|item| item.offer(&grant.terms));
             }
         }
@@ -96,22 +101,35 @@ impl Search {
 
     /// Grants are judged one by one: mood for research and steps for underwriting do not add up to
     /// mood for underwriting.
-    fn counts(&self, terms: &Terms) -> bool {
+    fn counts(&self, state: &State, terms: &Terms) -> bool {
         self.purpose.is_none_or(|purpose| terms.purposes.contains(purpose))
-            && self.buyer.zip(terms.buyer).is_none_or(|(buyer, named)| buyer == named)
+            && self.buyer.is_none_or(|buyer| terms.admits(state.asker(buyer)))
     }
 
     fn keeps_goods(&self, item: &Item) -> bool {
         // Every grant allows some purpose.
         let has_grant = !item.purposes.is_empty();
+        let covers = |set: &Set<Metric>| self.metrics.iter().all(|&metric| set.contains(metric));
         (has_grant || (self.purpose.is_none() && self.buyer.is_none()))
-            && self.metrics.iter().all(|&metric| item.metrics.contains(metric))
+            && covers(&item.metrics)
+            && self
+                .attester
+                .is_none_or(|attester| item.attesters.get(&attester).is_some_and(covers))
     }
 }
 
 impl<'a> Item<'a> {
-    fn new(id: ListingId, listing: &'a Listing) -> Self {
-        Self { id, listing, metrics: Set::EMPTY, models: BTreeSet::new(), purposes: Set::EMPTY }
+    fn new(state: &State, id: ListingId, listing: &'a Listing) -> Self {
+        let present = state.attestations_of(id).filter(|(it, _)| it.snapshot == listing.snapshot);
+        let attesters = present.map(|(it, metrics)| (it.attester, metrics)).collect();
+        Self {
+            id,
+            listing,
+            metrics: Set::EMPTY,
+            models: BTreeSet::new(),
+            purposes: Set::EMPTY,
+            attesters,
+        }
     }
 
     fn offer(&mut self, terms: &Terms) {

@@ -38,7 +38,7 @@ impl Evidence {
     pub async fn gather(market: &Market) -> Result<Self, Error> {
         let view = market.view().await?;
         let entries = view.log_since(LogHead::default()).await?.entries;
-        let state = State::read(&view).await?;
+        let state = State::read(&view, &entries).await?;
 
         let queries = state.orders.values().filter_map(|order| order.offer.query.model());
         let ordered: BTreeSet<ModelId> = queries.map(|query| query.model).collect();

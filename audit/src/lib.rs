@@ -17,6 +17,7 @@ mod replay;
 mod report;
 mod sales;
 mod state;
+mod subscriptions;
 mod training;
 mod training_record;
 

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::{Serialize, Serializer};
 use twinmarket_protocol::{
-    Address, Amount, Day, Entry, Epsilon, Event, GrantId, ListingId, OrderId, Purpose, Query,
-    Timestamp,
+    Address, Amount, Attestation, Day, Entry, Epsilon, Event, GrantId, ListingId, OrderId, Purpose,
+    Query, SubscriptionId, Timestamp,
 };
 
 const SECONDS_A_DAY: u64 = 24 * 60 * 60;
@@ -103,6 +103,7 @@ struct Subjects {
     listings: BTreeMap<ListingId, Subject>,
     grants: BTreeMap<GrantId, Subject>,
     orders: BTreeMap<OrderId, Subject>,
+    subscriptions: BTreeMap<SubscriptionId, Subject>,
 }
 
 fn known<K: Ord>(subjects: &BTreeMap<K, Subject>, key: K) -> Subject {
@@ -143,7 +144,19 @@ impl Subjects {
             Event::Approved { order, .. }
             | Event::Confirmed { order, .. }
             | Event::Settled { order, .. }
+            | Event::Renewed { order, .. }
             | Event::Refunded { order, .. } => known(&self.orders, order),
+            Event::Subscribed { subscription, order, .. } => {
+                let first = known(&self.orders, order);
+                self.subscriptions
+                    .insert(subscription, Subject { order: None, price: None, ..first });
+                first
+            }
+            Event::SubscriptionEnded { subscription, .. } => {
+                known(&self.subscriptions, subscription)
+            }
+            Event::BuyerNamed { buyer, .. } => Subject { buyer: Some(buyer), ..Subject::default() },
+            Event::Attested { attestation, .. } => known(&self.listings, attestation.listing),
             Event::Withdrawn { account, .. } => {
                 Subject { account: Some(account), ..Subject::default() }
             }
@@ -193,6 +206,42 @@ fn describe(event: &Event) -> (&'static str, String) {
         }
         Event::Refunded { order, reason, .. } => {
             ("refunded", format!("order {order} refunded: {reason}"))
+        }
+        Event::Subscribed { subscription, order, answers, period, each } => (
+            "subscribed",
+            format!(
+                "subscription {subscription} starts with order {order}: {answers} answers, {period} seconds apart, at up to {each} each"
+            ),
+        ),
+        Event::Renewed { subscription, order } => {
+            ("renewed", format!("order {order} paid for by subscription {subscription}"))
+        }
+        Event::SubscriptionEnded { subscription, by, refund } => (
+            "subscription-ended",
+            format!("subscription {subscription} ended by {by}: {refund} back to the buyer"),
+        ),
+        Event::BuyerNamed { buyer, name: Some(name), .. } => {
+            ("buyer-registered", format!("buyer {buyer} registered as {name}"))
+        }
+        Event::BuyerNamed { buyer, name: None, .. } => {
+            ("buyer-unregistered", format!("buyer {buyer} taken off the register"))
+        }
+        Event::Attested { attestation: Attestation { listing, attester, .. }, metrics } => {
+            if metrics.is_empty() {
+                (
+                    "attestation-retracted",
+                    format!(
+                        "attester {attester} no longer vouches for a snapshot of listing {listing}"
+                    ),
+                )
+            } else {
+                (
+                    "attested",
+                    format!(
+                        "attester {attester} vouches for {metrics} in the snapshot of listing {listing}"
+                    ),
+                )
+            }
         }
         Event::Withdrawn { account, amount } => {
             ("withdrawn", format!("{amount} paid to {account}"))

@@ -7,8 +7,8 @@ use std::{collections::BTreeMap, fmt::Display};
 
 use twinmarket_proofs::Verifier;
 use twinmarket_protocol::{
-    Address, Amount, Entry, Event, Grant, GrantId, Listing, ListingId, ModelId, Refusal,
-    RegisteredModel, Timestamp,
+    Address, Amount, Entry, Event, Grant, GrantId, Listing, ListingId, ModelId, OrderId, Refusal,
+    RegisteredModel, Subscription, Timestamp,
 };
 
 use crate::{Report, State};
@@ -29,12 +29,14 @@ pub(crate) struct Replay {
     /// The entry being replayed, and its time.
     pub sequence: u64,
     pub now: Timestamp,
+    /// The order that the entry before this one made, if it did, and what was paid for it.
+    pub just_offered: Option<(OrderId, Amount)>,
 }
 
 impl Replay {
     pub fn new(references: Option<References>) -> Self {
         let (state, report) = (State::default(), Report::default());
-        Self { references, state, report, sequence: 0, now: Timestamp(0) }
+        Self { references, state, report, sequence: 0, now: Timestamp(0), just_offered: None }
     }
 
     pub fn apply(&mut self, entry: &Entry) {
@@ -45,18 +47,25 @@ impl Replay {
         self.now = entry.time;
         let applied = self.change(entry.event.clone());
         self.obey(applied);
+        self.just_offered = match entry.event {
+            Event::Offered { order, paid, .. } => Some((order, paid)),
+            _ => None,
+        };
     }
 
     /// The state that the log leads to, with its totals added up afresh.
     pub fn finish(mut self) -> (State, Report) {
-        let State { status, listings, grants, orders, credits } = &mut self.state;
+        let State { status, listings, grants, orders, subscriptions, credits, .. } =
+            &mut self.state;
         let total = |sum: Amount, amount: Amount| Amount(sum.0.saturating_add(amount.0));
         let open = orders.values().filter(|order| order.state.is_open());
-        status.escrowed = open.map(|order| order.price).fold(Amount::ZERO, total);
+        let prepaid = subscriptions.values().map(Subscription::balance);
+        status.escrowed = open.map(|order| order.price).chain(prepaid).fold(Amount::ZERO, total);
         status.credited = credits.values().copied().fold(Amount::ZERO, total);
         status.listings = listings.len() as u64;
         status.grants = grants.len() as u64;
         status.orders = orders.len() as u64;
+        status.subscriptions = subscriptions.len() as u64;
         (self.state, self.report)
     }
 
@@ -111,6 +120,24 @@ impl Replay {
                 self.paid(order, owner_share, fee)?;
             }
             Event::Refunded { order, by, reason } => self.refunded(order, by, reason)?,
+            Event::Subscribed { subscription, order, answers, period, each } => {
+                self.subscribed(subscription, order, answers, period, each)?;
+            }
+            Event::Renewed { subscription, order } => self.renewed(subscription, order)?,
+            Event::SubscriptionEnded { subscription, by, refund } => {
+                self.subscription_ended(subscription, by, refund)?;
+            }
+            Event::BuyerNamed { by, buyer, name } => {
+                self.forbid(by != self.state.status.operator, Refusal::NotOperator);
+                self.state.set_name(buyer, name);
+            }
+            Event::Attested { attestation, metrics } => {
+                if !metrics.is_empty() {
+                    let validity = attestation.validate(self.listing(attestation.listing)?);
+                    self.obey(validity);
+                }
+                self.state.set_attested(attestation, metrics);
+            }
             Event::Withdrawn { account, amount } => {
                 let owed = self.state.credits.remove(&account).unwrap_or_default();
                 self.require(amount == owed, format!("it pays out {amount} where {owed} was owed"));

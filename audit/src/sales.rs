@@ -71,7 +71,8 @@ impl Replay {
         self.check_answer(id, &order, proof)?;
 
         let (grant, listing) = self.terms_of(&order.offer)?;
-        if let Err(lapse) = grant.check_consent(&listing, order.buyer, &order.offer, self.now) {
+        let buyer = self.state.asker(order.buyer);
+        if let Err(lapse) = grant.check_consent(&listing, buyer, &order.offer, self.now) {
             let late = format!("order {id} settled after its consent had ended ({})", lapse.name());
             self.report.note(Some(self.sequence), late);
         }
@@ -150,7 +151,7 @@ impl Replay {
     /// Checks that consent and budget allow the offer now.
     fn admit(&mut self, buyer: Address, offer: &Offer) -> Result<(Grant, Listing), Refusal> {
         let (grant, listing) = self.terms_of(offer)?;
-        self.obey(grant.check_consent(&listing, buyer, offer, self.now));
+        self.obey(grant.check_consent(&listing, self.state.asker(buyer), offer, self.now));
         self.obey(grant.check_room(&listing, offer.cost()));
         Ok((grant, listing))
     }

@@ -4,7 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use twinmarket_node_client::{Error, View};
 use twinmarket_protocol::{
-    Address, Amount, Entry, Grant, GrantId, Listing, ListingId, Order, OrderId, Status, Timestamp,
+    Address, Amount, Asker, Attestation, Day, Entry, Event, Grant, GrantId, Listing, ListingId,
+    Metric, Name, Order, OrderId, Quality, Scalar, Set, Snapshot, Status, Subscription,
+    SubscriptionId, Timestamp, Window,
 };
 
 use crate::replay::Replay;
@@ -21,20 +23,41 @@ pub struct State {
     pub grants: BTreeMap<GrantId, Grant>,
     /// Every order.
     pub orders: BTreeMap<OrderId, Order>,
+    /// Every subscription.
+    pub subscriptions: BTreeMap<SubscriptionId, Subscription>,
+    /// The registered buyers.
+    pub names: BTreeMap<Address, Name>,
+    /// The metrics that each attestation in force covers.
+    pub attestations: BTreeMap<Attestation, Set<Metric>>,
     /// What each account is owed, for those that are owed anything.
     pub credits: BTreeMap<Address, Amount>,
 }
 
 impl State {
-    /// Asks the contract for each record in turn.
-    pub(crate) async fn read(view: &View) -> Result<Self, Error> {
+    /// Asks the contract for each record in turn. It cannot list names and attestations, so those
+    /// are the ones that `entries` mention, and the names of the orders' buyers.
+    pub(crate) async fn read(view: &View, entries: &[Entry]) -> Result<Self, Error> {
         let mut state = Self {
             status: view.status().await?,
             listings: view.listings().await?,
             grants: view.grants().await?,
             orders: view.orders().await?,
-            credits: BTreeMap::new(),
+            subscriptions: view.subscriptions().await?,
+            ..Self::default()
         };
+        let mut named: BTreeSet<Address> = state.orders.values().map(|order| order.buyer).collect();
+        for entry in entries {
+            match entry.event {
+                Event::BuyerNamed { buyer, .. } => named.extend([buyer]),
+                Event::Attested { attestation, .. } => {
+                    state.set_attested(attestation, view.attested(attestation).await?);
+                }
+                _ => {}
+            }
+        }
+        for buyer in named {
+            state.set_name(buyer, view.name_of(buyer).await?);
+        }
         let owners = state.listings.values().map(|listing| listing.owner);
         let buyers = state.orders.values().map(|order| order.buyer);
         let payees: BTreeSet<Address> =
@@ -53,6 +76,38 @@ impl State {
         replay.finish().0
     }
 
+    /// A buyer, as a grant sees them.
+    pub fn asker(&self, address: Address) -> Asker {
+        Asker { address, is_registered: self.names.contains_key(&address) }
+    }
+
+    /// The attestations of any of a listing's snapshots.
+    pub fn attestations_of(
+        &self,
+        listing: ListingId,
+    ) -> impl Iterator<Item = (Attestation, Set<Metric>)> {
+        let least = Window::new(Day::MIN, Day::MIN).map(|range| {
+            let snapshot =
+                Snapshot { commitment: Scalar::ZERO, range, quality: Quality::rounded_down(0) };
+            Attestation { listing, snapshot, attester: Address::ZERO }
+        });
+        let onward = least
+            .into_iter()
+            .flat_map(|least| self.attestations.range(least..))
+            .map(|(it, metrics)| (*it, *metrics));
+        onward.take_while(move |(it, _)| it.listing == listing)
+    }
+
+    pub(crate) fn set_name(&mut self, buyer: Address, name: Option<Name>) {
+        self.names.remove(&buyer);
+        self.names.extend(name.map(|name| (buyer, name)));
+    }
+
+    pub(crate) fn set_attested(&mut self, attestation: Attestation, metrics: Set<Metric>) {
+        self.attestations.remove(&attestation);
+        self.attestations.extend((!metrics.is_empty()).then_some((attestation, metrics)));
+    }
+
     /// Whether a grant can still give a sale at `now`, as far as consent goes.
     pub(crate) fn is_in_force(&self, grant: &Grant, now: Timestamp) -> bool {
         let is_listed = self.listings.get(&grant.listing).is_some_and(|listing| !listing.delisted);
@@ -69,6 +124,15 @@ impl State {
             .chain(differing(&self.listings, &other.listings).map(|id| format!("listing {id}")))
             .chain(differing(&self.grants, &other.grants).map(|id| format!("grant {id}")))
             .chain(differing(&self.orders, &other.orders).map(|id| format!("order {id}")))
+            .chain(
+                differing(&self.subscriptions, &other.subscriptions)
+                    .map(|id| format!("subscription {id}")),
+            )
+            .chain(differing(&self.names, &other.names).map(|who| format!("the name of {who}")))
+            .chain(
+                differing(&self.attestations, &other.attestations)
+                    .map(|it| format!("an attestation of listing {}", it.listing)),
+            )
             .chain(
                 differing(&self.credits, &other.credits).map(|who| format!("the credit of {who}")),
             )

@@ -7,8 +7,8 @@ use clap::{Args, Parser, Subcommand};
 
 use crate::{
     commands::{
-        audit, buy, consent, demo, deploy, federation, init, listing, mailbox, model, offer,
-        relayer, serve, twin, wallet,
+        attestation, audit, buy, buyer, consent, demo, deploy, federation, init, listing, mailbox,
+        model, offer, relayer, serve, subscription, twin, wallet,
     },
     context::Context,
     shell::Output,
@@ -81,6 +81,15 @@ pub enum Command {
     #[command(subcommand)]
     Offer(offer::Command),
     Buy(buy::Buy),
+    /// Prepay an answer for each period
+    #[command(subcommand)]
+    Subscription(subscription::Command),
+    /// Keep the register of buyers' public names
+    #[command(subcommand)]
+    Buyer(buyer::Command),
+    /// Have a clinic or a vendor vouch for a snapshot
+    #[command(subcommand)]
+    Attestation(attestation::Command),
     /// Serve the orders on your listings
     #[command(subcommand)]
     Relayer(relayer::Command),
@@ -113,6 +122,9 @@ impl Command {
             Self::Consent(command) => command.run(context).await,
             Self::Offer(command) => command.run(context).await,
             Self::Buy(command) => command.run(context).await,
+            Self::Subscription(command) => command.run(context).await,
+            Self::Buyer(command) => command.run(context).await,
+            Self::Attestation(command) => command.run(context).await,
             Self::Relayer(command) => command.run(context).await,
             Self::Federation(command) => command.run(context).await,
             Self::Model(command) => command.run(context).await,

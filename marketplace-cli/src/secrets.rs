@@ -18,7 +18,8 @@ const PASSWORD_VARIABLE: &str = "TWINMARKET_PASSWORD";
 pub enum PasswordSource {
     File(PathBuf),
     Known(Zeroizing<String>),
-    Prompt,
+    /// With what to do in its place where there is no terminal.
+    Prompt(&'static str),
 }
 
 impl PasswordSource {
@@ -26,7 +27,9 @@ impl PasswordSource {
         Ok(match (file, env::var(PASSWORD_VARIABLE)) {
             (Some(path), _) => Self::File(path),
             (None, Ok(text)) => Self::Known(Zeroizing::new(text)),
-            (None, Err(env::VarError::NotPresent)) => Self::Prompt,
+            (None, Err(env::VarError::NotPresent)) => {
+                Self::Prompt("--password-file or set TWINMARKET_PASSWORD")
+            }
             (None, Err(env::VarError::NotUnicode(_))) => {
                 bail!("{PASSWORD_VARIABLE} is not UTF-8 text.")
             }
@@ -49,7 +52,7 @@ impl PasswordSource {
             !text.is_empty(),
             "The password is empty. Choose one, as it protects your data and money."
         );
-        if matches!(self, Self::Prompt) {
+        if matches!(self, Self::Prompt(_)) {
             ensure!(text == self.text("The same again: ")?, "The two passwords differ. Try again.");
         }
         Ok(text)
@@ -59,9 +62,13 @@ impl PasswordSource {
         match self {
             Self::Known(text) => Ok(text.clone()),
             Self::File(path) => first_line(path),
-            Self::Prompt => rpassword::prompt_password(prompt).map(Zeroizing::new).map_err(|_| {
-                anyhow!("A password is needed and there is no terminal to ask on. Set {PASSWORD_VARIABLE} or give --password-file.")
-            }),
+            Self::Prompt(instead) => {
+                rpassword::prompt_password(prompt).map(Zeroizing::new).map_err(|_| {
+                    anyhow!(
+                        "A password is needed and there is no terminal to ask on. Give {instead}."
+                    )
+                })
+            }
         }
     }
 }

@@ -2,8 +2,8 @@
 
 use alloy_sol_types::SolCall;
 use twinmarket_protocol::{
-    Address, Amount, Budget, Coded, Event, GrantId, ListingId, Offer, OrderId, Proof, RefundReason,
-    Refusal, Scalar, Snapshot, Terms, abi::IMarket as sol,
+    Address, Amount, Budget, Coded, Event, GrantId, ListingId, Metric, Name, Offer, OrderId, Proof,
+    RefundReason, Refusal, Scalar, Set, Snapshot, SubscriptionId, Terms, abi::IMarket as sol,
 };
 
 use crate::{Account, AccountId, Error, Market};
@@ -145,6 +145,72 @@ impl Market {
     /// Refunds an overdue order. Anyone may.
     pub async fn expire(&self, anyone: &Account, order: OrderId) -> Result<(), Error> {
         self.send_free(anyone, sol::expireCall { order: order.0 }).await
+    }
+
+    /// Prepays `answers`, one for each `period` of seconds, and makes the `first` offer.
+    pub async fn subscribe(
+        &self,
+        buyer: &Account,
+        first: Offer,
+        answers: u32,
+        period: u32,
+        payment: Amount,
+    ) -> Result<SubscriptionId, Error> {
+        let call = sol::subscribeCall { first: first.into(), answers, period };
+        match self.send(buyer, &call, payment).await? {
+            Event::Subscribed { subscription, .. } => Ok(subscription),
+            _ => Err(Error::unreadable("receipt")),
+        }
+    }
+
+    /// Makes a subscription's next offer.
+    pub async fn renew(
+        &self,
+        buyer: &Account,
+        subscription: SubscriptionId,
+        offer: Offer,
+    ) -> Result<OrderId, Error> {
+        let call = sol::renewCall { subscription: subscription.0, offer: offer.into() };
+        match self.send(buyer, &call, Amount::ZERO).await? {
+            Event::Renewed { order, .. } => Ok(order),
+            _ => Err(Error::unreadable("receipt")),
+        }
+    }
+
+    /// Ends a subscription as either side, and gives the balance that is credited to its buyer.
+    pub async fn end_subscription(
+        &self,
+        party: &Account,
+        subscription: SubscriptionId,
+    ) -> Result<Amount, Error> {
+        let call = sol::endSubscriptionCall { subscription: subscription.0 };
+        match self.send(party, &call, Amount::ZERO).await? {
+            Event::SubscriptionEnded { refund, .. } => Ok(refund),
+            _ => Err(Error::unreadable("receipt")),
+        }
+    }
+
+    /// Registers a buyer, or with no name takes them off the register.
+    pub async fn name_buyer(
+        &self,
+        operator: &Account,
+        buyer: Address,
+        name: Option<Name>,
+    ) -> Result<(), Error> {
+        let call = sol::nameBuyerCall { buyer: buyer.into(), name: Name::or_empty(name) };
+        self.send_free(operator, call).await
+    }
+
+    /// Vouches for these metrics of a listing's snapshot, or with none retracts.
+    pub async fn attest(
+        &self,
+        attester: &Account,
+        listing: ListingId,
+        snapshot: Snapshot,
+        metrics: Set<Metric>,
+    ) -> Result<(), Error> {
+        let (listing, snapshot, metrics) = (listing.0, snapshot.into(), metrics.bits());
+        self.send_free(attester, sol::attestCall { listing, snapshot, metrics }).await
     }
 
     /// Pays `account` whatever it is owed, which may be nothing, and gives the amount. Anyone may.

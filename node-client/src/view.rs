@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 
 use alloy_sol_types::SolCall;
 use twinmarket_protocol::{
-    Address, Amount, Circuit, Coded, Grant, GrantId, Listing, ListingId, LogHead, Order, OrderId,
-    Status, Timestamp, VerifyingKey, abi::IMarket as sol,
+    Address, Amount, Asker, Attestation, Circuit, Coded, Grant, GrantId, Listing, ListingId,
+    LogHead, Metric, Name, Order, OrderId, Set, Status, Subscription, SubscriptionId, Timestamp,
+    VerifyingKey, abi::IMarket as sol,
 };
 
 use crate::{Error, Log, block::Block, contract::Contract};
@@ -84,6 +85,38 @@ impl View {
     pub async fn order(&self, id: OrderId) -> Result<Order, Error> {
         let raw = self.read(sol::getOrderCall { order: id.0 }).await?;
         raw.try_into().map_err(|_| Error::unreadable("order"))
+    }
+
+    /// A subscription.
+    pub async fn subscription(&self, id: SubscriptionId) -> Result<Subscription, Error> {
+        self.read(sol::getSubscriptionCall { subscription: id.0 }).await.map(Subscription::from)
+    }
+
+    /// Every subscription there has been.
+    pub async fn subscriptions(&self) -> Result<BTreeMap<SubscriptionId, Subscription>, Error> {
+        let count = self.status().await?.subscriptions;
+        each(count, SubscriptionId, async |id| self.subscription(id).await).await
+    }
+
+    /// The name that the operator has registered for a buyer.
+    pub async fn name_of(&self, buyer: Address) -> Result<Option<Name>, Error> {
+        let text = self.read(sol::nameOfCall { buyer: buyer.into() }).await?;
+        Name::unless_empty(text).map_err(|_| Error::unreadable("name"))
+    }
+
+    /// A buyer, as a grant sees them.
+    pub async fn asker(&self, address: Address) -> Result<Asker, Error> {
+        Ok(Asker { address, is_registered: self.name_of(address).await?.is_some() })
+    }
+
+    /// The metrics that an attestation covers, which are none if it was not given.
+    pub async fn attested(&self, attestation: Attestation) -> Result<Set<Metric>, Error> {
+        let call = sol::attestedCall {
+            listing: attestation.listing.0,
+            snapshot: attestation.snapshot.into(),
+            attester: attestation.attester.into(),
+        };
+        Set::from_bits(self.read(call).await?).ok_or_else(|| Error::unreadable("attestation"))
     }
 
     /// What the contract owes an account.

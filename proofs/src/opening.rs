@@ -85,6 +85,18 @@ impl Opening {
         field::to_scalar(self.commitment)
     }
 
+    /// On how many days a snapshot of `value` would differ from this one in `metric`.
+    pub fn days_unlike(&self, metric: Metric, value: impl Fn(Day) -> Option<i32>) -> usize {
+        let others = self.range.days().map(|day| Slot::new(value(day), metric.range()));
+        others.zip(self.days(metric)).filter(|(other, own)| other.code() != own.code()).count()
+    }
+
+    /// Whether a snapshot would store `value` for `feature` as this one does.
+    pub fn has_feature(&self, feature: Feature, value: Option<i32>) -> bool {
+        let own = self.features()[usize::from(feature.code())];
+        own.code() == Slot::new(value, feature.range()).code()
+    }
+
     /// All of a metric's slots, from the first day of the range.
     pub(crate) fn days(&self, metric: Metric) -> &[Slot] {
         &self.slots[usize::from(metric.code()) * SNAPSHOT_DAYS..][..SNAPSHOT_DAYS]

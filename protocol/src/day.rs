@@ -29,7 +29,7 @@ impl Day {
 }
 
 /// A run of one or more days that includes both ends.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Encode, Decode)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Encode, Decode)]
 pub struct Window {
     first: Day,
     last: Day,

@@ -5,8 +5,8 @@ use alloc::vec::Vec;
 use codec::{Decode, Encode};
 
 use crate::{
-    Address, Budget, Epsilon, Feature, GrantId, Listing, ListingId, Metric, ModelId, Offer, Query,
-    QueryKind, Refusal, Set, Timestamp, coded::coded, refusal::require,
+    Address, Asker, Budget, Epsilon, Feature, GrantId, Listing, ListingId, Metric, ModelId, Offer,
+    Query, QueryKind, Refusal, Set, Timestamp, coded::coded, refusal::require,
 };
 
 coded! {
@@ -31,6 +31,8 @@ coded! {
     pub enum Condition as "condition" {
         /// The owner approves each offer before it can be confirmed.
         OwnerApproval = 0 "owner-approval",
+        /// The buyer has a name in the operator's register.
+        RegisteredBuyer = 1 "registered-buyer",
     }
 }
 
@@ -64,6 +66,12 @@ pub struct Terms {
 impl Terms {
     /// The most models that one grant can name, which keeps it inside one storage item.
     pub const MAX_MODELS: usize = 16;
+
+    /// Whether they are open to this buyer.
+    pub fn admits(&self, buyer: Asker) -> bool {
+        self.buyer.is_none_or(|named| named == buyer.address)
+            && (buyer.is_registered || !self.conditions.contains(Condition::RegisteredBuyer))
+    }
 
     /// Checks that the terms allow something, and have not already run out.
     pub fn validate(&self, now: Timestamp) -> Result<(), Refusal> {
@@ -106,15 +114,16 @@ impl Grant {
     pub fn check_consent(
         &self,
         listing: &Listing,
-        buyer: Address,
+        buyer: Asker,
         offer: &Offer,
         now: Timestamp,
     ) -> Result<(), Refusal> {
         let terms = &self.terms;
         require(!listing.delisted, Refusal::Delisted)?;
-        require(terms.buyer.is_none_or(|allowed| allowed == buyer), Refusal::WrongBuyer)?;
+        require(terms.buyer.is_none_or(|allowed| allowed == buyer.address), Refusal::WrongBuyer)?;
         require(!self.revoked, Refusal::GrantRevoked)?;
         require(now <= terms.expires, Refusal::GrantExpired)?;
+        require(terms.admits(buyer), Refusal::NotRegistered)?;
         require(terms.kinds.contains(offer.query.kind()), Refusal::QueryKindNotGranted)?;
         match offer.query {
             Query::Aggregate(aggregate) => {

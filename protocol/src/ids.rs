@@ -33,6 +33,10 @@ id!(
     OrderId(u64)
 );
 id!(
+    /// A subscription's number, from 1.
+    SubscriptionId(u64)
+);
+id!(
     /// A federation's number, from 1.
     FederationId(u64)
 );

@@ -9,6 +9,7 @@ extern crate alloc;
 #[cfg(feature = "abi")]
 pub mod abi;
 mod amount;
+mod attestation;
 mod claim;
 mod coded;
 mod day;
@@ -20,25 +21,29 @@ mod listing;
 mod log;
 mod metric;
 mod model;
+mod name;
 mod order;
 mod query;
 mod refusal;
 mod statement;
 mod status;
+mod subscription;
 #[cfg(feature = "text")]
 mod text;
 
 pub use amount::Amount;
+pub use attestation::Attestation;
 pub use claim::{Circuit, Claim};
 pub use coded::{Coded, Set};
 pub use day::{Day, Timestamp, Window};
 pub use epsilon::{Budget, Epsilon};
 pub use grant::{Condition, Grant, Purpose, Terms};
-pub use ids::{Address, FederationId, GrantId, ListingId, ModelId, OrderId};
+pub use ids::{Address, FederationId, GrantId, ListingId, ModelId, OrderId, SubscriptionId};
 pub use listing::{Listing, Quality, SNAPSHOT_DAYS, Snapshot};
 pub use log::{Entry, Event, LogHead};
 pub use metric::{Feature, Metric};
 pub use model::{Band, Detail, ModelQuery, ModelTerms, RegisteredModel};
+pub use name::{Asker, Name};
 pub use order::{Offer, Order, OrderState, RefundReason};
 pub use query::{Aggregate, Query, QueryKind, Statistic};
 pub use refusal::{Refusal, require};
@@ -46,5 +51,6 @@ pub use statement::{
     ModelRequest, ModelStatement, PUBLIC_INPUTS, Proof, Request, Scalar, Statement, VerifyingKey,
 };
 pub use status::{KeyHashes, Status};
+pub use subscription::Subscription;
 #[cfg(feature = "text")]
 pub use text::ParseError;

@@ -31,7 +31,7 @@ impl Quality {
 }
 
 /// What is public about a snapshot of a twin.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Encode, Decode)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Encode, Decode)]
 pub struct Snapshot {
     /// A blinded commitment to its contents.
     pub commitment: Scalar,

@@ -3,8 +3,8 @@
 use codec::{Decode, Encode};
 
 use crate::{
-    Address, Amount, Budget, GrantId, KeyHashes, ListingId, Offer, OrderId, Proof, RefundReason,
-    Scalar, Snapshot, Terms, Timestamp,
+    Address, Amount, Attestation, Budget, GrantId, KeyHashes, ListingId, Metric, Name, Offer,
+    OrderId, Proof, RefundReason, Scalar, Set, Snapshot, SubscriptionId, Terms, Timestamp,
 };
 
 /// A change of the market's state, with all that an auditor needs to make it again.
@@ -55,6 +55,22 @@ pub enum Event {
     },
     /// An order ended with its escrow credited to the buyer.
     Refunded { order: OrderId, by: Address, reason: RefundReason },
+    /// A buyer prepaid `answers`, the first of which is the order just made.
+    Subscribed {
+        subscription: SubscriptionId,
+        order: OrderId,
+        answers: u32,
+        period: u32,
+        each: Amount,
+    },
+    /// The order just made was paid for from a subscription.
+    Renewed { subscription: SubscriptionId, order: OrderId },
+    /// Either side ended a subscription, and its balance was credited to the buyer.
+    SubscriptionEnded { subscription: SubscriptionId, by: Address, refund: Amount },
+    /// The operator registered a buyer, or with no name took them off the register.
+    BuyerNamed { by: Address, buyer: Address, name: Option<Name> },
+    /// Someone vouched for these metrics of a snapshot, or with none took that back.
+    Attested { attestation: Attestation, metrics: Set<Metric> },
     /// An account's credit was paid out.
     Withdrawn { account: Address, amount: Amount },
 }

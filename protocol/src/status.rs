@@ -18,7 +18,7 @@ impl KeyHashes {
 /// What the contract holds apart from its listings, grants, orders and credits.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Encode, Decode)]
 pub struct Status {
-    /// Who takes the fee. The operator has no other power.
+    /// Who takes the fee and registers buyers. The operator has no other power.
     pub operator: Address,
     /// The `federation` contract, whose registry names the models.
     pub federation: Address,
@@ -30,7 +30,9 @@ pub struct Status {
     pub grants: u64,
     /// How many orders there have been.
     pub orders: u64,
-    /// The money held for open orders.
+    /// How many subscriptions there have been.
+    pub subscriptions: u64,
+    /// The money held for open orders and prepaid answers.
     pub escrowed: Amount,
     /// The money that waits to be withdrawn.
     pub credited: Amount,

@@ -12,9 +12,9 @@ use serde::{Serialize, Serializer};
 
 use crate::{
     Address, Aggregate, Amount, Band, Budget, Circuit, Coded, Condition, Day, Detail, Epsilon,
-    Feature, FederationId, GrantId, ListingId, Metric, ModelId, Offer, OrderId, OrderState,
-    Purpose, Query, QueryKind, RefundReason, Scalar, Set, Statistic, Terms, Timestamp, Window,
-    federation::RoundState,
+    Feature, FederationId, GrantId, ListingId, Metric, ModelId, Name, Offer, OrderId, OrderState,
+    Purpose, Query, QueryKind, RefundReason, Scalar, Set, Statistic, SubscriptionId, Terms,
+    Timestamp, Window, federation::RoundState,
 };
 
 /// Text that is not a value of the type asked for. The message says what would be.
@@ -201,6 +201,12 @@ impl fmt::Display for Offer {
     }
 }
 
+impl fmt::Display for Name {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "“{}”", self.as_str())
+    }
+}
+
 impl fmt::Display for Terms {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let of_models = |kind: &QueryKind| matches!(kind, QueryKind::Band | QueryKind::Score);
@@ -303,7 +309,7 @@ macro_rules! serialized_as_text {
 
 named!(Band, Circuit, Detail, RoundState);
 named!(Condition, Feature, Metric, OrderState, Purpose, QueryKind, RefundReason, Statistic);
-numbered!(FederationId, GrantId, ListingId, ModelId, OrderId);
+numbered!(FederationId, GrantId, ListingId, ModelId, OrderId, SubscriptionId);
 // An amount is a string because a JSON reader's floats cannot hold 18 decimals.
 serialized_as_text!(Address, Amount, Day, Scalar, Timestamp);
 

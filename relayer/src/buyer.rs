@@ -3,7 +3,7 @@
 use twinmarket_mailbox::{Mailbox, SecretKey};
 use twinmarket_node_client::{self as client, Account, Market, View};
 use twinmarket_proofs::LockedAnswer;
-use twinmarket_protocol::{Amount, Order, OrderId, OrderState, Refusal, Scalar};
+use twinmarket_protocol::{Amount, Offer, Order, OrderId, OrderState, Refusal, Scalar};
 use twinmarket_vault::Vault;
 
 use crate::{Answer, Error, Quote, Receipt, Sale, envelope::Slot};
@@ -30,9 +30,9 @@ pub struct Purchase {
 
 /// A buyer, with the vault that keeps their one-time keys and locked answers.
 pub struct Buyer {
-    market: Market,
-    mailbox: Mailbox,
-    account: Account,
+    pub(crate) market: Market,
+    pub(crate) mailbox: Mailbox,
+    pub(crate) account: Account,
     vault: Vault,
 }
 
@@ -44,9 +44,13 @@ impl Buyer {
 
     /// Makes the quoted offer and pays its escrow.
     pub async fn offer(&self, quote: Quote) -> Result<OrderId, Error> {
-        // Stored first: an answer sealed to a lost key could never be opened.
-        self.vault.write(&key_file(quote.offer.buyer_key), FORMAT_VERSION, quote.key.seed())?;
+        self.keep_key(&quote.offer, &quote.key)?;
         Ok(self.market.offer(&self.account, quote.offer, quote.price).await?)
+    }
+
+    /// It comes before the offer is made: an answer sealed to a lost key could never be opened.
+    pub(crate) fn keep_key(&self, offer: &Offer, key: &SecretKey) -> Result<(), Error> {
+        Ok(self.vault.write(&key_file(offer.buyer_key), FORMAT_VERSION, key.seed())?)
     }
 
     /// Takes the buyer's next step, if there is one: confirms an answer that has come, ends an
@@ -113,7 +117,8 @@ impl Buyer {
         }
         let listing = view.listing(order.listing).await?;
         let grant = view.grant(order.offer.grant).await?;
-        let mut obstacle = grant.check_consent(&listing, order.buyer, &order.offer, now).err();
+        let buyer = view.asker(order.buyer).await?;
+        let mut obstacle = grant.check_consent(&listing, buyer, &order.offer, now).err();
         purchase.awaits_approval = obstacle.is_none() && order.awaits_approval(&grant);
 
         if obstacle.is_none() && !purchase.awaits_approval {
@@ -161,7 +166,7 @@ impl Buyer {
         stored.and_then(|file| SecretKey::from_seed(&file.bytes)).ok_or(Error::PurchaseMissing(id))
     }
 
-    async fn withdraw(&self) -> Result<Amount, Error> {
+    pub(crate) async fn withdraw(&self) -> Result<Amount, Error> {
         Ok(self.market.withdraw(&self.account, self.account.address()).await?)
     }
 }

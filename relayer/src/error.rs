@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use twinmarket_protocol::{
-    Address, ListingId, OrderId, OrderState, Refusal, SNAPSHOT_DAYS, Window,
+    Address, ListingId, Metric, OrderId, OrderState, Refusal, SNAPSHOT_DAYS, Window,
 };
 
 use crate::ReceiptFault;
@@ -78,6 +78,30 @@ pub enum Error {
     /// The contract would not accept a proof made with the proving key that it names.
     #[error("This market's proving key does not match its verifying key. Do not sell on it.")]
     KeysDisagree,
+    /// The listing's snapshot is not one that the twin holds and its owner has endorsed.
+    #[error(
+        "The snapshot of listing {0} is not one that this twin holds and offers. Run `twinmarket listing refresh {0}`."
+    )]
+    NotOurSnapshot(ListingId),
+    /// A disclosure is of a listing on another market.
+    #[error("The request is for another market. Check --chain.")]
+    OtherMarket,
+    /// An attester's records are empty where they would be compared.
+    #[error("Your records have no {0} from {1}, so there is nothing to compare.")]
+    NothingToCompare(Metric, Window),
+    /// A snapshot's recent mean is not that of its days.
+    #[error("The snapshot's recent mean of {0} is not that of its days, so nothing is attested.")]
+    MeanDiffers(Metric),
+    /// An attester's records and the snapshot disagree.
+    #[error(
+        "The snapshot's {metric} differs from your records on {days} day(s), so nothing is attested."
+    )]
+    RecordsDiffer {
+        /// The first metric that differs.
+        metric: Metric,
+        /// On how many days.
+        days: usize,
+    },
     /// The deployment file's addresses or hashes are not the chain's.
     #[error(
         "The deployment file does not match the contracts on the chain. Get it again from the operator."

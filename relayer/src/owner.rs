@@ -4,11 +4,12 @@ use std::{num::NonZeroU32, time::Duration};
 
 use twinmarket_node_client::{Account, Market};
 use twinmarket_protocol::{
-    Address, Amount, Budget, Listing, ListingId, LogHead, OrderId, RefundReason, Refusal,
+    Address, Amount, Budget, Listing, ListingId, LogHead, Metric, OrderId, RefundReason, Refusal,
+    Set,
 };
 
 use crate::{
-    Draft, Error, Holdings,
+    Disclosure, Draft, Error, Holdings,
     charge::charge_of,
     schedule::SECONDS_A_DAY,
     serve::pay_refund,
@@ -85,6 +86,17 @@ impl Owner {
         self.holdings.set_schedule(self.market.id(), listing, days)
     }
 
+    /// Lays a listing's snapshot open, for an attester to vouch for `metrics`. It must be one that
+    /// the owner has endorsed, or a stolen relayer key could choose which days are shown.
+    pub async fn disclose(&self, id: ListingId, metrics: Set<Metric>) -> Result<Disclosure, Error> {
+        self.own_listing(id).await?;
+        let snapshot = self.market.view().await?.listing(id).await?.snapshot;
+        let is_endorsed =
+            self.watch().await?.listings.get(&id).is_some_and(|it| it.endorsed == snapshot);
+        let opening = self.holdings.opening(snapshot.commitment)?.filter(|_| is_endorsed);
+        Ok(Disclosure::new(&self.market, id, metrics, opening.ok_or(Error::NotOurSnapshot(id))?))
+    }
+
     /// Hands all the owner's listings to a new relayer key, which gets what the old ones held, and
     /// undoes any snapshot that an old one posted.
     pub async fn replace_relayer_key(&self) -> Result<Address, Error> {
@@ -114,7 +126,8 @@ impl Owner {
         self.sweep(self.holdings.relayer_keys()?, &self.account).await
     }
 
-    /// Revokes every grant and withdraws every listing, and gives how many of each were live.
+    /// Revokes every grant and withdraws every listing, and gives how many of each were live. It
+    /// ends the subscriptions to them too.
     pub async fn withdraw_everything(&self) -> Result<(usize, usize), Error> {
         let (watch, view) = (self.watch().await?, self.market.view().await?);
         let (mut revoked, mut delisted) = (0, 0);
@@ -122,6 +135,12 @@ impl Owner {
             if !view.grant(id).await?.revoked {
                 self.market.revoke(&self.account, id).await?;
                 revoked += 1;
+            }
+        }
+        for (id, subscription) in view.subscriptions().await? {
+            if subscription.remaining > 0 && watch.listings.contains_key(&subscription.listing) {
+                self.market.end_subscription(&self.account, id).await?;
+                pay_refund(&self.market, &self.account, subscription.buyer).await;
             }
         }
         for id in watch.listings.into_keys() {

@@ -3,13 +3,13 @@
 use rand::{RngCore, rngs::OsRng};
 use twinmarket_federation::Board;
 use twinmarket_mailbox::{Mailbox, SecretKey};
-use twinmarket_node_client::{AccountId, Market};
+use twinmarket_node_client::{AccountId, Market, View};
 use twinmarket_privacy::{band_accuracy, expected_error};
 use twinmarket_proofs::noise_table_for;
 use twinmarket_protocol::{
-    Address, Aggregate, Amount, Condition, Day, Detail, Epsilon, Grant, GrantId, Listing,
-    ListingId, Metric, ModelId, ModelQuery, Offer, Purpose, Query, QueryKind, Refusal, Statistic,
-    Timestamp, Window,
+    Address, Aggregate, Amount, Asker, Attestation, Condition, Day, Detail, Epsilon, Feature,
+    Grant, GrantId, Listing, ListingId, Metric, ModelId, ModelQuery, Offer, Purpose, Query,
+    QueryKind, Refusal, Statistic, Timestamp, Window,
 };
 
 use crate::Error;
@@ -49,13 +49,26 @@ pub struct Ask {
     pub lifetime: u64,
     /// The most to pay; whatever the listing asks if `None`.
     pub max_price: Option<Amount>,
+    /// Who must vouch for every metric that the question reads, in the snapshot asked.
+    pub attester: Option<Address>,
 }
 
 impl Ask {
     /// A question about the whole snapshot, which the seller has a day to answer.
     pub fn new(listing: ListingId, question: Question, epsilon: Epsilon, purpose: Purpose) -> Self {
         let (from, to, grant, max_price, lifetime) = (None, None, None, None, 24 * 60 * 60);
-        Self { listing, question, epsilon, purpose, from, to, grant, lifetime, max_price }
+        Self {
+            listing,
+            question,
+            epsilon,
+            purpose,
+            from,
+            to,
+            grant,
+            lifetime,
+            max_price,
+            attester: None,
+        }
     }
 
     /// The query with its expected error. A model is checked against its training, or the
@@ -118,9 +131,30 @@ impl Quote {
         buyer: AccountId,
         ask: &Ask,
     ) -> Result<Self, Error> {
-        let view = market.view().await?;
+        let mut quote =
+            Self::unpriced(market, &market.view().await?, mailbox, buyer.address(), ask).await?;
+        // Paying less than the price lets the contract itself name the refusal.
+        quote.price = quote.price.min(ask.max_price.unwrap_or(Amount(u128::MAX)));
+        let cost = market.cost_of_offer(buyer, quote.offer, quote.price).await?;
+        quote.fees = Amount(cost.0.saturating_mul(2));
+        Ok(quote)
+    }
+
+    /// The offer for `ask`, with no dry run and so no fees.
+    pub(crate) async fn unpriced(
+        market: &Market,
+        view: &View,
+        mailbox: &Mailbox,
+        buyer: Address,
+        ask: &Ask,
+    ) -> Result<Self, Error> {
         let (listing, now) = (view.listing(ask.listing).await?, view.clock().await?);
         let (query, expected_error) = ask.query(market, mailbox, listing.snapshot.range).await?;
+        if let Some(attester) = ask.attester {
+            let snapshot = listing.snapshot;
+            check_attested(view, Attestation { listing: ask.listing, snapshot, attester }, query)
+                .await?;
+        }
         let epsilon = (query.kind() != QueryKind::Score).then_some(ask.epsilon);
         let key = SecretKey::generate();
         let mut offer = Offer {
@@ -143,15 +177,24 @@ impl Quote {
         } else {
             Error::NoGrant(ask.listing)
         };
-        let (id, grant) = closest(&grants, &listing, buyer.address(), &offer, now).ok_or(none)?;
+        let (id, grant) =
+            closest(&grants, &listing, view.asker(buyer).await?, &offer, now).ok_or(none)?;
         offer.grant = *id;
         let needs_approval = grant.terms.conditions.contains(Condition::OwnerApproval);
-
-        // Paying less than the price lets the contract itself name the refusal.
-        let price = listing.price().min(ask.max_price.unwrap_or(Amount(u128::MAX)));
-        let cost = market.cost_of_offer(buyer, offer, price).await?;
-        let fees = Amount(cost.0.saturating_mul(2));
+        let (price, fees) = (listing.price(), Amount::ZERO);
         Ok(Self { offer, price, fees, expected_error, needs_approval, key })
+    }
+}
+
+/// The offer names the same commitment, so it cannot land on a snapshot that was not checked.
+async fn check_attested(view: &View, attestation: Attestation, query: Query) -> Result<(), Error> {
+    let features = query.model().into_iter().flat_map(|query| query.terms.features.iter());
+    let read = features.filter_map(Feature::metric).chain(query.aggregate().map(|it| it.metric));
+    let (read, attested) = (read.collect(), view.attested(attestation).await?);
+    if !attested.is_empty() && attested.covers(read) {
+        Ok(())
+    } else {
+        Err(Refusal::NotAttested.into())
     }
 }
 
@@ -160,7 +203,7 @@ impl Quote {
 fn closest<'a>(
     newest_first: &'a [(GrantId, Grant)],
     listing: &Listing,
-    buyer: Address,
+    buyer: Asker,
     offer: &Offer,
     now: Timestamp,
 ) -> Option<&'a (GrantId, Grant)> {

@@ -11,7 +11,7 @@ use twinmarket_ledger::Charge;
 use twinmarket_node_client::{self as client, Account, Market, View};
 use twinmarket_proofs::{Weights, noise_table_for};
 use twinmarket_protocol::{
-    Address, Amount, Claim, Grant, Listing, ModelQuery, Order, OrderId, OrderState, Proof,
+    Address, Amount, Asker, Claim, Grant, Listing, ModelQuery, Order, OrderId, OrderState, Proof,
     RefundReason, Refusal, Scalar, Timestamp,
 };
 
@@ -33,6 +33,7 @@ struct Case {
     order: Order,
     listing: Listing,
     grant: Grant,
+    buyer: Asker,
     now: Timestamp,
     charge: Charge,
     /// Whether the ledger has the order, in which case its key may be public already.
@@ -91,6 +92,7 @@ impl Relayer {
         Ok(Case {
             id,
             grant: view.grant(order.offer.grant).await?,
+            buyer: view.asker(order.buyer).await?,
             now: view.clock().await?,
             key_sent: self.holdings.ledger().holds(&charge)?,
             relayer: self.holdings.relayer_key(listing.relayer)?,
@@ -174,8 +176,8 @@ impl Relayer {
 
     /// The relayer's own check of consent, privacy and time, which does not trust the contract's.
     fn check_terms(&self, case: &Case) -> Result<(), Stop> {
-        let Case { order, listing, grant, now, .. } = case;
-        let consent = grant.check_consent(listing, order.buyer, &order.offer, *now);
+        let Case { order, listing, grant, buyer, now, .. } = case;
+        let consent = grant.check_consent(listing, *buyer, &order.offer, *now);
         let unapproved = order.state == OrderState::Confirmed && order.awaits_approval(grant);
         decline_unless(consent.is_ok() && !unapproved, RefundReason::NoConsent)?;
         decline_unless(!self.holdings.is_declined(&case.charge)?, RefundReason::Declined)?;
@@ -232,7 +234,7 @@ impl Relayer {
 
 /// Hands a buyer their refund, as a courtesy: it stays theirs to withdraw if this fails. A contract
 /// is left to do that itself, since it could make the payment cost whatever it likes.
-pub(crate) async fn pay_refund(market: &Market, payer: &Account, buyer: Address) {
+pub async fn pay_refund(market: &Market, payer: &Account, buyer: Address) {
     if market.chain().code(buyer).await.is_ok_and(|code| code.is_empty()) {
         market.withdraw(payer, buyer).await.ok();
     }

@@ -19,7 +19,7 @@ async fn terms_that_allow_nothing_or_that_the_contract_cannot_enforce_are_refuse
         (|terms| terms.metrics = 0, Refusal::InvalidTerms),
         (|terms| terms.purposes = 0, Refusal::InvalidTerms),
         (|terms| terms.maxSales = 0, Refusal::InvalidTerms),
-        (|terms| terms.conditions = 2, Refusal::InvalidTerms),
+        (|terms| terms.conditions = 4, Refusal::InvalidTerms),
         (|terms| terms.models = vec![1; 17], Refusal::InvalidTerms),
         (|terms| terms.aggregators = [[1; 20].into(); 2], Refusal::InvalidTerms),
         (|terms| terms.maxEpsilon = 0, Refusal::InvalidEpsilon),

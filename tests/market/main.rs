@@ -2,12 +2,14 @@
 #![allow(clippy::unwrap_used, reason = "a helper's panic is a test's failure")]
 
 mod answers;
+mod attestations;
 mod audit;
 mod budget;
 mod chain;
 mod consent;
 mod facts;
 mod keystore;
+mod known_buyers;
 mod listings;
 mod models;
 mod money;
@@ -18,6 +20,7 @@ mod scenarios;
 mod schedules;
 mod secrecy;
 mod settlement;
+mod subscriptions;
 mod support;
 mod training;
 mod walking_away;

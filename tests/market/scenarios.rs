@@ -11,8 +11,8 @@ macro_rules! named {
 /// Runs them all, `at_once` at a time, each on a market of its own.
 pub fn run_in(venue: &Venue, at_once: usize) {
     use crate::{
-        answers, budget, consent, listings, models, money, offers, relayer, settlement,
-        walking_away,
+        answers, budget, consent, known_buyers, listings, models, money, offers, relayer,
+        settlement, subscriptions, walking_away,
     };
     let scenarios = named![
         models::a_band_charges_epsilon_to_the_person_as_a_whole,
@@ -24,6 +24,8 @@ pub fn run_in(venue: &Venue, at_once: usize) {
         consent::an_order_answered_and_then_revoked_cannot_be_confirmed,
         money::a_quote_covers_what_the_buyer_ends_up_paying,
         money::a_buyer_who_cannot_pay_is_told_how_much_is_missing,
+        subscriptions::a_confirmed_order_finishes_after_the_end,
+        known_buyers::a_limited_grant_sells_to_a_registered_buyer_and_to_no_other,
         offers::underpayment,
         relayer::orders_that_are_served_side_by_side_each_settle_once,
         settlement::a_wrong_key,
@@ -47,8 +49,8 @@ pub fn run_in(venue: &Venue, at_once: usize) {
             running.into_iter().filter_map(|(name, it)| it.join().is_err().then_some(name)),
         );
     }
-    assert!(failed.is_empty(), "in {venue:?}: {failed:#?}");
-    println!("{} scenarios passed in {venue:?}", scenarios.len());
+    assert!(failed.is_empty(), "{}: {failed:#?}", venue.name());
+    println!("{} scenarios passed {}", scenarios.len(), venue.name());
 }
 
 #[test]

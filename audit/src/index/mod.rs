@@ -79,21 +79,27 @@ impl Index {
         known.catch_up(view.clock().await?, async |start| view.log_since(start).await).await
     }
 
-    /// The market's records, rebuilt from its log. A node that has pruned entries which the index
-    /// lacks is asked for each record instead, which is slower.
-    pub async fn market_state(&self, market: &Market) -> Result<Reading<State>, Error> {
+    /// The market's records, rebuilt from its log.
+    pub async fn logged_state(&self, market: &Market) -> Result<Reading<State>, Error> {
         let known = Known::load(self.file_of(market.id()));
         let view = market.view().await?;
-        let now = view.clock().await?;
-        match known.catch_up(now, async |start| view.log_since(start).await).await {
-            Ok(Reading { content: entries, warnings, .. }) => {
-                let content = State { status: view.status().await?, ..State::after(&entries) };
-                Ok(Reading { content, now, warnings })
-            }
+        let log = known.catch_up(view.clock().await?, async |start| view.log_since(start).await);
+        let Reading { content: entries, now, warnings } = log.await?;
+        let content = State { status: view.status().await?, ..State::after(&entries) };
+        Ok(Reading { content, now, warnings })
+    }
+
+    /// As [`Self::logged_state`], but a node that has pruned entries which the index lacks is asked
+    /// for each record instead. That is slower, and finds no attestation, and no name but those of
+    /// orders' buyers.
+    pub async fn market_state(&self, market: &Market) -> Result<Reading<State>, Error> {
+        match self.logged_state(market).await {
             Err(Error::Pruned(_)) => {
-                Ok(Reading { content: State::read(&view).await?, now, warnings: Vec::new() })
+                let view = market.view().await?;
+                let (content, now) = (State::read(&view, &[]).await?, view.clock().await?);
+                Ok(Reading { content, now, warnings: Vec::new() })
             }
-            Err(other) => Err(other),
+            other => other,
         }
     }
 

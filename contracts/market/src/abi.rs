@@ -12,6 +12,7 @@ results!(
     Listing: protocol::Listing,
     Grant: protocol::Grant,
     Order: protocol::Order,
+    Subscription: protocol::Subscription,
     Status: protocol::Status
 );
 
@@ -88,6 +89,16 @@ mirror_structs! {
         key: FixedBytes<32>,
         refundReason: u8,
     }
+    Subscription {
+        buyer: Address,
+        listing: u64,
+        each: u128,
+        period: u32,
+        remaining: u32,
+        due: u64,
+        latestOrder: u64,
+        ended: bool,
+    }
     Status {
         operator: Address,
         federation: Address,
@@ -95,6 +106,7 @@ mirror_structs! {
         listings: u64,
         grants: u64,
         orders: u64,
+        subscriptions: u64,
         escrowed: u128,
         credited: u128,
         logEntries: u64,

@@ -5,8 +5,9 @@
 use ink::storage::{Mapping, traits::ManualKey};
 use twinmarket_common::host;
 use twinmarket_protocol::{
-    Address, Amount, Circuit, Coded, Event, Grant, GrantId, KeyHashes, Listing, ListingId, Order,
-    OrderId, Refusal, Status, require,
+    Address, Amount, Attestation, Circuit, Coded, Event, Grant, GrantId, KeyHashes, Listing,
+    ListingId, Metric, Name, Order, OrderId, Refusal, Set, Status, Subscription, SubscriptionId,
+    require,
 };
 
 use crate::groth16;
@@ -19,6 +20,9 @@ pub struct Books {
     pub grants: Mapping<GrantId, Grant, ManualKey<2>>,
     pub orders: Mapping<OrderId, Order, ManualKey<3>>,
     pub credits: Mapping<Address, Amount, ManualKey<4>>,
+    pub subscriptions: Mapping<SubscriptionId, Subscription, ManualKey<6>>,
+    pub names: Mapping<Address, Name, ManualKey<7>>,
+    pub attestations: Mapping<Attestation, Set<Metric>, ManualKey<8>>,
 }
 
 /// Where the pieces of each circuit's verifying key are kept.
@@ -67,6 +71,10 @@ impl Books {
 
     pub fn order(&self, id: OrderId) -> Result<Order, Refusal> {
         self.orders.get(id).ok_or(Refusal::UnknownOrder)
+    }
+
+    pub fn subscription(&self, id: SubscriptionId) -> Result<Subscription, Refusal> {
+        self.subscriptions.get(id).ok_or(Refusal::UnknownSubscription)
     }
 
     pub fn log(&mut self, event: Event) {

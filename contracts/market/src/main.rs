@@ -16,16 +16,21 @@ mod listings;
 mod money;
 mod orders;
 mod registry;
+mod subscriptions;
+mod vouching;
 
 #[ink::contract]
 mod market {
+    use alloc::string::String;
+
     use ink::sol::{DynBytes, FixedBytes};
     use twinmarket_common::{
         abi::{Revert, address},
         host,
     };
     use twinmarket_protocol::{
-        Amount, Budget, Circuit, Coded, GrantId, KeyHashes, ListingId, OrderId, Refusal, Scalar,
+        Amount, Attestation, Budget, Circuit, Coded, GrantId, KeyHashes, ListingId, Name, OrderId,
+        Refusal, Scalar, Set, SubscriptionId,
     };
 
     use crate::{abi, books::Books, groth16};
@@ -146,6 +151,47 @@ mod market {
             Ok(self.books.expire(OrderId(order))?)
         }
 
+        /// Prepays a number of answers, and orders the first.
+        #[ink(message, payable)]
+        pub fn subscribe(
+            &mut self,
+            first: abi::Offer,
+            answers: u32,
+            period: u32,
+        ) -> Result<u64, Revert> {
+            Ok(self.books.subscribe(first.checked()?, answers, period, host::payment()?)?.0)
+        }
+
+        /// Orders a subscription's next answer.
+        #[ink(message)]
+        pub fn renew(&mut self, subscription: u64, offer: abi::Offer) -> Result<u64, Revert> {
+            Ok(self.books.renew(SubscriptionId(subscription), offer.checked()?)?.0)
+        }
+
+        /// Ends a subscription at either side's wish.
+        #[ink(message, name = "endSubscription")]
+        pub fn end_subscription(&mut self, subscription: u64) -> Result<(), Revert> {
+            Ok(self.books.end_subscription(SubscriptionId(subscription))?)
+        }
+
+        /// Registers a buyer's public name, or removes it.
+        #[ink(message, name = "nameBuyer")]
+        pub fn name_buyer(&mut self, buyer: Address, name: String) -> Result<(), Revert> {
+            Ok(self.books.name_buyer(address(buyer), Name::unless_empty(name)?)?)
+        }
+
+        /// Vouches for some metrics of a snapshot, or retracts.
+        #[ink(message)]
+        pub fn attest(
+            &mut self,
+            listing: u64,
+            snapshot: abi::Snapshot,
+            metrics: u32,
+        ) -> Result<(), Revert> {
+            let metrics = Set::from_bits(metrics).ok_or(Refusal::InvalidQuery)?;
+            Ok(self.books.attest(ListingId(listing), snapshot.checked()?, metrics)?)
+        }
+
         /// Pays an account what it is owed, at anyone's wish.
         #[ink(message)]
         pub fn withdraw(&mut self, account: Address) -> Result<(), Revert> {
@@ -193,6 +239,31 @@ mod market {
         #[ink(message, name = "getOrder")]
         pub fn get_order(&self, order: u64) -> Result<abi::Order, Revert> {
             Ok(abi::Order::of(self.books.order(OrderId(order))?))
+        }
+
+        /// A subscription.
+        #[ink(message, name = "getSubscription")]
+        pub fn get_subscription(&self, subscription: u64) -> Result<abi::Subscription, Revert> {
+            Ok(abi::Subscription::of(self.books.subscription(SubscriptionId(subscription))?))
+        }
+
+        /// A buyer's registered name, which is empty if there is none.
+        #[ink(message, name = "nameOf")]
+        pub fn name_of(&self, buyer: Address) -> String {
+            Name::or_empty(self.books.names.get(address(buyer)))
+        }
+
+        /// The metrics of a snapshot that an account vouches for.
+        #[ink(message)]
+        pub fn attested(
+            &self,
+            listing: u64,
+            snapshot: abi::Snapshot,
+            attester: Address,
+        ) -> Result<u32, Revert> {
+            let (listing, snapshot) = (ListingId(listing), snapshot.checked()?);
+            let attestation = Attestation { listing, snapshot, attester: address(attester) };
+            Ok(self.books.attestations.get(attestation).map_or(0, Set::bits))
         }
 
         /// What an offer on a listing must pay now.

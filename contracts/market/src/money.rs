@@ -25,9 +25,15 @@ impl Books {
         Ok(())
     }
 
+    /// Takes money out of escrow, for the caller to place again.
+    pub fn unhold(&mut self, amount: Amount) -> Result<(), Refusal> {
+        self.status.escrowed = difference(self.status.escrowed, amount)?;
+        Ok(())
+    }
+
     /// Moves money from escrow to an account's credit.
     pub fn release(&mut self, account: Address, amount: Amount) -> Result<(), Refusal> {
-        self.status.escrowed = difference(self.status.escrowed, amount)?;
+        self.unhold(amount)?;
         self.credit(account, amount)
     }
 

@@ -16,7 +16,7 @@ impl Books {
         let (buyer, now) = (host::caller(), host::now());
         let grant = self.grant(offer.grant)?;
         let listing = self.listing(grant.listing)?;
-        grant.check_consent(&listing, buyer, &offer, now)?;
+        grant.check_consent(&listing, self.asker(buyer, &grant), &offer, now)?;
         grant.check_room(&listing, offer.cost())?;
         offer.validate(&listing.snapshot, now)?;
         if let Some(query) = offer.query.model() {
@@ -43,7 +43,7 @@ impl Books {
         require(!order.is_overdue(now), Refusal::DeadlinePassed)?;
         let mut grant = self.grant(order.offer.grant)?;
         let mut listing = self.listing(order.listing)?;
-        grant.check_consent(&listing, by, &order.offer, now)?;
+        grant.check_consent(&listing, self.asker(by, &grant), &order.offer, now)?;
         grant.check_room(&listing, order.offer.cost())?;
         require(!order.awaits_approval(&grant), Refusal::ApprovalRequired)?;
 
@@ -116,7 +116,7 @@ impl Books {
         self.refund(id, order, RefundReason::Expired)
     }
 
-    fn refund(
+    pub fn refund(
         &mut self,
         id: OrderId,
         mut order: Order,

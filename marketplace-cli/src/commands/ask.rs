@@ -51,7 +51,10 @@ pub struct AskArgs {
     deadline: Duration,
     /// Refuse to pay more than this many tokens
     #[arg(long, value_name = "AMOUNT", allow_negative_numbers = true)]
-    max_price: Option<Amount>,
+    pub max_price: Option<Amount>,
+    /// Refuse unless this account or address vouches for what is asked, in this very snapshot
+    #[arg(long, value_name = "WHO")]
+    attester: Option<String>,
 }
 
 impl AskArgs {
@@ -76,6 +79,8 @@ impl AskArgs {
         let mut ask = Ask::new(self.listing, question, epsilon, self.purpose);
         (ask.from, ask.to, ask.grant) = (self.from, self.to, self.grant);
         (ask.lifetime, ask.max_price) = (self.deadline.as_secs(), self.max_price);
+        ask.attester =
+            self.attester.as_deref().map(|who| context.address_named(who)).transpose()?;
         if ask.lifetime <= Relayer::DEADLINE_MARGIN {
             let minutes = Relayer::DEADLINE_MARGIN / 60;
             context

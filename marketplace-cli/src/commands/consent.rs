@@ -78,6 +78,9 @@ pub struct GrantArgs {
     /// Hold each offer until you run `offer approve`
     #[arg(long)]
     needs_approval: bool,
+    /// Only for buyers whose name the operator has registered
+    #[arg(long)]
+    registered_only: bool,
 }
 
 impl Command {
@@ -116,10 +119,8 @@ impl GrantArgs {
             max_epsilon: self.max_epsilon,
             max_sales: self.max_sales,
             expires: market.view().await?.clock().await?.plus(self.expires_in.as_secs()),
-            conditions: self
-                .needs_approval
-                .then_some(Condition::OwnerApproval)
-                .into_iter()
+            conditions: (self.needs_approval.then_some(Condition::OwnerApproval).into_iter())
+                .chain(self.registered_only.then_some(Condition::RegisteredBuyer))
                 .collect(),
         };
         Ok(market.grant(&owner, self.listing, terms).await?)

@@ -1,8 +1,10 @@
 //! One file for each command.
 
 pub mod ask;
+pub mod attestation;
 pub mod audit;
 pub mod buy;
+pub mod buyer;
 pub mod consent;
 pub mod demo;
 pub mod deploy;
@@ -14,6 +16,7 @@ pub mod model;
 pub mod offer;
 pub mod relayer;
 pub mod serve;
+pub mod subscription;
 pub mod twin;
 pub mod wallet;
 

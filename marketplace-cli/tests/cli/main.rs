@@ -19,5 +19,7 @@ mod s3;
 mod sale;
 mod serve;
 mod simulate;
+mod subscription;
 mod twin;
+mod vouching;
 mod wallet;

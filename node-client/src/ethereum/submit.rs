@@ -16,6 +16,7 @@ use crate::{
 };
 
 const BETWEEN_LOOKS: Duration = Duration::from_millis(500);
+const LOOKS_FOR_A_BLOCK: u32 = 10;
 /// A node that restarts forgets its pool. The same bytes can land only once, however often sent.
 const BETWEEN_SENDINGS: Duration = Duration::from_secs(15);
 /// More transactions than other processes would have waiting under one key.
@@ -60,10 +61,8 @@ impl Gateway {
             lowest = match error.as_error_resp().map(|reply| (reply.code, &reply.message)) {
                 Some((NONCE_TAKEN, _)) => nonce.number.saturating_add(1),
                 Some((INVALID, reason)) => {
-                    match self.nonces_used(address, BlockId::latest()).await? {
-                        used if used > nonce.number => used,
-                        _ => return Err(Error::Rejected(reason.to_string())),
-                    }
+                    let used = self.once_used(&nonce).await?;
+                    used.ok_or_else(|| Error::Rejected(reason.to_string()))?
                 }
                 // The node may have it, and if not the watch sends it again.
                 _ => return Ok((signed, nonce)),
@@ -99,6 +98,18 @@ impl Gateway {
             self.provider.send_raw_transaction(signed).await.ok();
             sent = Instant::now();
         }
+    }
+
+    /// The count of nonces used, if it soon shows this one to be. The endpoint hides why a transaction
+    /// is invalid, and learns of a block a moment after its node.
+    async fn once_used(&self, nonce: &Nonce<'_>) -> Result<Option<u64>, Error> {
+        for _ in 0..LOOKS_FOR_A_BLOCK {
+            match self.nonces_used(nonce.account, BlockId::latest()).await? {
+                used if used > nonce.number => return Ok(Some(used)),
+                _ => sleep(BETWEEN_LOOKS).await,
+            }
+        }
+        Ok(None)
     }
 
     async fn nonces_used(&self, account: Address, block: BlockId) -> Result<u64, Error> {

@@ -9,7 +9,8 @@ use super::{
     Logged, encoded,
 };
 use crate::{
-    Amount, Budget, Coded, Entry, Event, GrantId, ListingId, OrderId, RefundReason, Timestamp,
+    Amount, Attestation, Budget, Coded, Entry, Event, GrantId, ListingId, Name, OrderId,
+    RefundReason, Set, SubscriptionId, Timestamp,
 };
 
 impl Logged for Event {
@@ -98,6 +99,43 @@ impl Logged for Event {
                 order: order.0,
                 by: by.into(),
                 reason: reason.code(),
+            }),
+            Event::Subscribed { subscription, order, answers, period, each } => {
+                let (subscription, order, each) = (subscription.0, order.0, each.0);
+                encoded(sol::SubscriptionStarted {
+                    link,
+                    subscription,
+                    order,
+                    answers,
+                    period,
+                    each,
+                })
+            }
+            Event::Renewed { subscription, order } => encoded(sol::SubscriptionRenewed {
+                link,
+                subscription: subscription.0,
+                order: order.0,
+            }),
+            Event::SubscriptionEnded { subscription, by, refund } => {
+                encoded(sol::SubscriptionEnded {
+                    link,
+                    subscription: subscription.0,
+                    by: by.into(),
+                    refund: refund.0,
+                })
+            }
+            Event::BuyerNamed { by, buyer, name } => encoded(sol::BuyerNamed {
+                link,
+                by: by.into(),
+                buyer: buyer.into(),
+                name: Name::or_empty(name),
+            }),
+            Event::Attested { attestation, metrics } => encoded(sol::SnapshotAttested {
+                link,
+                listing: attestation.listing.0,
+                snapshot: attestation.snapshot.into(),
+                attester: attestation.attester.into(),
+                metrics: metrics.bits(),
             }),
             Event::Withdrawn { account, amount } => {
                 encoded(sol::CreditWithdrawn { link, account: account.into(), amount: amount.0 })
@@ -198,6 +236,47 @@ impl Logged for Event {
                     reason: RefundReason::from_code(raw.reason)?,
                 },
             ),
+            Raw::SubscriptionStarted(raw) => (
+                raw.link,
+                Event::Subscribed {
+                    subscription: SubscriptionId(raw.subscription),
+                    order: OrderId(raw.order),
+                    answers: raw.answers,
+                    period: raw.period,
+                    each: Amount(raw.each),
+                },
+            ),
+            Raw::SubscriptionRenewed(raw) => (
+                raw.link,
+                Event::Renewed {
+                    subscription: SubscriptionId(raw.subscription),
+                    order: OrderId(raw.order),
+                },
+            ),
+            Raw::SubscriptionEnded(raw) => (
+                raw.link,
+                Event::SubscriptionEnded {
+                    subscription: SubscriptionId(raw.subscription),
+                    by: raw.by.into(),
+                    refund: Amount(raw.refund),
+                },
+            ),
+            Raw::BuyerNamed(raw) => (
+                raw.link,
+                Event::BuyerNamed {
+                    by: raw.by.into(),
+                    buyer: raw.buyer.into(),
+                    name: Name::unless_empty(raw.name).ok()?,
+                },
+            ),
+            Raw::SnapshotAttested(raw) => {
+                let attestation = Attestation {
+                    listing: ListingId(raw.listing),
+                    snapshot: raw.snapshot.try_into().ok()?,
+                    attester: raw.attester.into(),
+                };
+                (raw.link, Event::Attested { attestation, metrics: Set::from_bits(raw.metrics)? })
+            }
             Raw::CreditWithdrawn(raw) => (
                 raw.link,
                 Event::Withdrawn { account: raw.account.into(), amount: Amount(raw.amount) },

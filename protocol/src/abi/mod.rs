@@ -7,6 +7,7 @@ mod changes;
 mod events;
 mod federation;
 mod records;
+mod subscriptions;
 
 use alloc::vec::Vec;
 

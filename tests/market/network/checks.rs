@@ -29,12 +29,12 @@ async fn on_a_chain_unlike_ours() {
 async fn from_ethers(network: &Network) {
     let (mut world, url) = (World::at(&network.subxt(0), None).await, &network.gateways[0].url);
     world.list_and_grant("5").await;
-    let (chain, ..) = network.alloy(0).open(world.dir.path()).await;
+    let (chain, funder, _) = network.alloy(0).open(world.dir.path()).await;
     let unsent = chain.transfer(&world.owner, world.stranger.id(), of("1")).await;
     assert!(matches!(unsent, Err(Error::NeedsSubstrateNode)), "{unsent:?}");
 
     world.buyer = network.alloy(0).new_account();
-    chain.transfer(&rich_ethereum_key().into(), world.buyer.id(), of("100")).await.unwrap();
+    chain.transfer(&funder, world.buyer.id(), of("100")).await.unwrap();
     let key_file = world.buyer.ethereum_key().unwrap().to_keystore("test").unwrap();
     fs::write(world.dir.path().join("key.json"), key_file).unwrap();
     let example = |line: &str| {

@@ -51,6 +51,16 @@ async fn use_every_call() -> u64 {
         while world.collect(sold).await != OrderState::Settled {
             world.serve().await;
         }
+        let (market, metrics) = (&world.market, world.terms().await.metrics);
+        let name = Name::unless_empty("Example Mutual".into()).unwrap();
+        market.name_buyer(&world.operator, world.buyer.address(), name).await.unwrap();
+        let snapshot = world.listing().await.snapshot;
+        market.attest(&world.stranger, LISTING, snapshot, metrics).await.unwrap();
+        let id = world.as_buyer().subscribe(world.quote(hurried).await, 3, 60, None).await.unwrap();
+        while world.as_buyer().follow(id).await.unwrap().previous.is_none() {
+            sleep(Duration::from_secs(1)).await;
+        }
+        market.end_subscription(&world.buyer, id).await.unwrap();
         world.as_owner().refresh(LISTING, &world.draft()).await.unwrap();
         world.as_owner().replace_relayer_key().await.unwrap();
         world.as_owner().withdraw_everything().await.unwrap();

@@ -1,6 +1,7 @@
 //! Four validators that talk only to each other, with an Ethereum RPC in front of the first two.
 
 use tempfile::TempDir;
+use twinmarket_node_client::Chain;
 
 use super::process::{Process, free_ports, node};
 use crate::support::Venue;
@@ -10,6 +11,7 @@ const KEY_FLAGS: [&str; 4] = ["--alice", "--bob", "--charlie", "--dave"];
 pub struct Network {
     pub gateways: [Process; 2],
     pub validators: [Process; 4],
+    bank: Chain,
     _dir: TempDir,
 }
 
@@ -41,7 +43,8 @@ impl Network {
             Process::gateway_to(&validators[0], dir.path(), "gateway-0").await,
             Process::gateway_to(&validators[1], dir.path(), "gateway-1").await,
         ];
-        Self { gateways, validators, _dir: dir }
+        let bank = Chain::dial(&gateways[1].url).await.unwrap();
+        Self { gateways, validators, bank, _dir: dir }
     }
 
     pub fn subxt(&self, node: usize) -> Venue {
@@ -49,6 +52,6 @@ impl Network {
     }
 
     pub fn alloy(&self, node: usize) -> Venue {
-        Venue::Alloy(self.gateways[node].url.clone())
+        Venue::Alloy(self.gateways[node].url.clone(), self.bank.clone())
     }
 }

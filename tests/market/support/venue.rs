@@ -9,15 +9,16 @@ const RICH_SEED: &str = "e5be9a5092b81bca64be81d212e7f2f9eba183bb7a90954f7b76361
 /// Anvil's phrase, whose first account those chains fund too.
 const RICH_PHRASE: &str = "test test test test test test test test test test test junk";
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub enum Venue {
     #[default]
     Embedded,
     EmbeddedWithEthereumAccounts,
     /// A development chain's node, with Substrate accounts.
     Subxt(String),
-    /// The Ethereum RPC in front of one, with Ethereum accounts.
-    Alloy(String),
+    /// The Ethereum RPC in front of one, with Ethereum accounts. All that the rich account sends
+    /// goes through the one connection given, as Ethereum JSON-RPC cannot share a key's nonces.
+    Alloy(String, Chain),
 }
 
 thread_local! {
@@ -34,6 +35,14 @@ impl Venue {
         CURRENT.set(self.clone());
     }
 
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Subxt(_) => "over subxt",
+            Self::Alloy(..) => "over alloy",
+            _ => "on the embedded chain",
+        }
+    }
+
     pub fn new_account(&self) -> Account {
         match self {
             Self::Embedded | Self::Subxt(_) => Account::from_seed(&rand::random()),
@@ -48,7 +57,14 @@ impl Venue {
                 let rich = Account::from_seed(&hex::FromHex::from_hex(RICH_SEED).unwrap());
                 (Chain::dial(url).await.unwrap(), rich, None)
             }
-            Self::Alloy(url) => (Chain::dial(url).await.unwrap(), rich_ethereum_key().into(), None),
+            Self::Alloy(url, bank) => {
+                let (chain, funder) = (Chain::dial(url).await.unwrap(), self.new_account());
+                bank.transfer(&rich_ethereum_key().into(), funder.id(), of("1000")).await.unwrap();
+                while !chain.is_known(funder.id()).await.unwrap() {
+                    tokio::time::sleep(Duration::from_millis(200)).await;
+                }
+                (chain, funder, None)
+            }
             _ => {
                 let embedded = EmbeddedChain::open_or_create(dir).unwrap();
                 let faucet = Account::from_seed(&embedded.faucet_seed().unwrap());

@@ -1,7 +1,7 @@
 //! A grant as a Consent (<https://hl7.org/fhir/R4/consent.html>).
 
 use serde_json::{Value, json};
-use twinmarket_protocol::{GrantId, Terms, Timestamp};
+use twinmarket_protocol::{Condition, GrantId, Terms, Timestamp};
 
 use super::{
     Dates,
@@ -49,8 +49,12 @@ fn permission(terms: &Terms) -> Value {
         "purpose": terms.purposes.iter().flat_map(purpose_codings).collect::<Value>(),
         "class": terms.kinds.iter().map(|kind| own("query", kind)).collect::<Value>(),
     });
-    let recipient = |buyer| json!({ "role": concept(hl7("v3-ParticipationType", "IRCP")), "reference": party(buyer) });
-    set_unless_empty(&mut provision, "actor", terms.buyer.map(recipient).into_iter().collect());
+    let recipient =
+        |who| json!({ "role": concept(hl7("v3-ParticipationType", "IRCP")), "reference": who });
+    let register = || json!({ "type": "Group", "display": "Buyers in the operator's register" });
+    let is_limited = terms.conditions.contains(Condition::RegisteredBuyer);
+    let actor = terms.buyer.map(party).or(is_limited.then(register));
+    set_unless_empty(&mut provision, "actor", actor.map(recipient).into_iter().collect());
     let subjects = (terms.metrics.iter().map(|metric| own("metric", metric)))
         .chain(terms.features.iter().map(|feature| own("feature", feature)))
         .chain(terms.models.iter().map(|model| own("model", model)));

@@ -17,6 +17,7 @@ use crate::{
             self,
             words::{self, Names},
         },
+        subscription,
     },
     context::Context,
     shell::Output,
@@ -49,11 +50,24 @@ impl WhoHasAccessed {
         let paragraphs = [
             section("Answers sold", sold.iter().map(|it| sale_in_words(it, &names))),
             section("Asked for, and not sold", unsold.iter().map(|it| ask_in_words(it, &names))),
+            section("Subscriptions", access.subscriptions.iter().map(|(id, it)| {
+                let (buyer, remaining) = (names.call(it.buyer), it.remaining);
+                format!("{buyer} has prepaid {remaining} more answer(s). `twinmarket subscription end {id}` stops them.")
+            })),
+            section("Attesters", access.attestations.iter().map(|(it, metrics)| {
+                let (attester, range) = (names.call(it.attester), it.snapshot.range);
+                format!("{attester} says that they have checked your {metrics} from {range}.")
+            })),
             section("Training", access.enrolments.iter().map(|it| training_in_words(it, &names))),
             section("Consent in force", access.grants.iter().map(grant_in_words))
                 .or(Some("No consent is in force, so nobody can order an answer.".to_owned())),
         ];
         let text = [totals.in_words()].into_iter().chain(paragraphs.into_iter().flatten());
+        let subscriptions =
+            access.subscriptions.iter().map(|(id, it)| subscription::show(*id, it).json);
+        let attestations = access.attestations.iter().map(|(it, metrics)| {
+            json!({ "attester": it.attester, "listing": it.listing, "metrics": metrics })
+        });
         let json = json!({
             "owner": owner,
             "buyers": totals.buyers,
@@ -63,6 +77,8 @@ impl WhoHasAccessed {
             "sales": sold.into_iter().map(describe_request).collect::<Value>(),
             "unsold": unsold.into_iter().map(describe_request).collect::<Value>(),
             "training": access.enrolments.iter().map(describe_enrolment).collect::<Value>(),
+            "subscriptions": subscriptions.collect::<Value>(),
+            "attestations": attestations.collect::<Value>(),
             "grants": access.grants.iter().map(describe_grant).collect::<Value>(),
         });
         Ok(Output::new(json, text.collect::<Vec<_>>().join("\n\n")))

@@ -42,6 +42,9 @@ pub struct Catalog {
     /// Only what this account or address may buy
     #[arg(long, value_name = "WHO")]
     buyer: Option<String>,
+    /// Only listings whose present snapshot this account or address vouches for, in each --metric
+    #[arg(long, value_name = "WHO")]
+    attester: Option<String>,
     /// Only listings of at least this quality, from 0 to 100
     #[arg(long, value_name = "N", allow_negative_numbers = true, value_parser = value_parser!(u8).range(..=100))]
     min_quality: Option<u8>,
@@ -89,7 +92,11 @@ enum Sort {
 impl Catalog {
     pub async fn run(self, context: &Context, market: &Market) -> Result<Output> {
         let search = self.search(context)?;
-        let state = index::read(context, async |it| it.market_state(market).await).await?;
+        let state = if search.attester.or(search.buyer).is_some() {
+            index::read(context, async |it| it.logged_state(market).await).await?
+        } else {
+            index::read(context, async |it| it.market_state(market).await).await?
+        };
         let mut items = search.run(&state.content, state.now);
         if self.reverse {
             items.reverse();
@@ -114,6 +121,7 @@ impl Catalog {
         let mut search = Search::default();
         search.owner = address(self.owner.as_deref())?;
         search.buyer = address(self.buyer.as_deref())?;
+        search.attester = address(self.attester.as_deref())?;
         search.include_delisted = self.all;
         (search.metrics, search.purpose) = (self.metric.clone(), self.purpose);
         (search.min_quality, search.min_budget) = (self.min_quality, self.min_budget);
@@ -135,5 +143,7 @@ fn describe(item: &Item) -> Value {
     json["metrics"] = json!(item.metrics);
     json["models"] = json!(item.models);
     json["purposes"] = json!(item.purposes);
+    let attestation = |(attester, metrics)| json!({ "attester": attester, "metrics": metrics });
+    json["attestations"] = item.attesters.iter().map(attestation).collect();
     json
 }

@@ -4,7 +4,7 @@ use anyhow::Result;
 use twinmarket_audit::State;
 use twinmarket_node_client::Market;
 use twinmarket_protocol::{
-    Grant, Listing, Order, OrderId, OrderState, Query, Refusal, Timestamp, require,
+    Asker, Grant, Listing, Name, Order, OrderId, OrderState, Query, Refusal, Timestamp, require,
 };
 use twinmarket_relayer::Relayer;
 
@@ -19,6 +19,7 @@ pub struct Request {
     pub order: Order,
     pub listing: Listing,
     grant: Grant,
+    buyer_name: Option<Name>,
     now: Timestamp,
 }
 
@@ -28,7 +29,8 @@ impl Request {
         let order = view.order(id).await?;
         let (listing, grant) =
             (view.listing(order.listing).await?, view.grant(order.offer.grant).await?);
-        Ok(Self { id, order, listing, grant, now: view.clock().await? })
+        let buyer_name = view.name_of(order.buyer).await?;
+        Ok(Self { id, order, listing, grant, buyer_name, now: view.clock().await? })
     }
 
     /// Every order, oldest first.
@@ -36,7 +38,8 @@ impl Request {
         state.orders.iter().filter_map(move |(&id, order)| {
             let listing = state.listings.get(&order.listing)?.clone();
             let grant = state.grants.get(&order.offer.grant)?.clone();
-            Some(Self { id, order: order.clone(), listing, grant, now })
+            let buyer_name = state.names.get(&order.buyer).cloned();
+            Some(Self { id, order: order.clone(), listing, grant, buyer_name, now })
         })
     }
 
@@ -46,7 +49,8 @@ impl Request {
         order.check_state(OrderState::Offered)?;
         require(order.awaits_approval(grant), Refusal::AlreadyApproved)?;
         require(!order.is_overdue(*now), Refusal::DeadlinePassed)?;
-        grant.check_consent(listing, order.buyer, &order.offer, *now)?;
+        let buyer = Asker { address: order.buyer, is_registered: self.buyer_name.is_some() };
+        grant.check_consent(listing, buyer, &order.offer, *now)?;
         grant.check_room(listing, order.offer.cost())
     }
 
@@ -55,16 +59,22 @@ impl Request {
     }
 
     pub fn show(&self) -> Output {
-        order::show(self.id, &self.order, self.awaits_approval())
+        let mut output = order::show(self.id, &self.order, self.awaits_approval());
+        output.json["buyer_name"] = self.buyer_name.as_ref().map(Name::as_str).into();
+        output
     }
 
     /// Who wants what, why, for how much, and at what cost in privacy.
     pub fn in_words(&self, names: &Names) -> String {
         let Order { offer, buyer, price, listing, .. } = &self.order;
         let (share, margin) = (price.split_fee_down().0, Relayer::DEADLINE_MARGIN / 60);
+        let standing = match &self.buyer_name {
+            Some(name) => format!("registered by the operator as {name}"),
+            None => "not registered by the operator".to_owned(),
+        };
         let lines = [
             format!("Order {}, on listing {listing}", self.id),
-            format!("  Who      {}", names.call(*buyer)),
+            format!("  Who      {}, {standing}", names.call(*buyer)),
             format!("  Wants    {}", words::question(offer.query)),
             format!("  Why      {}. That is the buyer's own word.", words::purpose(offer.purpose)),
             format!("  Pays     {price:#}, of which you get {share}"),

@@ -4,7 +4,7 @@ use std::{cmp::Reverse, str::FromStr};
 
 use anyhow::{Context as _, Result};
 use serde_json::{Value, json};
-use twinmarket_protocol::{Address, Amount, Budget, ListingId, Metric, Purpose, Terms};
+use twinmarket_protocol::{Address, Amount, Asker, Budget, ListingId, Metric, Purpose, Terms};
 
 use super::{
     command::{rows, run},
@@ -84,8 +84,13 @@ impl Search {
     /// Grants are read only until the page is full.
     pub async fn run(&self, context: &Context) -> Result<Value> {
         let buyer = context.account.as_ref().map(|_| context.address()).transpose()?;
-        let candidates = self.candidates(context).await?;
         let view = context.market().await?.view().await?;
+        // With no account, only what is open to everyone.
+        let buyer = match buyer {
+            Some(address) => view.asker(address).await?,
+            None => Asker { address: Address::ZERO, is_registered: false },
+        };
+        let candidates = self.candidates(context).await?;
         let (now, mut page) = (view.clock().await?, Vec::new());
         for (index, Row { id, mut json, .. }) in candidates.into_iter().enumerate().skip(self.start)
         {
@@ -126,8 +131,8 @@ impl Search {
     }
 
     /// One grant must allow the buyer, the metric and the purpose together.
-    fn suits(&self, terms: &Terms, buyer: Option<Address>) -> bool {
-        (terms.buyer.is_none() || terms.buyer == buyer)
+    fn suits(&self, terms: &Terms, buyer: Asker) -> bool {
+        terms.admits(buyer)
             && self.metric.is_none_or(|metric| terms.metrics.contains(metric))
             && self.purpose.is_none_or(|purpose| terms.purposes.contains(purpose))
     }

@@ -42,7 +42,8 @@ pub async fn awaits_approval(view: &View, order: &Order) -> Result<bool> {
     }
     let (grant, now) = (view.grant(order.offer.grant).await?, view.clock().await?);
     let listing = view.listing(order.listing).await?;
-    let has_consent = grant.check_consent(&listing, order.buyer, &order.offer, now).is_ok();
+    let buyer = view.asker(order.buyer).await?;
+    let has_consent = grant.check_consent(&listing, buyer, &order.offer, now).is_ok();
     Ok(order.awaits_approval(&grant) && has_consent && !order.is_overdue(now))
 }
 

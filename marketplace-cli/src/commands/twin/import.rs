@@ -6,7 +6,7 @@ use anyhow::Result;
 use clap::{Args, ValueEnum};
 use serde_json::to_value;
 use twinmarket_protocol::Day;
-use twinmarket_twin::{DateOrder, DecimalMark, ImportOptions};
+use twinmarket_twin::{DateOrder, DecimalMark, ImportOptions, Twin};
 
 use crate::{context::Context, shell::Output};
 
@@ -106,6 +106,10 @@ fn command(program: PathBuf, more: Vec<String>) -> (PathBuf, Vec<String>) {
 
 impl Import {
     pub fn run(self, context: &Context) -> Result<Output> {
+        self.into_twin(context, &context.twin()?)
+    }
+
+    pub fn into_twin(self, context: &Context, twin: &Twin) -> Result<Output> {
         let mut options = ImportOptions::default();
         (options.patient, options.person) = (self.patient, self.person);
         options.map = self.map.into_iter().flat_map(|pairs| pairs.0).collect();
@@ -124,7 +128,6 @@ impl Import {
         options.translator =
             self.translate_with.map(|program| command(program, self.translate_arg));
 
-        let twin = context.twin()?;
         let bar = context.shell.byte_bar("Reading");
         let report = twin.import(&self.files, &options, &mut |done, total| {
             bar.set_length(total);

@@ -14,6 +14,7 @@ mod view;
 
 use anyhow::Result;
 use clap::Subcommand;
+pub use import::Import;
 
 use crate::{context::Context, shell::Output};
 
