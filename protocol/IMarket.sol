@@ -97,6 +97,57 @@ interface IMarket {
         bool ended;
     }
 
+    struct CohortQuestion {
+        uint8 summary;
+        uint8 bins;
+        uint8 metric;
+        uint32 firstDay;
+        uint32 lastDay;
+    }
+
+    struct CohortOffer {
+        CohortQuestion question;
+        uint16 epsilon;
+        uint8 purpose;
+        uint128 price;
+        uint32 minSize;
+        uint32 maxSize;
+        uint8 minQuality;
+        address[2] aggregators;
+        bytes32 buyerKey;
+        uint64 closes;
+        uint64 deadline;
+    }
+
+    struct CohortTally {
+        bytes32 root;
+        uint32 count;
+        bytes32 contents;
+    }
+
+    struct Cohort {
+        CohortOffer offer;
+        address buyer;
+        uint8 state;
+        bytes32[2] keys;
+        bool[2] tallied;
+        CohortTally[2] tallies;
+        uint32 enrolled;
+        uint32 claimed;
+    }
+
+    struct CohortMember {
+        uint64 grant;
+        bytes32 report;
+        uint8 state;
+    }
+
+    struct LogHead {
+        uint64 entries;
+        uint64 block;
+        bytes32 hash;
+    }
+
     struct Status {
         address operator;
         address federation;
@@ -105,11 +156,10 @@ interface IMarket {
         uint64 grants;
         uint64 orders;
         uint64 subscriptions;
+        uint64 cohorts;
         uint128 escrowed;
         uint128 credited;
-        uint64 logEntries;
-        uint64 logBlock;
-        bytes32 logHash;
+        LogHead log;
     }
 
     /// An event's place in the log.
@@ -140,6 +190,14 @@ interface IMarket {
     function renew(uint64 subscription, Offer calldata offer) external returns (uint64);
     function endSubscription(uint64 subscription) external;
 
+    function offerCohort(CohortOffer calldata offer) external payable returns (uint64);
+    function postCohortKey(uint64 cohort, bytes32 key) external;
+    function enrol(uint64 cohort, uint64 grant, bytes32 report) external;
+    function postCohortTally(uint64 cohort, CohortTally calldata tally) external;
+    function claim(uint64 cohort, address owner, uint32 index, bytes32[] calldata siblings) external;
+    function releaseMember(uint64 cohort, address owner) external;
+    function endCohort(uint64 cohort) external;
+
     /// An empty name takes the buyer off the register.
     function nameBuyer(address buyer, string calldata name) external;
     /// An empty set of metrics retracts.
@@ -155,6 +213,8 @@ interface IMarket {
     function getGrant(uint64 grant) external view returns (Grant memory);
     function getOrder(uint64 order) external view returns (Order memory);
     function getSubscription(uint64 subscription) external view returns (Subscription memory);
+    function getCohort(uint64 cohort) external view returns (Cohort memory);
+    function getCohortMember(uint64 cohort, address owner) external view returns (CohortMember memory);
     function nameOf(address buyer) external view returns (string memory);
     function attested(uint64 listing, Snapshot calldata snapshot, address attester) external view returns (uint32);
     function priceOf(uint64 listing) external view returns (uint128);
@@ -175,6 +235,13 @@ interface IMarket {
     event SubscriptionStarted(Link link, uint64 subscription, uint64 order, uint32 answers, uint32 period, uint128 each);
     event SubscriptionRenewed(Link link, uint64 subscription, uint64 order);
     event SubscriptionEnded(Link link, uint64 subscription, address by, uint128 refund);
+    event CohortOffered(Link link, uint64 cohort, address by, CohortOffer offer, uint128 paid);
+    event CohortKeyPosted(Link link, uint64 cohort, address by, bytes32 key);
+    event MemberEnrolled(Link link, uint64 cohort, address by, uint64 grant, bytes32 report);
+    event CohortTallied(Link link, uint64 cohort, address by, CohortTally tally);
+    event MemberPaid(Link link, uint64 cohort, address by, address owner, uint32 index, bytes32[] siblings);
+    event MemberReleased(Link link, uint64 cohort, address by, address owner);
+    event CohortEnded(Link link, uint64 cohort, address by);
     event BuyerNamed(Link link, address by, address buyer, string name);
     event SnapshotAttested(Link link, uint64 listing, Snapshot snapshot, address attester, uint32 metrics);
     event CreditWithdrawn(Link link, address account, uint128 amount);
@@ -240,4 +307,19 @@ interface IMarket {
     error NotRegistered();
     error OwnSnapshot();
     error NotAttested();
+    error UnknownCohort();
+    error InvalidCohort();
+    error NotCohortAggregator();
+    error InvalidCohortKey();
+    error AlreadyPosted();
+    error CohortKeysMissing();
+    error AggregatorsNotGranted();
+    error QualityTooLow();
+    error EnrolmentClosed();
+    error AlreadyEnrolled();
+    error NotEnrolled();
+    error TallyTooLarge();
+    error NotAccepted();
+    error CohortStillRuns();
+    error CohortOver();
 }

@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 
 use twinmarket_protocol::{
-    Address, Attestation, Entry, Event, FederationId, Grant, GrantId, Metric, Order, OrderId, Set,
-    Subscription, SubscriptionId, Timestamp,
+    Address, Attestation, CohortId, Entry, Event, FederationId, Grant, GrantId, Metric, Order,
+    OrderId, Set, Subscription, SubscriptionId, Timestamp,
+    cohort::{Cohort, MemberState},
     federation::{Action, Change, Plan},
 };
 
@@ -18,6 +19,8 @@ pub struct Access {
     pub requests: Vec<Request>,
     /// Their grants that can still give a sale.
     pub grants: Vec<(GrantId, Grant)>,
+    /// Every cohort that they have sent a report to.
+    pub cohorts: Vec<Contribution>,
     /// The subscriptions to their listings that have answers to come.
     pub subscriptions: Vec<(SubscriptionId, Subscription)>,
     /// Who vouches for their snapshots, and so says that they have seen them.
@@ -36,6 +39,18 @@ pub struct Request {
     pub order: Order,
     /// When it settled, or else when it was made.
     pub time: Timestamp,
+}
+
+/// The owner's part in a cohort.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Contribution {
+    /// Its number.
+    pub id: CohortId,
+    /// What was asked, and what became of it.
+    pub cohort: Cohort,
+    /// What became of the owner's place.
+    pub state: MemberState,
 }
 
 /// The owner's part in a federation. The log does not show which rounds had their report.
@@ -82,7 +97,15 @@ impl Access {
             .filter(|(_, it)| owns(it.listing) && it.remaining > 0)
             .map(|(id, it)| (*id, it.clone()));
         let attestations = state.attestations.iter().filter(|(it, _)| owns(it.listing));
+        let cohorts = state.cohorts.iter().filter_map(|(&id, cohort)| {
+            Some(Contribution {
+                id,
+                cohort: cohort.clone(),
+                state: state.members.get(&(id, owner))?.state,
+            })
+        });
         Self {
+            cohorts: cohorts.collect(),
             subscriptions: subscriptions.collect(),
             attestations: attestations.map(|(it, metrics)| (*it, *metrics)).collect(),
             requests: requests.collect(),

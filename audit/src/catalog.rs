@@ -65,7 +65,7 @@ pub struct Item<'a> {
     pub id: ListingId,
     /// Its record.
     pub listing: &'a Listing,
-    /// The metrics whose mean, sum or count can be ordered.
+    /// The metrics whose mean, sum or count can be ordered, alone or in a cohort.
     pub metrics: Set<Metric>,
     /// The models that can be ordered.
     pub models: BTreeSet<ModelId>,
@@ -134,7 +134,7 @@ impl<'a> Item<'a> {
 
     fn offer(&mut self, terms: &Terms) {
         let allows = |kinds: &[QueryKind]| kinds.iter().any(|&kind| terms.kinds.contains(kind));
-        if allows(&[QueryKind::Mean, QueryKind::Sum, QueryKind::Count]) {
+        if allows(&[QueryKind::Mean, QueryKind::Sum, QueryKind::Count, QueryKind::Cohort]) {
             self.metrics = self.metrics.iter().chain(terms.metrics.iter()).collect();
         }
         if allows(&[QueryKind::Band, QueryKind::Score]) {

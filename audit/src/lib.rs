@@ -9,6 +9,7 @@
 
 mod access;
 mod catalog;
+mod cohorts;
 mod evidence;
 pub mod export;
 mod index;
@@ -21,7 +22,7 @@ mod subscriptions;
 mod training;
 mod training_record;
 
-pub use access::{Access, Enrolment, Request};
+pub use access::{Access, Contribution, Enrolment, Request};
 pub use catalog::{Item, Search, SortKey};
 pub use evidence::Evidence;
 pub use index::{Index, IndexWarning, Reading};

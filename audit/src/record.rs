@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::{Serialize, Serializer};
 use twinmarket_protocol::{
-    Address, Amount, Attestation, Day, Entry, Epsilon, Event, GrantId, ListingId, OrderId, Purpose,
-    Query, SubscriptionId, Timestamp,
+    Address, Amount, Attestation, CohortId, Day, Entry, Epsilon, Event, GrantId, ListingId,
+    OrderId, Purpose, Query, SubscriptionId, Timestamp, cohort::Action,
 };
 
 const SECONDS_A_DAY: u64 = 24 * 60 * 60;
@@ -104,6 +104,8 @@ struct Subjects {
     grants: BTreeMap<GrantId, Subject>,
     orders: BTreeMap<OrderId, Subject>,
     subscriptions: BTreeMap<SubscriptionId, Subject>,
+    cohorts: BTreeMap<CohortId, Subject>,
+    members: BTreeMap<(CohortId, Option<Address>), Subject>,
 }
 
 fn known<K: Ord>(subjects: &BTreeMap<K, Subject>, key: K) -> Subject {
@@ -111,6 +113,27 @@ fn known<K: Ord>(subjects: &BTreeMap<K, Subject>, key: K) -> Subject {
 }
 
 impl Subjects {
+    fn in_cohort(&mut self, id: CohortId, by: Address, action: &Action) -> Subject {
+        match *action {
+            Action::Offer { offer, .. } => *self.cohorts.entry(id).or_insert(Subject {
+                buyer: Some(by),
+                epsilon: Some(offer.epsilon),
+                purpose: Some(offer.purpose),
+                price: Some(offer.price),
+                ..Subject::default()
+            }),
+            Action::Enrol { grant, .. } => {
+                let Subject { listing, grant, owner, .. } = known(&self.grants, grant);
+                let subject = Subject { listing, grant, owner, ..known(&self.cohorts, id) };
+                *self.members.entry((id, owner)).or_insert(subject)
+            }
+            Action::Claim { owner, .. } | Action::Release { owner } => {
+                known(&self.members, (id, Some(owner)))
+            }
+            _ => known(&self.cohorts, id),
+        }
+    }
+
     fn of(&mut self, event: &Event) -> Subject {
         match *event {
             Event::Listed { listing, owner, .. } => {
@@ -155,6 +178,7 @@ impl Subjects {
             Event::SubscriptionEnded { subscription, .. } => {
                 known(&self.subscriptions, subscription)
             }
+            Event::Cohort { cohort, by, ref action } => self.in_cohort(cohort, by, action),
             Event::BuyerNamed { buyer, .. } => Subject { buyer: Some(buyer), ..Subject::default() },
             Event::Attested { attestation, .. } => known(&self.listings, attestation.listing),
             Event::Withdrawn { account, .. } => {
@@ -220,6 +244,7 @@ fn describe(event: &Event) -> (&'static str, String) {
             "subscription-ended",
             format!("subscription {subscription} ended by {by}: {refund} back to the buyer"),
         ),
+        Event::Cohort { cohort, by, action } => crate::cohorts::describe(*cohort, *by, action),
         Event::BuyerNamed { buyer, name: Some(name), .. } => {
             ("buyer-registered", format!("buyer {buyer} registered as {name}"))
         }

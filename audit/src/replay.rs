@@ -8,7 +8,7 @@ use std::{collections::BTreeMap, fmt::Display};
 use twinmarket_proofs::Verifier;
 use twinmarket_protocol::{
     Address, Amount, Entry, Event, Grant, GrantId, Listing, ListingId, ModelId, OrderId, Refusal,
-    RegisteredModel, Subscription, Timestamp,
+    RegisteredModel, Subscription, Timestamp, cohort::Cohort,
 };
 
 use crate::{Report, State};
@@ -55,17 +55,21 @@ impl Replay {
 
     /// The state that the log leads to, with its totals added up afresh.
     pub fn finish(mut self) -> (State, Report) {
-        let State { status, listings, grants, orders, subscriptions, credits, .. } =
+        let State { status, listings, grants, orders, subscriptions, cohorts, credits, .. } =
             &mut self.state;
         let total = |sum: Amount, amount: Amount| Amount(sum.0.saturating_add(amount.0));
         let open = orders.values().filter(|order| order.state.is_open());
-        let prepaid = subscriptions.values().map(Subscription::balance);
+        let prepaid = subscriptions
+            .values()
+            .map(Subscription::balance)
+            .chain(cohorts.values().map(Cohort::escrow));
         status.escrowed = open.map(|order| order.price).chain(prepaid).fold(Amount::ZERO, total);
         status.credited = credits.values().copied().fold(Amount::ZERO, total);
         status.listings = listings.len() as u64;
         status.grants = grants.len() as u64;
         status.orders = orders.len() as u64;
         status.subscriptions = subscriptions.len() as u64;
+        status.cohorts = cohorts.len() as u64;
         (self.state, self.report)
     }
 
@@ -137,6 +141,10 @@ impl Replay {
                     self.obey(validity);
                 }
                 self.state.set_attested(attestation, metrics);
+            }
+            Event::Cohort { cohort, by, action } => {
+                let now = self.now;
+                action.apply(self, cohort, by, now)?;
             }
             Event::Withdrawn { account, amount } => {
                 let owed = self.state.credits.remove(&account).unwrap_or_default();

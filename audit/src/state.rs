@@ -4,9 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use twinmarket_node_client::{Error, View};
 use twinmarket_protocol::{
-    Address, Amount, Asker, Attestation, Day, Entry, Event, Grant, GrantId, Listing, ListingId,
-    Metric, Name, Order, OrderId, Quality, Scalar, Set, Snapshot, Status, Subscription,
+    Address, Amount, Asker, Attestation, CohortId, Day, Entry, Event, Grant, GrantId, Listing,
+    ListingId, Metric, Name, Order, OrderId, Quality, Scalar, Set, Snapshot, Status, Subscription,
     SubscriptionId, Timestamp, Window,
+    cohort::{Action, Cohort, Member},
 };
 
 use crate::replay::Replay;
@@ -25,6 +26,10 @@ pub struct State {
     pub orders: BTreeMap<OrderId, Order>,
     /// Every subscription.
     pub subscriptions: BTreeMap<SubscriptionId, Subscription>,
+    /// Every cohort.
+    pub cohorts: BTreeMap<CohortId, Cohort>,
+    /// Every owner's place in each.
+    pub members: BTreeMap<(CohortId, Address), Member>,
     /// The registered buyers.
     pub names: BTreeMap<Address, Name>,
     /// The metrics that each attestation in force covers.
@@ -34,7 +39,7 @@ pub struct State {
 }
 
 impl State {
-    /// Asks the contract for each record in turn. It cannot list names and attestations, so those
+    /// Asks the contract for each record in turn. It cannot list names, members and attestations, so those
     /// are the ones that `entries` mention, and the names of the orders' buyers.
     pub(crate) async fn read(view: &View, entries: &[Entry]) -> Result<Self, Error> {
         let mut state = Self {
@@ -43,6 +48,7 @@ impl State {
             grants: view.grants().await?,
             orders: view.orders().await?,
             subscriptions: view.subscriptions().await?,
+            cohorts: view.cohorts().await?,
             ..Self::default()
         };
         let mut named: BTreeSet<Address> = state.orders.values().map(|order| order.buyer).collect();
@@ -52,6 +58,14 @@ impl State {
                 Event::Attested { attestation, .. } => {
                     state.set_attested(attestation, view.attested(attestation).await?);
                 }
+                Event::Cohort { cohort, action: Action::Enrol { grant, .. }, .. } => {
+                    let listing =
+                        state.grants.get(&grant).and_then(|it| state.listings.get(&it.listing));
+                    let Some(owner) = listing.map(|listing| listing.owner) else { continue };
+                    state
+                        .members
+                        .extend(view.member(cohort, owner).await?.map(|it| ((cohort, owner), it)));
+                }
                 _ => {}
             }
         }
@@ -59,7 +73,11 @@ impl State {
             state.set_name(buyer, view.name_of(buyer).await?);
         }
         let owners = state.listings.values().map(|listing| listing.owner);
-        let buyers = state.orders.values().map(|order| order.buyer);
+        let buyers = state
+            .orders
+            .values()
+            .map(|order| order.buyer)
+            .chain(state.cohorts.values().map(|it| it.buyer));
         let payees: BTreeSet<Address> =
             owners.chain(buyers).chain([state.status.operator]).collect();
         for account in payees {
@@ -127,6 +145,11 @@ impl State {
             .chain(
                 differing(&self.subscriptions, &other.subscriptions)
                     .map(|id| format!("subscription {id}")),
+            )
+            .chain(differing(&self.cohorts, &other.cohorts).map(|id| format!("cohort {id}")))
+            .chain(
+                differing(&self.members, &other.members)
+                    .map(|(id, who)| format!("the place of {who} in cohort {id}")),
             )
             .chain(differing(&self.names, &other.names).map(|who| format!("the name of {who}")))
             .chain(

@@ -118,6 +118,16 @@ pub enum Error {
     /// An aggregator's key would keep nothing secret.
     #[error("An aggregator has posted a key that keeps nothing secret. Nothing was sent.")]
     UnusableKey,
+    /// An aggregator's vault lacks what it stored for a cohort.
+    #[error(
+        "This aggregator's key for the cohort is not in its account's folder. The cohort is refunded at its deadline."
+    )]
+    CohortKeyLost,
+    /// A share of a cohort's answer is not what it should be.
+    #[error(
+        "The share that the aggregator {0} committed to does not open, so the answer cannot be read."
+    )]
+    BadCohortShare(twinmarket_protocol::Address),
     /// Round after round releases nothing.
     #[error(
         "Rounds keep failing. `twinmarket federation show {0}` says why; run this again to go on."

@@ -6,6 +6,7 @@
 
 mod aggregator;
 mod board;
+mod cohort;
 mod config;
 mod coordinator;
 mod error;
@@ -27,6 +28,7 @@ mod transcript;
 
 pub use aggregator::Aggregator;
 pub use board::Board;
+pub use cohort::{CohortAggregator, CohortDesk, CohortStep};
 pub use config::{Config, Outcome, Privacy, delta_exponent};
 pub use coordinator::Coordinator;
 pub use error::{Error, Fault};

@@ -37,14 +37,23 @@ pub(crate) fn make(
     sender: &Account,
     values: &[i64],
 ) -> Result<Vec<u8>, Error> {
-    let (binding, keys) = (binding(&round.context, sender.address()), round.keys()?);
+    let body = shares(scheme, round.keys()?, &binding(&round.context, sender.address()), values)?;
+    Ok(Signed::blob(Kind::Report, round.context, sender, body))
+}
+
+/// The two shares of `values`, each sealed to its aggregator's key.
+pub(crate) fn shares(
+    scheme: &Scheme,
+    keys: [[u8; 32]; 2],
+    binding: &[u8],
+    values: &[i64],
+) -> Result<Vec<u8>, Error> {
     let mut nonce = [0; 16];
     OsRng.fill_bytes(&mut nonce);
-    let plain = scheme.split(&binding, &nonce, values)?.map(Zeroizing::new);
+    let plain = scheme.split(binding, &nonce, values)?.map(Zeroizing::new);
     let sealed =
-        |index: usize| seal(&keys[index], &binding, &plain[index]).ok_or(Error::UnusableKey);
-    let body = Body { nonce, shares: [sealed(0)?, sealed(1)?] };
-    Ok(Signed::blob(Kind::Report, round.context, sender, body.encode()))
+        |index: usize| seal(&keys[index], binding, &plain[index]).ok_or(Error::UnusableKey);
+    Ok(Body { nonce, shares: [sealed(0)?, sealed(1)?] }.encode())
 }
 
 /// One aggregator's means to open and check its share of each report in a round.
@@ -58,10 +67,13 @@ pub(crate) struct Checker<'a> {
 
 impl Checker<'_> {
     pub fn check(&self, report: &Signed, sender: Address) -> Option<Checked> {
-        let Body { nonce, shares } = Body::decode_all(&mut &report.body[..]).ok()?;
-        let binding = binding(&report.context, sender);
-        let share = self.key.open(&binding, &shares[self.index])?;
-        self.scheme.check(side(self.index), &self.verify_key, &binding, &nonce, &share).ok()
+        self.check_shares(&report.body, &binding(&report.context, sender))
+    }
+
+    pub fn check_shares(&self, mut body: &[u8], binding: &[u8]) -> Option<Checked> {
+        let Body { nonce, shares } = Body::decode_all(&mut body).ok()?;
+        let share = self.key.open(binding, &shares[self.index])?;
+        self.scheme.check(side(self.index), &self.verify_key, binding, &nonce, &share).ok()
     }
 }
 

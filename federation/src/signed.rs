@@ -12,6 +12,7 @@ const FORMAT_VERSION: u8 = 1;
 pub(crate) enum Kind {
     Report,
     Checks,
+    CohortChecks,
 }
 
 /// A signature on a blob's body. It is short enough to publish for every report.

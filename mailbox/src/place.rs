@@ -30,13 +30,19 @@ pub(crate) fn is_valid(place: &str) -> bool {
 /// two are kept apart, or anyone could block a blob with a folder, or a contract with a blob.
 fn could_take_a_name(segments: &[&str]) -> bool {
     match segments {
-        ["answers" | "federations"] | ["proving-keys" | "settings" | "models", _, ..] => true,
+        ["answers" | "cohorts" | "federations"]
+        | ["proving-keys" | "settings" | "models", _, ..] => true,
         _ => segments.iter().skip(2).any(|segment| parse_hash(segment).is_some()),
     }
 }
 
-/// Whether `place` serves only an order or a round under way. What is not known to is kept.
+/// Whether `place` serves only an order, a cohort or a round under way. What is not known to is kept.
 pub(crate) fn expires(place: &str) -> bool {
     let segments: Vec<_> = place.split('/').collect();
-    matches!(segments[..], ["answers", _, ..] | ["federations", _, _, _, "reports" | "checks"])
+    matches!(
+        segments[..],
+        ["answers", _, ..]
+            | ["cohorts", _, _, "reports" | "checks"]
+            | ["federations", _, _, _, "reports" | "checks"]
+    )
 }

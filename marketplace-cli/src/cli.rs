@@ -7,8 +7,8 @@ use clap::{Args, Parser, Subcommand};
 
 use crate::{
     commands::{
-        attestation, audit, buy, buyer, consent, demo, deploy, federation, init, listing, mailbox,
-        model, offer, relayer, serve, subscription, twin, wallet,
+        attestation, audit, buy, buyer, cohort, consent, demo, deploy, federation, init, listing,
+        mailbox, model, offer, relayer, serve, subscription, twin, wallet,
     },
     context::Context,
     shell::Output,
@@ -81,6 +81,9 @@ pub enum Command {
     #[command(subcommand)]
     Offer(offer::Command),
     Buy(buy::Buy),
+    /// Buy one answer about many people, in which no one's own value shows
+    #[command(subcommand)]
+    Cohort(cohort::Command),
     /// Prepay an answer for each period
     #[command(subcommand)]
     Subscription(subscription::Command),
@@ -122,6 +125,7 @@ impl Command {
             Self::Consent(command) => command.run(context).await,
             Self::Offer(command) => command.run(context).await,
             Self::Buy(command) => command.run(context).await,
+            Self::Cohort(command) => command.run(context).await,
             Self::Subscription(command) => command.run(context).await,
             Self::Buyer(command) => command.run(context).await,
             Self::Attestation(command) => command.run(context).await,

@@ -145,6 +145,14 @@ impl Context {
         }
     }
 
+    /// The two aggregators in a list of names or addresses.
+    pub fn pair_named(&self, names: &[String]) -> Result<[Address; 2]> {
+        let [first, second] = names else {
+            bail!("Give exactly two aggregators, as FIRST,SECOND.")
+        };
+        Ok([self.address_named(first)?, self.address_named(second)?])
+    }
+
     pub fn location(&self) -> Result<Location> {
         self.home.location(self.chain.as_deref())
     }

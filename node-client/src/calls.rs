@@ -2,8 +2,9 @@
 
 use alloy_sol_types::SolCall;
 use twinmarket_protocol::{
-    Address, Amount, Budget, Coded, Event, GrantId, ListingId, Metric, Name, Offer, OrderId, Proof,
-    RefundReason, Refusal, Scalar, Set, Snapshot, SubscriptionId, Terms, abi::IMarket as sol,
+    Address, Amount, Budget, Coded, CohortId, Event, GrantId, ListingId, Metric, Name, Offer,
+    OrderId, Proof, RefundReason, Refusal, Scalar, Set, Snapshot, SubscriptionId, Terms,
+    abi::IMarket as sol, cohort::Action,
 };
 
 use crate::{Account, AccountId, Error, Market};
@@ -188,6 +189,31 @@ impl Market {
             Event::SubscriptionEnded { refund, .. } => Ok(refund),
             _ => Err(Error::unreadable("receipt")),
         }
+    }
+
+    /// Takes an action in a cohort, and gives that cohort's number, which for an offer is a new one.
+    pub async fn act_in(
+        &self,
+        from: &Account,
+        id: CohortId,
+        action: Action,
+    ) -> Result<CohortId, Error> {
+        let payment = if let Action::Offer { paid, .. } = action { paid } else { Amount::ZERO };
+        match self.0.send(from, &action.to_call(id), payment).await? {
+            Event::Cohort { cohort, .. } => Ok(cohort),
+            _ => Err(Error::unreadable("receipt")),
+        }
+    }
+
+    /// Checks that the contract would take an action, and gives its fee and deposit.
+    pub async fn cost_in(
+        &self,
+        from: AccountId,
+        id: CohortId,
+        action: &Action,
+    ) -> Result<Amount, Error> {
+        let payment = if let Action::Offer { paid, .. } = *action { paid } else { Amount::ZERO };
+        self.0.cost(from, &action.to_call(id), payment).await
     }
 
     /// Registers a buyer, or with no name takes them off the register.

@@ -4,9 +4,11 @@ use std::collections::BTreeMap;
 
 use alloy_sol_types::SolCall;
 use twinmarket_protocol::{
-    Address, Amount, Asker, Attestation, Circuit, Coded, Grant, GrantId, Listing, ListingId,
-    LogHead, Metric, Name, Order, OrderId, Set, Status, Subscription, SubscriptionId, Timestamp,
-    VerifyingKey, abi::IMarket as sol,
+    Address, Amount, Asker, Attestation, Circuit, Coded, CohortId, Grant, GrantId, Listing,
+    ListingId, LogHead, Metric, Name, Order, OrderId, Refusal, Set, Status, Subscription,
+    SubscriptionId, Timestamp, VerifyingKey,
+    abi::IMarket as sol,
+    cohort::{Cohort, Member},
 };
 
 use crate::{Error, Log, block::Block, contract::Contract};
@@ -96,6 +98,25 @@ impl View {
     pub async fn subscriptions(&self) -> Result<BTreeMap<SubscriptionId, Subscription>, Error> {
         let count = self.status().await?.subscriptions;
         each(count, SubscriptionId, async |id| self.subscription(id).await).await
+    }
+
+    /// A cohort.
+    pub async fn cohort(&self, id: CohortId) -> Result<Cohort, Error> {
+        let raw = self.read(sol::getCohortCall { cohort: id.0 }).await?;
+        raw.try_into().map_err(|_| Error::unreadable("cohort"))
+    }
+
+    /// Every cohort there has been.
+    pub async fn cohorts(&self) -> Result<BTreeMap<CohortId, Cohort>, Error> {
+        each(self.status().await?.cohorts, CohortId, async |id| self.cohort(id).await).await
+    }
+
+    /// An owner's place in a cohort, if they have enrolled.
+    pub async fn member(&self, id: CohortId, owner: Address) -> Result<Option<Member>, Error> {
+        match self.read(sol::getCohortMemberCall { cohort: id.0, owner: owner.into() }).await {
+            Err(Error::Refused(Refusal::NotEnrolled)) => Ok(None),
+            raw => raw?.try_into().map(Some).map_err(|_| Error::unreadable("member")),
+        }
     }
 
     /// The name that the operator has registered for a buyer.

@@ -6,6 +6,7 @@
 //! [`estimate`] and [`expected_error`], which see nothing private.
 
 mod accountant;
+mod cohort;
 mod estimate;
 mod laplace;
 mod response;
@@ -13,6 +14,7 @@ mod sensitivity;
 mod table;
 
 pub use accountant::{Rho, least_sigma};
+pub use cohort::CohortMechanism;
 pub use estimate::{Estimate, estimate, expected_error};
 pub use response::{band_accuracy, band_threshold};
 pub use sensitivity::sum_sensitivity;

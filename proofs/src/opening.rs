@@ -85,6 +85,18 @@ impl Opening {
         field::to_scalar(self.commitment)
     }
 
+    /// The mean of a metric over those days of `window` that the snapshot has a value for.
+    pub fn mean(&self, metric: Metric, window: Window) -> Option<f64> {
+        let (mut sum, mut count) = (0, 0);
+        for (day, slot) in self.range.days().zip(self.days(metric)) {
+            if (window.first()..=window.last()).contains(&day) {
+                (sum, count) = (sum + slot.offset(), count + slot.presence());
+            }
+        }
+        let lowest = f64::from(*metric.range().start());
+        (count > 0).then(|| lowest + f64::from(sum) / f64::from(count))
+    }
+
     /// On how many days a snapshot of `value` would differ from this one in `metric`.
     pub fn days_unlike(&self, metric: Metric, value: impl Fn(Day) -> Option<i32>) -> usize {
         let others = self.range.days().map(|day| Slot::new(value(day), metric.range()));

@@ -119,11 +119,7 @@ impl Grant {
         now: Timestamp,
     ) -> Result<(), Refusal> {
         let terms = &self.terms;
-        require(!listing.delisted, Refusal::Delisted)?;
-        require(terms.buyer.is_none_or(|allowed| allowed == buyer.address), Refusal::WrongBuyer)?;
-        require(!self.revoked, Refusal::GrantRevoked)?;
-        require(now <= terms.expires, Refusal::GrantExpired)?;
-        require(terms.admits(buyer), Refusal::NotRegistered)?;
+        self.check_in_force(listing, buyer, now)?;
         require(terms.kinds.contains(offer.query.kind()), Refusal::QueryKindNotGranted)?;
         match offer.query {
             Query::Aggregate(aggregate) => {
@@ -136,6 +132,21 @@ impl Grant {
         }
         require(terms.purposes.contains(offer.purpose), Refusal::PurposeNotGranted)?;
         require(offer.cost() <= terms.max_epsilon.into(), Refusal::EpsilonAboveGrant)
+    }
+
+    pub(crate) fn check_in_force(
+        &self,
+        listing: &Listing,
+        buyer: Asker,
+        now: Timestamp,
+    ) -> Result<(), Refusal> {
+        let terms = &self.terms;
+        require(!listing.delisted, Refusal::Delisted)?;
+        require(terms.buyer.is_none_or(|allowed| allowed == buyer.address), Refusal::WrongBuyer)?;
+        require(!self.revoked, Refusal::GrantRevoked)?;
+        require(now <= terms.expires, Refusal::GrantExpired)?;
+        require(terms.admits(buyer), Refusal::NotRegistered)?;
+        Ok(())
     }
 
     /// Checks that the grant and the listing's budget have room for one more answer, beside those

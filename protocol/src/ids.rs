@@ -37,6 +37,10 @@ id!(
     SubscriptionId(u64)
 );
 id!(
+    /// A cohort's number, from 1.
+    CohortId(u64)
+);
+id!(
     /// A federation's number, from 1.
     FederationId(u64)
 );

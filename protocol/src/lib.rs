@@ -12,6 +12,7 @@ mod amount;
 mod attestation;
 mod claim;
 mod coded;
+pub mod cohort;
 mod day;
 mod epsilon;
 pub mod federation;
@@ -38,7 +39,9 @@ pub use coded::{Coded, Set};
 pub use day::{Day, Timestamp, Window};
 pub use epsilon::{Budget, Epsilon};
 pub use grant::{Condition, Grant, Purpose, Terms};
-pub use ids::{Address, FederationId, GrantId, ListingId, ModelId, OrderId, SubscriptionId};
+pub use ids::{
+    Address, CohortId, FederationId, GrantId, ListingId, ModelId, OrderId, SubscriptionId,
+};
 pub use listing::{Listing, Quality, SNAPSHOT_DAYS, Snapshot};
 pub use log::{Entry, Event, LogHead};
 pub use metric::{Feature, Metric};

@@ -3,8 +3,9 @@
 use codec::{Decode, Encode};
 
 use crate::{
-    Address, Amount, Attestation, Budget, GrantId, KeyHashes, ListingId, Metric, Name, Offer,
-    OrderId, Proof, RefundReason, Scalar, Set, Snapshot, SubscriptionId, Terms, Timestamp,
+    Address, Amount, Attestation, Budget, CohortId, GrantId, KeyHashes, ListingId, Metric, Name,
+    Offer, OrderId, Proof, RefundReason, Scalar, Set, Snapshot, SubscriptionId, Terms, Timestamp,
+    cohort,
 };
 
 /// A change of the market's state, with all that an auditor needs to make it again.
@@ -71,6 +72,8 @@ pub enum Event {
     BuyerNamed { by: Address, buyer: Address, name: Option<Name> },
     /// Someone vouched for these metrics of a snapshot, or with none took that back.
     Attested { attestation: Attestation, metrics: Set<Metric> },
+    /// Someone acted in a cohort.
+    Cohort { cohort: CohortId, by: Address, action: cohort::Action },
     /// An account's credit was paid out.
     Withdrawn { account: Address, amount: Amount },
 }

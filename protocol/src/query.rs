@@ -30,6 +30,8 @@ coded! {
         Band = 3 "band",
         /// [`Detail::Score`], which has no privacy guarantee.
         Score = 4 "score",
+        /// A part in a [cohort](crate::cohort)'s mean, count or histogram.
+        Cohort = 5 "cohort",
     }
 }
 

@@ -32,7 +32,9 @@ pub struct Status {
     pub orders: u64,
     /// How many subscriptions there have been.
     pub subscriptions: u64,
-    /// The money held for open orders and prepaid answers.
+    /// How many cohorts there have been.
+    pub cohorts: u64,
+    /// The money held for open orders, prepaid answers and cohorts.
     pub escrowed: Amount,
     /// The money that waits to be withdrawn.
     pub credited: Amount,

@@ -11,10 +11,12 @@ use jiff::{SignedDuration, civil::Date};
 use serde::{Serialize, Serializer};
 
 use crate::{
-    Address, Aggregate, Amount, Band, Budget, Circuit, Coded, Condition, Day, Detail, Epsilon,
-    Feature, FederationId, GrantId, ListingId, Metric, ModelId, Name, Offer, OrderId, OrderState,
-    Purpose, Query, QueryKind, RefundReason, Scalar, Set, Statistic, SubscriptionId, Terms,
-    Timestamp, Window, federation::RoundState,
+    Address, Aggregate, Amount, Band, Budget, Circuit, Coded, CohortId, Condition, Day, Detail,
+    Epsilon, Feature, FederationId, GrantId, ListingId, Metric, ModelId, Name, Offer, OrderId,
+    OrderState, Purpose, Query, QueryKind, RefundReason, Scalar, Set, Statistic, SubscriptionId,
+    Terms, Timestamp, Window,
+    cohort::{self, MemberState, State as CohortState, Summary},
+    federation::RoundState,
 };
 
 /// Text that is not a value of the type asked for. The message says what would be.
@@ -207,14 +209,32 @@ impl fmt::Display for Name {
     }
 }
 
+impl fmt::Display for cohort::Question {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "cohort {} of {} from {}", self.summary, self.metric, self.window)
+    }
+}
+
 impl fmt::Display for Terms {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let of_models = |kind: &QueryKind| matches!(kind, QueryKind::Band | QueryKind::Score);
-        let statistics: Set<_> = self.kinds.iter().filter(|kind| !of_models(kind)).collect();
+        let statistics: Set<_> = self
+            .kinds
+            .iter()
+            .filter(|kind| !of_models(kind) && *kind != QueryKind::Cohort)
+            .collect();
         let details: Set<_> = self.kinds.iter().filter(of_models).collect();
         let mut goods = Vec::new();
         if !statistics.is_empty() && !self.metrics.is_empty() {
             goods.push(format!("the {statistics} of {}", self.metrics));
+        }
+        if let Some([first, second]) =
+            self.aggregators.filter(|_| self.kinds.contains(QueryKind::Cohort))
+        {
+            goods.push(format!(
+                "a part in cohorts on {} (summed by {first} and {second})",
+                self.metrics
+            ));
         }
         if !details.is_empty() && !self.models.is_empty() {
             let models: Vec<String> = self.models.iter().map(ToString::to_string).collect();
@@ -309,7 +329,8 @@ macro_rules! serialized_as_text {
 
 named!(Band, Circuit, Detail, RoundState);
 named!(Condition, Feature, Metric, OrderState, Purpose, QueryKind, RefundReason, Statistic);
-numbered!(FederationId, GrantId, ListingId, ModelId, OrderId, SubscriptionId);
+named!(Summary, CohortState, MemberState);
+numbered!(CohortId, FederationId, GrantId, ListingId, ModelId, OrderId, SubscriptionId);
 // An amount is a string because a JSON reader's floats cannot hold 18 decimals.
 serialized_as_text!(Address, Amount, Day, Scalar, Timestamp);
 

@@ -3,7 +3,7 @@
 use twinmarket_mailbox::{Mailbox, SecretKey};
 use twinmarket_node_client::{self as client, Account, Market, View};
 use twinmarket_proofs::LockedAnswer;
-use twinmarket_protocol::{Amount, Offer, Order, OrderId, OrderState, Refusal, Scalar};
+use twinmarket_protocol::{Amount, Order, OrderId, OrderState, Refusal, Scalar};
 use twinmarket_vault::Vault;
 
 use crate::{Answer, Error, Quote, Receipt, Sale, envelope::Slot};
@@ -44,13 +44,18 @@ impl Buyer {
 
     /// Makes the quoted offer and pays its escrow.
     pub async fn offer(&self, quote: Quote) -> Result<OrderId, Error> {
-        self.keep_key(&quote.offer, &quote.key)?;
+        self.keep_key(&quote.key)?;
         Ok(self.market.offer(&self.account, quote.offer, quote.price).await?)
     }
 
     /// It comes before the offer is made: an answer sealed to a lost key could never be opened.
-    pub(crate) fn keep_key(&self, offer: &Offer, key: &SecretKey) -> Result<(), Error> {
-        Ok(self.vault.write(&key_file(offer.buyer_key), FORMAT_VERSION, key.seed())?)
+    pub(crate) fn keep_key(&self, key: &SecretKey) -> Result<(), Error> {
+        Ok(self.vault.write(&key_file(key.public()), FORMAT_VERSION, key.seed())?)
+    }
+
+    pub(crate) fn kept_key(&self, public: [u8; 32]) -> Result<Option<SecretKey>, Error> {
+        let stored = self.vault.read(&key_file(public), FORMAT_VERSION)?;
+        Ok(stored.and_then(|file| SecretKey::from_seed(&file.bytes)))
     }
 
     /// Takes the buyer's next step, if there is one: confirms an answer that has come, ends an
@@ -162,8 +167,7 @@ impl Buyer {
     }
 
     fn one_time_key(&self, id: OrderId, order: &Order) -> Result<SecretKey, Error> {
-        let stored = self.vault.read(&key_file(order.offer.buyer_key), FORMAT_VERSION)?;
-        stored.and_then(|file| SecretKey::from_seed(&file.bytes)).ok_or(Error::PurchaseMissing(id))
+        self.kept_key(order.offer.buyer_key)?.ok_or(Error::PurchaseMissing(id))
     }
 
     pub(crate) async fn withdraw(&self) -> Result<Amount, Error> {

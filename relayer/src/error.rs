@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use twinmarket_protocol::{
-    Address, ListingId, Metric, OrderId, OrderState, Refusal, SNAPSHOT_DAYS, Window,
+    Address, CohortId, ListingId, Metric, OrderId, OrderState, Refusal, SNAPSHOT_DAYS, Window,
 };
 
 use crate::ReceiptFault;
@@ -83,6 +83,11 @@ pub enum Error {
         "The snapshot of listing {0} is not one that this twin holds and offers. Run `twinmarket listing refresh {0}`."
     )]
     NotOurSnapshot(ListingId),
+    /// The one-time key of a cohort purchase is not in this account's folder.
+    #[error(
+        "The key for cohort {0} is not in this account's folder. Use the home that made the offer, or restore its backup."
+    )]
+    CohortKeyMissing(CohortId),
     /// A disclosure is of a listing on another market.
     #[error("The request is for another market. Check --chain.")]
     OtherMarket,

@@ -12,7 +12,7 @@ use std::{
 use twinmarket_http::{Response, text};
 use twinmarket_protocol::{Address, Amount};
 
-use crate::{Error, Report, Step};
+use crate::{Error, Membership, Report, Step};
 
 const OUTCOMES: [&str; 4] = ["answered", "settled", "refunded", "failed"];
 /// A pass that takes longer than this is stuck.
@@ -43,6 +43,11 @@ impl Health {
         let went_through = pass.as_ref().is_ok_and(|report| report.finality.is_ok());
         figures.twins.insert(owner, went_through.then(Instant::now));
         figures.failed_passes += u64::from(pass.is_err());
+        for (_, step) in pass.iter().flat_map(|report| &report.cohorts) {
+            if let Ok(Membership::Paid(earned)) = step {
+                figures.earned.0 = figures.earned.0.saturating_add(earned.0);
+            }
+        }
         for (_, outcome) in pass.iter().flat_map(|report| &report.orders) {
             let index = match outcome {
                 Ok(Step::Answered) => 0,

@@ -10,9 +10,9 @@ use tokio::sync::OnceCell;
 use twinmarket_federation::Board;
 use twinmarket_mailbox::Mailbox;
 use twinmarket_node_client::Market;
-use twinmarket_protocol::{Address, Amount, ListingId, OrderId, RefundReason, Timestamp};
+use twinmarket_protocol::{Address, Amount, CohortId, ListingId, OrderId, RefundReason, Timestamp};
 
-use crate::{Error, Holdings, prover::Prover, watch::Watch};
+use crate::{Error, Holdings, Membership, prover::Prover, watch::Watch};
 
 /// How many of one twin's orders are worked on at a time.
 pub(crate) const ORDERS_AT_ONCE: usize = 32;
@@ -34,6 +34,8 @@ pub enum Step {
 pub struct Report {
     /// Each order that moved or failed. One order's failure does not hold up the others.
     pub orders: Vec<(OrderId, Result<Step, Error>)>,
+    /// Each cohort in which it did something or failed.
+    pub cohorts: Vec<(CohortId, Result<Membership, Error>)>,
     /// What was paid out to the owner, or why it could not be.
     pub payout: Result<Amount, Error>,
     /// The listings that got their scheduled snapshot, or why one could not.
@@ -122,7 +124,7 @@ impl Relayer {
         Ok(board.raise_ledger(&self.holdings.ledger(), self.owner).await?)
     }
 
-    /// Follows the log, takes the next step on each open order, pays the owner what they have
+    /// Follows the log, takes the next step on each open order and cohort, pays the owner what they have
     /// earned, and posts the snapshots that are due.
     pub async fn run_once(&mut self) -> Result<Report, Error> {
         let _turn = self.holdings.take_turn().await?;
@@ -138,6 +140,7 @@ impl Relayer {
         let now = self.market.view().await?.clock().await?;
         Ok(Report {
             orders,
+            cohorts: self.serve_cohorts(now).await,
             payout: self.pay_owner().await,
             refreshed: self.refresh_on_schedule(now).await,
             finality: check_finality(now),

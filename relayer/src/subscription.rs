@@ -38,7 +38,7 @@ impl Buyer {
         let sales = listing.sales.saturating_add(answers.saturating_sub(1));
         let each = each.unwrap_or_else(|| Listing { sales, ..listing }.price());
         let total = each.0.checked_mul(answers.into()).ok_or(Refusal::AmountTooLarge)?;
-        self.keep_key(&quote.offer, &quote.key)?;
+        self.keep_key(&quote.key)?;
         Ok(self
             .market
             .subscribe(&self.account, quote.offer, answers, period, Amount(total))
@@ -99,7 +99,7 @@ impl Buyer {
         let quote =
             Quote::unpriced(&self.market, view, &self.mailbox, self.account.address(), &ask)
                 .await?;
-        self.keep_key(&quote.offer, &quote.key)?;
+        self.keep_key(&quote.key)?;
         Ok(self.market.renew(&self.account, id, quote.offer).await?)
     }
 }

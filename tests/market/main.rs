@@ -6,6 +6,7 @@ mod attestations;
 mod audit;
 mod budget;
 mod chain;
+mod cohorts;
 mod consent;
 mod facts;
 mod keystore;

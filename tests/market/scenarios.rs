@@ -11,11 +11,12 @@ macro_rules! named {
 /// Runs them all, `at_once` at a time, each on a market of its own.
 pub fn run_in(venue: &Venue, at_once: usize) {
     use crate::{
-        answers, budget, consent, known_buyers, listings, models, money, offers, relayer,
+        answers, budget, cohorts, consent, known_buyers, listings, models, money, offers, relayer,
         settlement, subscriptions, walking_away,
     };
     let scenarios = named![
         models::a_band_charges_epsilon_to_the_person_as_a_whole,
+        cohorts::sales::a_full_cohort_pays_and_charges_each_member_and_only_then_is_read,
         answers::a_sum_a_count_and_a_mean_cover_exactly_the_window,
         listings::a_replaced_key_loses_its_powers_and_open_orders_go_on,
         listings::an_order_keeps_the_snapshot_that_it_was_made_against,

@@ -5,16 +5,24 @@ use alloc::vec::Vec;
 
 use ink::{Address, sol::FixedBytes};
 use twinmarket_common::{arguments, mirror_structs, results};
-use twinmarket_protocol::{self as protocol, abi::IMarket as sol};
+use twinmarket_protocol::{self as protocol, abi::IMarket as sol, cohort};
 
-arguments!(Snapshot: protocol::Snapshot, Terms: protocol::Terms, Offer: protocol::Offer);
+arguments!(Snapshot: protocol::Snapshot, Terms: protocol::Terms, Offer: protocol::Offer, CohortOffer: cohort::Offer);
 results!(
     Listing: protocol::Listing,
     Grant: protocol::Grant,
     Order: protocol::Order,
     Subscription: protocol::Subscription,
+    Cohort: cohort::Cohort,
+    CohortMember: cohort::Member,
     Status: protocol::Status
 );
+
+impl From<CohortTally> for cohort::Tally {
+    fn from(tally: CohortTally) -> Self {
+        Self { root: tally.root.0, count: tally.count, contents: tally.contents.0 }
+    }
+}
 
 mirror_structs! {
     Snapshot {
@@ -99,6 +107,51 @@ mirror_structs! {
         latestOrder: u64,
         ended: bool,
     }
+    CohortQuestion {
+        summary: u8,
+        bins: u8,
+        metric: u8,
+        firstDay: u32,
+        lastDay: u32,
+    }
+    CohortOffer {
+        question: CohortQuestion,
+        epsilon: u16,
+        purpose: u8,
+        price: u128,
+        minSize: u32,
+        maxSize: u32,
+        minQuality: u8,
+        aggregators: [Address; 2],
+        buyerKey: FixedBytes<32>,
+        closes: u64,
+        deadline: u64,
+    }
+    CohortTally {
+        root: FixedBytes<32>,
+        count: u32,
+        contents: FixedBytes<32>,
+    }
+    Cohort {
+        offer: CohortOffer,
+        buyer: Address,
+        state: u8,
+        keys: [FixedBytes<32>; 2],
+        tallied: [bool; 2],
+        tallies: [CohortTally; 2],
+        enrolled: u32,
+        claimed: u32,
+    }
+    CohortMember {
+        grant: u64,
+        report: FixedBytes<32>,
+        state: u8,
+    }
+    LogHead {
+        entries: u64,
+        block: u64,
+        hash: FixedBytes<32>,
+    }
     Status {
         operator: Address,
         federation: Address,
@@ -107,10 +160,9 @@ mirror_structs! {
         grants: u64,
         orders: u64,
         subscriptions: u64,
+        cohorts: u64,
         escrowed: u128,
         credited: u128,
-        logEntries: u64,
-        logBlock: u64,
-        logHash: FixedBytes<32>,
+        log: LogHead,
     }
 }

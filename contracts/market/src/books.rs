@@ -5,8 +5,10 @@
 use ink::storage::{Mapping, traits::ManualKey};
 use twinmarket_common::host;
 use twinmarket_protocol::{
-    Address, Amount, Attestation, Circuit, Coded, Event, Grant, GrantId, KeyHashes, Listing,
-    ListingId, Metric, Name, Order, OrderId, Refusal, Set, Status, Subscription, SubscriptionId,
+    Address, Amount, Attestation, Circuit, Coded, CohortId, Event, Grant, GrantId, KeyHashes,
+    Listing, ListingId, Metric, Name, Order, OrderId, Refusal, Set, Status, Subscription,
+    SubscriptionId,
+    cohort::{Cohort, Member},
     require,
 };
 
@@ -23,6 +25,8 @@ pub struct Books {
     pub subscriptions: Mapping<SubscriptionId, Subscription, ManualKey<6>>,
     pub names: Mapping<Address, Name, ManualKey<7>>,
     pub attestations: Mapping<Attestation, Set<Metric>, ManualKey<8>>,
+    pub cohorts: Mapping<CohortId, Cohort, ManualKey<9>>,
+    pub members: Mapping<(CohortId, Address), Member, ManualKey<10>>,
 }
 
 /// Where the pieces of each circuit's verifying key are kept.

@@ -10,6 +10,7 @@ extern crate alloc;
 
 mod abi;
 mod books;
+mod cohorts;
 mod consent;
 mod groth16;
 mod listings;
@@ -21,7 +22,7 @@ mod vouching;
 
 #[ink::contract]
 mod market {
-    use alloc::string::String;
+    use alloc::{string::String, vec::Vec};
 
     use ink::sol::{DynBytes, FixedBytes};
     use twinmarket_common::{
@@ -29,11 +30,16 @@ mod market {
         host,
     };
     use twinmarket_protocol::{
-        Amount, Attestation, Budget, Circuit, Coded, GrantId, KeyHashes, ListingId, Name, OrderId,
-        Refusal, Scalar, Set, SubscriptionId,
+        Amount, Attestation, Budget, Circuit, Coded, CohortId, GrantId, KeyHashes, ListingId, Name,
+        OrderId, Refusal, Scalar, Set, SubscriptionId,
+        cohort::{Action, Path},
     };
 
-    use crate::{abi, books::Books, groth16};
+    use crate::{
+        abi,
+        books::{Books, next_number},
+        groth16,
+    };
 
     /// The contract's storage.
     #[ink(storage)]
@@ -174,6 +180,68 @@ mod market {
             Ok(self.books.end_subscription(SubscriptionId(subscription))?)
         }
 
+        /// Funds a cohort for its largest size.
+        #[ink(message, payable, name = "offerCohort")]
+        pub fn offer_cohort(&mut self, offer: abi::CohortOffer) -> Result<u64, Revert> {
+            let action = Action::Offer { offer: offer.checked()?, paid: host::payment()? };
+            let cohort = next_number(&mut self.books.status.cohorts);
+            Ok(self.books.act_in(cohort, action).map(|()| cohort)?)
+        }
+
+        /// Gives an aggregator's key for a cohort.
+        #[ink(message, name = "postCohortKey")]
+        pub fn post_cohort_key(&mut self, cohort: u64, key: FixedBytes<32>) -> Result<(), Revert> {
+            Ok(self.books.act_in(cohort, Action::PostKey { key: *key })?)
+        }
+
+        /// Enrols a listing's owner in a cohort.
+        #[ink(message)]
+        pub fn enrol(
+            &mut self,
+            cohort: u64,
+            grant: u64,
+            report: FixedBytes<32>,
+        ) -> Result<(), Revert> {
+            Ok(self
+                .books
+                .act_in(cohort, Action::Enrol { grant: GrantId(grant), report: *report })?)
+        }
+
+        /// Names the reports that an aggregator accepted.
+        #[ink(message, name = "postCohortTally")]
+        pub fn post_cohort_tally(
+            &mut self,
+            cohort: u64,
+            tally: abi::CohortTally,
+        ) -> Result<(), Revert> {
+            Ok(self.books.act_in(cohort, Action::PostTally { tally: tally.into() })?)
+        }
+
+        /// Pays and charges a member whose report was accepted, at anyone's wish.
+        #[ink(message)]
+        pub fn claim(
+            &mut self,
+            cohort: u64,
+            owner: Address,
+            index: u32,
+            siblings: Vec<FixedBytes<32>>,
+        ) -> Result<(), Revert> {
+            let path = Path { index, siblings: siblings.iter().map(|hash| hash.0).collect() };
+            Ok(self.books.act_in(cohort, Action::Claim { owner: address(owner), path })?)
+        }
+
+        /// Frees what a member reserved and can no longer earn, at anyone's wish.
+        #[ink(message, name = "releaseMember")]
+        pub fn release_member(&mut self, cohort: u64, owner: Address) -> Result<(), Revert> {
+            Ok(self.books.act_in(cohort, Action::Release { owner: address(owner) })?)
+        }
+
+        /// Returns to a cohort's buyer what can no longer be earned.
+        #[ink(message, name = "endCohort")]
+        pub fn end_cohort(&mut self, cohort: u64) -> Result<(), Revert> {
+            Ok(self.books.act_in(cohort, Action::End)?)
+        }
+
         /// Registers a buyer's public name, or removes it.
         #[ink(message, name = "nameBuyer")]
         pub fn name_buyer(&mut self, buyer: Address, name: String) -> Result<(), Revert> {
@@ -245,6 +313,24 @@ mod market {
         #[ink(message, name = "getSubscription")]
         pub fn get_subscription(&self, subscription: u64) -> Result<abi::Subscription, Revert> {
             Ok(abi::Subscription::of(self.books.subscription(SubscriptionId(subscription))?))
+        }
+
+        /// A cohort.
+        #[ink(message, name = "getCohort")]
+        pub fn get_cohort(&self, cohort: u64) -> Result<abi::Cohort, Revert> {
+            let found = self.books.cohorts.get(CohortId(cohort));
+            Ok(abi::Cohort::of(found.ok_or(Refusal::UnknownCohort)?))
+        }
+
+        /// An owner's place in a cohort.
+        #[ink(message, name = "getCohortMember")]
+        pub fn get_cohort_member(
+            &self,
+            cohort: u64,
+            owner: Address,
+        ) -> Result<abi::CohortMember, Revert> {
+            let found = self.books.members.get((CohortId(cohort), address(owner)));
+            Ok(abi::CohortMember::of(found.ok_or(Refusal::NotEnrolled)?))
         }
 
         /// A buyer's registered name, which is empty if there is none.

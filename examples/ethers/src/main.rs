@@ -114,7 +114,7 @@ async fn log(market: &Market<Endpoint>) -> Result<()> {
         println!("{event:?}");
     }
     // `eth_getLogs` leaves out what Substrate transactions emit. `twinmarket audit log` has it all.
-    let entries = market.status().block(block).await?.log_entries;
+    let entries = market.status().block(block).await?.log.entries;
     println!("{} of the log's {entries} entries came in Ethereum transactions", events.len());
     Ok(())
 }

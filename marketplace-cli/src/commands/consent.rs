@@ -63,7 +63,17 @@ pub struct GrantArgs {
     /// Any of research, public-health, actuarial, underwriting
     #[arg(long, required = true, value_delimiter = ',', value_name = "LIST")]
     purpose: Vec<Purpose>,
-    /// Any of mean, sum, count, band, score [default: the first three for metrics, band for models]
+    /// Let your relayer enrol you in cohorts that these two sum. Together they could read your value
+    #[arg(
+        long,
+        requires = "metrics",
+        conflicts_with = "needs_approval",
+        value_delimiter = ',',
+        value_name = "WHO,WHO"
+    )]
+    aggregators: Vec<String>,
+    /// Any of mean, sum, count, band, score, cohort [default: the first three for metrics, band for
+    /// models, cohort alone with --aggregators]
     #[arg(long, value_delimiter = ',', value_name = "LIST")]
     kinds: Vec<QueryKind>,
     /// The largest ε of one answer
@@ -107,6 +117,9 @@ impl GrantArgs {
         if kinds.contains(QueryKind::Score) {
             context.shell.confirm(SCORE_CAUTION)?;
         }
+        let aggregators = (!self.aggregators.is_empty())
+            .then(|| context.pair_named(&self.aggregators))
+            .transpose()?;
         let owner = context.wallet()?.account;
         let terms = Terms {
             buyer,
@@ -114,7 +127,7 @@ impl GrantArgs {
             features,
             kinds,
             models: self.models,
-            aggregators: None,
+            aggregators,
             purposes: self.purpose.into_iter().collect(),
             max_epsilon: self.max_epsilon,
             max_sales: self.max_sales,
@@ -127,17 +140,23 @@ impl GrantArgs {
     }
 
     fn kinds(&self) -> Result<Set<QueryKind>> {
-        use QueryKind::{Band, Count, Mean, Score, Sum};
+        use QueryKind::{Band, Cohort, Count, Mean, Score, Sum};
         let has_subject = |kind: &QueryKind| match kind {
             Band | Score => !self.models.is_empty(),
+            Cohort => !self.aggregators.is_empty(),
             _ => !self.metrics.is_empty(),
         };
         if self.kinds.is_empty() {
-            return Ok([Mean, Sum, Count, Band].into_iter().filter(has_subject).collect());
+            let usual = if self.aggregators.is_empty() {
+                &[Mean, Sum, Count, Band][..]
+            } else {
+                &[Cohort, Band]
+            };
+            return Ok(usual.iter().copied().filter(has_subject).collect());
         }
         ensure!(
             self.kinds.iter().all(has_subject),
-            "A mean, sum or count needs --metrics, and a band or score needs --models."
+            "A mean, sum or count needs --metrics, a band or score needs --models, and a cohort needs --aggregators."
         );
         Ok(self.kinds.iter().copied().collect())
     }
@@ -193,6 +212,7 @@ pub fn describe(id: GrantId, grant: &Grant, listing: &Listing, now: Timestamp) -
         "max_sales": terms.max_sales,
         "sales": grant.sales,
         "expires": terms.expires,
+        "aggregators": terms.aggregators,
         "conditions": terms.conditions,
     })
 }

@@ -5,6 +5,7 @@ pub mod attestation;
 pub mod audit;
 pub mod buy;
 pub mod buyer;
+pub mod cohort;
 pub mod consent;
 pub mod demo;
 pub mod deploy;

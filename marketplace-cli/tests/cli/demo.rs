@@ -24,6 +24,8 @@ fn with_no_file_it_makes_a_sample_and_leaves_nothing_behind() {
     assert!(
         ["low", "medium", "high"].contains(&result["risk"]["answer"]["band"].as_str().unwrap())
     );
+    assert_eq!(result["cohort"]["size"], 25);
+    assert!(result["cohort"]["answer"]["value"].is_number());
     assert_eq!(fs::read_dir(home.0.path()).unwrap().count(), 0);
 }
 
@@ -44,6 +46,7 @@ fn it_tells_the_whole_story_of_a_real_export_and_a_real_survey() {
         "GrantRevoked",
         "10297 people at 29 sites",
         "proof of the inference",
+        "the cohort's mean",
         "in order",
     ] {
         rest = &rest

@@ -6,6 +6,7 @@ mod auditing;
 mod backup;
 mod bad_input;
 mod catalog;
+mod cohort;
 mod demo;
 mod ethereum;
 mod federation;

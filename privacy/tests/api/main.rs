@@ -1,6 +1,7 @@
 //! The crate through its public interface.
 
 mod accountant;
+mod cohort;
 mod delta;
 mod intervals;
 mod response;

@@ -6,7 +6,7 @@ use alloy_sol_types::SolEventInterface;
 
 use super::{
     IMarket::{self as sol, IMarketEvents as Raw},
-    Logged, encoded,
+    Logged, cohorts, encoded,
 };
 use crate::{
     Amount, Attestation, Budget, Coded, Entry, Event, GrantId, ListingId, Name, OrderId,
@@ -137,6 +137,7 @@ impl Logged for Event {
                 attester: attestation.attester.into(),
                 metrics: metrics.bits(),
             }),
+            Event::Cohort { cohort, by, action } => cohorts::event_of(link, cohort, by, action),
             Event::Withdrawn { account, amount } => {
                 encoded(sol::CreditWithdrawn { link, account: account.into(), amount: amount.0 })
             }
@@ -281,6 +282,7 @@ impl Logged for Event {
                 raw.link,
                 Event::Withdrawn { account: raw.account.into(), amount: Amount(raw.amount) },
             ),
+            other => cohorts::read_event(other)?,
         };
         Some(Entry {
             sequence: link.sequence,

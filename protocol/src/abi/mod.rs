@@ -4,6 +4,7 @@
 //! types is valid whether it came from a caller of a contract or from a chain.
 
 mod changes;
+mod cohorts;
 mod events;
 mod federation;
 mod records;

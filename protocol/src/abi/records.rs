@@ -54,11 +54,11 @@ impl TryFrom<&[u8]> for Proof {
     }
 }
 
-fn window(first: u32, last: u32) -> Option<Window> {
+pub(super) fn window(first: u32, last: u32) -> Option<Window> {
     Window::new(Day::from_number(first)?, Day::from_number(last)?)
 }
 
-fn epsilon(hundredths: u16) -> Result<Epsilon, Refusal> {
+pub(super) fn epsilon(hundredths: u16) -> Result<Epsilon, Refusal> {
     Epsilon::from_hundredths(hundredths).ok_or(Refusal::InvalidEpsilon)
 }
 
@@ -241,6 +241,7 @@ impl TryFrom<sol::Query> for Query {
             QueryKind::Count => aggregate(Statistic::Count),
             QueryKind::Band => model(Detail::Band),
             QueryKind::Score => model(Detail::Score),
+            QueryKind::Cohort => None,
         });
         query.ok_or(Refusal::InvalidQuery)
     }
@@ -328,11 +329,14 @@ impl From<Status> for sol::Status {
             grants: status.grants,
             orders: status.orders,
             subscriptions: status.subscriptions,
+            cohorts: status.cohorts,
             escrowed: status.escrowed.0,
             credited: status.credited.0,
-            logEntries: status.log.entries,
-            logBlock: status.log.block,
-            logHash: status.log.hash.into(),
+            log: sol::LogHead {
+                entries: status.log.entries,
+                block: status.log.block,
+                hash: status.log.hash.into(),
+            },
         }
     }
 }
@@ -347,9 +351,10 @@ impl From<sol::Status> for Status {
             grants: raw.grants,
             orders: raw.orders,
             subscriptions: raw.subscriptions,
+            cohorts: raw.cohorts,
             escrowed: Amount(raw.escrowed),
             credited: Amount(raw.credited),
-            log: LogHead { entries: raw.logEntries, block: raw.logBlock, hash: raw.logHash.0 },
+            log: LogHead { entries: raw.log.entries, block: raw.log.block, hash: raw.log.hash.0 },
         }
     }
 }

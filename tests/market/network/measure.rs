@@ -14,7 +14,7 @@ use super::{
     stage::Stage,
     validators::Network,
 };
-use crate::support::*;
+use crate::{cohorts, support::*};
 
 const SALES_TIMED: usize = 5;
 /// Enough to fill some blocks, and within one grant and the twin's cap.
@@ -76,7 +76,7 @@ async fn use_every_call() -> u64 {
         consortium.act(&consortium.coordinator, Action::Remove { account }).await.unwrap();
     };
     let train = Consortium::finished(|config| config.training.rounds = 1);
-    let (world, ..) = tokio::join!(sell, abandon, train);
+    let (world, ..) = tokio::join!(sell, abandon, train, cohorts::use_every_call());
     world.federations.view().await.unwrap().block_number()
 }
 

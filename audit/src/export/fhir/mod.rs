@@ -11,7 +11,7 @@ use twinmarket_node_client::Market;
 use twinmarket_protocol::{Entry, Event, GrantId, ListingId, Timestamp};
 
 use crate::{Filter, State, records};
-use audit_event::audit_event;
+use audit_event::{Sale, audit_event};
 use consent::consent;
 use names::Names;
 
@@ -23,13 +23,11 @@ pub fn fhir_bundle(market: &Market, entries: &[Entry], now: Timestamp, filter: &
 
     let (mut grants, mut sales) = (BTreeSet::new(), Vec::new());
     for entry in entries.iter().filter(|entry| passing.contains(&entry.sequence)) {
-        match entry.event {
-            Event::Granted { grant, .. } | Event::Revoked { grant, .. } => grants.extend([grant]),
-            Event::Settled { order, by, .. } => {
-                grants.extend(state.orders.get(&order).map(|order| order.offer.grant));
-                sales.extend(audit_event(&names, &state, order, by, entry));
-            }
-            _ => {}
+        if let Event::Granted { grant, .. } | Event::Revoked { grant, .. } = entry.event {
+            grants.insert(grant);
+        } else if let Some(sale) = Sale::in_entry(&state, entry) {
+            grants.insert(sale.grant);
+            sales.extend(audit_event(&names, &state, sale, entry));
         }
     }
     let dates = Dates::of(entries);

@@ -5,13 +5,16 @@ use std::collections::BTreeSet;
 use anyhow::Result;
 use clap::Args;
 use serde_json::{Value, json};
-use twinmarket_audit::{Access, Enrolment, Request};
+use twinmarket_audit::{Access, Contribution, Enrolment, Request};
 use twinmarket_node_client::Market;
-use twinmarket_protocol::{Amount, Budget, Grant, GrantId, OrderState, Scalar};
+use twinmarket_protocol::{
+    Amount, Budget, Grant, GrantId, OrderState, Scalar, cohort::MemberState,
+};
 
 use super::index;
 use crate::{
     commands::{
+        cohort,
         consent::ANYONE,
         offer::{
             self,
@@ -46,10 +49,11 @@ impl WhoHasAccessed {
 
         let (sold, unsold): (Vec<_>, Vec<_>) =
             access.requests.iter().partition(|it| it.order.state == OrderState::Settled);
-        let (totals, names) = (Totals::of(&sold), Names::of(context));
+        let (totals, names) = (Totals::of(&sold, &access.cohorts), Names::of(context));
         let paragraphs = [
             section("Answers sold", sold.iter().map(|it| sale_in_words(it, &names))),
             section("Asked for, and not sold", unsold.iter().map(|it| ask_in_words(it, &names))),
+            section("Cohorts", access.cohorts.iter().map(|it| cohort_in_words(it, &names))),
             section("Subscriptions", access.subscriptions.iter().map(|(id, it)| {
                 let (buyer, remaining) = (names.call(it.buyer), it.remaining);
                 format!("{buyer} has prepaid {remaining} more answer(s). `twinmarket subscription end {id}` stops them.")
@@ -79,6 +83,7 @@ impl WhoHasAccessed {
             "training": access.enrolments.iter().map(describe_enrolment).collect::<Value>(),
             "subscriptions": subscriptions.collect::<Value>(),
             "attestations": attestations.collect::<Value>(),
+            "cohorts": access.cohorts.iter().map(describe_contribution).collect::<Value>(),
             "grants": access.grants.iter().map(describe_grant).collect::<Value>(),
         });
         Ok(Output::new(json, text.collect::<Vec<_>>().join("\n\n")))
@@ -94,14 +99,20 @@ struct Totals {
 }
 
 impl Totals {
-    fn of(sold: &[&Request]) -> Self {
-        let orders = || sold.iter().map(|request| &request.order);
-        let shares = orders().map(|order| order.price.split_fee_down().0.0);
+    /// A report counts from when it is sent, as it does in the twin's ledger.
+    fn of(sold: &[&Request], cohorts: &[Contribution]) -> Self {
+        let orders = sold.iter().map(|it| (it.order.buyer, it.order.offer.cost(), it.order.price));
+        let reports = cohorts.iter().map(|Contribution { cohort, state, .. }| {
+            let price = if *state == MemberState::Paid { cohort.offer.price } else { Amount::ZERO };
+            (cohort.buyer, cohort.offer.epsilon.into(), price)
+        });
+        let all: Vec<(_, Budget, _)> = orders.chain(reports).collect();
+        let shares = all.iter().map(|(.., price)| price.split_fee_down().0.0);
         Self {
-            answers: sold.len(),
-            buyers: orders().map(|order| order.buyer).collect::<BTreeSet<_>>().len(),
-            spent: orders().fold(Budget::ZERO, |spent, order| spent.plus(order.offer.cost())),
-            unprotected: orders().filter(|order| order.offer.epsilon.is_none()).count(),
+            answers: all.len(),
+            buyers: all.iter().map(|(buyer, ..)| buyer).collect::<BTreeSet<_>>().len(),
+            spent: all.iter().fold(Budget::ZERO, |spent, (_, cost, _)| spent.plus(*cost)),
+            unprotected: sold.iter().filter(|it| it.order.offer.epsilon.is_none()).count(),
             earned: Amount(shares.fold(0, u128::saturating_add)),
         }
     }
@@ -146,6 +157,22 @@ fn ask_in_words(Request { id, order, time, .. }: &Request, names: &Names) -> Str
         ),
     };
     format!("{time}  {buyer} asked for {request}. {outcome}. (Order {id})")
+}
+
+fn cohort_in_words(Contribution { id, cohort, state, .. }: &Contribution, names: &Names) -> String {
+    let (buyer, offer) = (names.call(cohort.buyer), cohort.offer);
+    let (question, purpose) = (offer.question, words::purpose(offer.purpose));
+    format!(
+        "You sent a report for the {question}, which {buyer} wants for {purpose}. It cost you ε = {}. \
+         The cohort is {}, and you are {state}. (Cohort {id})",
+        offer.epsilon, cohort.state
+    )
+}
+
+fn describe_contribution(Contribution { id, cohort, state, .. }: &Contribution) -> Value {
+    let mut json = cohort::describe(*id, cohort);
+    json["member"] = json!(state);
+    json
 }
 
 fn training_in_words(enrolment: &Enrolment, names: &Names) -> String {

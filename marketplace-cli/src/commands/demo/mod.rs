@@ -1,5 +1,6 @@
-//! `demo`: a sale and a federation, made by running the other commands in a temporary home.
+//! `demo`: a sale, a federation and a cohort, made by running the other commands in a temporary home.
 
+mod cohort;
 mod sale;
 mod sample;
 mod stage;
@@ -14,7 +15,7 @@ use serde_json::json;
 use self::{stage::Stage, training::Survey};
 use crate::{context::Context, shell::Output};
 
-/// Watch a private, proven sale, then a model trained across sites and sold, and the audit of both.
+/// Watch a private, proven sale, a model trained across sites and sold, a cohort purchase, and the audit of all.
 /// It uses a temporary home and keeps nothing
 #[derive(Args)]
 #[command(after_help = "\
@@ -50,6 +51,7 @@ impl Demo {
         let model = self.survey.train(&stage).await?;
         let risk = training::sell_band(&stage).await?;
 
+        let cohort = cohort::buy(&stage, &listing).await?;
         let audit = stage.run("auditor", "audit verify").await?;
         let (entries, rounds) = (&audit["entries"], &audit["rounds_recomputed"]);
         stage.tell(
@@ -57,7 +59,7 @@ impl Demo {
             format!("replays the {entries} entries of the market's log, verifies both proofs again,\nand recomputes the model of each of the {rounds} rounds: all is in order."),
         )?;
         let result = json!({
-            "listing": listing, "sale": sale, "refusal": refusal.name(), "model": model, "risk": risk, "audit": audit,
+            "listing": listing, "sale": sale, "refusal": refusal.name(), "model": model, "risk": risk, "cohort": cohort, "audit": audit,
         });
         Ok(Output::new(result, ""))
     }

@@ -65,14 +65,18 @@ impl Stage {
     ) -> Result<Value> {
         let words = ["twinmarket"].into_iter().chain(line.split(' ')).map(OsString::from);
         let command = Cli::try_parse_from(words.chain(more.iter().map(OsString::from)))?.command;
-        let context = Context { account: Some(role.to_owned()), ..self.context.clone() };
-        let output = command.run(&context).await?;
+        let output = command.run(&self.context_of(role)).await?;
         ensure!(output.succeeded, "`twinmarket {line}` failed: {}", output.json);
         Ok(output.json)
     }
 
     pub async fn run(&self, role: &str, line: &str) -> Result<Value> {
         self.run_with(role, line, &[] as &[&str]).await
+    }
+
+    /// For a step that no command takes.
+    pub fn context_of(&self, role: &str) -> Context {
+        Context { account: Some(role.to_owned()), ..self.context.clone() }
     }
 
     /// One pass of the owner's relayer. With no buyer to time its proofs, it need not pace them.

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use serde_json::{Value, json};
 use twinmarket_node_client::Market;
 use twinmarket_protocol::{Amount, ListingId, Order, OrderId};
-use twinmarket_relayer::{Error, Report, Step};
+use twinmarket_relayer::{Error, Membership, Report, Step};
 
 use crate::shell::Output;
 
@@ -13,6 +13,7 @@ use crate::shell::Output;
 #[derive(Default)]
 pub struct News {
     orders: Vec<Value>,
+    cohorts: Vec<Value>,
     lines: Vec<String>,
     paid: Amount,
     refreshed: Vec<ListingId>,
@@ -39,6 +40,26 @@ impl News {
             self.orders.push(json);
             self.lines.push(format!("{whose}{line}"));
         }
+        for (id, outcome) in report.cohorts {
+            let Ok(step) = outcome.map_err(|error| fail(&format!("cohort {id}: "), error)) else {
+                continue;
+            };
+            let (word, earned, words) = match step {
+                Membership::Enrolled => ("enrolled", None, "sent a report".to_owned()),
+                Membership::Paid(earned) => ("paid", Some(earned), format!("earned {earned:#}")),
+                Membership::Released => ("released", None, "ended with no pay".to_owned()),
+            };
+            let cohort = async { market.view().await?.cohort(id).await }.await.ok();
+            let asked = cohort.map(|it| {
+                format!(
+                    " {} asked for the {}, for {}.",
+                    it.buyer, it.offer.question, it.offer.purpose
+                )
+            });
+            self.cohorts
+                .push(json!({ "cohort": id, "step": word, "earned": earned, "account": name }));
+            self.lines.push(format!("{whose}Cohort {id}: {words}.{}", asked.unwrap_or_default()));
+        }
         let paid =
             report.payout.map_err(|error| fail("paying the owner: ", error)).unwrap_or_default();
         if paid > Amount::ZERO {
@@ -63,7 +84,7 @@ impl News {
     pub fn output(&self) -> Output {
         let nothing = self.is_idle() && self.failures.is_empty();
         Output::new(
-            json!({ "orders": self.orders, "paid": self.paid, "refreshed": self.refreshed, "errors": self.failures }),
+            json!({ "orders": self.orders, "cohorts": self.cohorts, "paid": self.paid, "refreshed": self.refreshed, "errors": self.failures }),
             if nothing { "Nothing to do.".to_owned() } else { self.lines.join("\n") },
         )
     }

@@ -2,7 +2,7 @@
 
 use anyhow::{Context as _, Result};
 use serde_json::{Value, json};
-use twinmarket_protocol::{Amount, ListingId, OrderState};
+use twinmarket_protocol::{Amount, ListingId, OrderState, cohort::MemberState};
 
 use super::{
     command::{rows, run, run_on},
@@ -40,6 +40,12 @@ pub async fn sales(context: &Context) -> Result<Value> {
             sold.push(orders::describe(id, order));
         } else if orders::awaits_approval(&view, order).await? {
             offers.push(orders::describe(id, order));
+        }
+    }
+    for (id, cohort) in view.cohorts().await? {
+        if view.member(id, me).await?.is_some_and(|member| member.state == MemberState::Paid) {
+            let share = cohort.offer.price.split_fee_down().0;
+            earned = earned.checked_add(share).context("The chain's prices cannot be added up.")?;
         }
     }
     Ok(json!({

@@ -1,5 +1,7 @@
 //! Following the log for one owner's listings and their open orders.
 
+mod cohorts;
+
 use std::collections::BTreeMap;
 
 use twinmarket_ledger::Charge;
@@ -8,6 +10,7 @@ use twinmarket_protocol::{
     Address, Entry, Event, GrantId, ListingId, LogHead, OrderId, Snapshot, Timestamp,
 };
 
+use self::cohorts::Cohorts;
 use crate::{Error, Holdings, charge::charge_of};
 
 /// What one of the owner's listings has on offer.
@@ -44,7 +47,8 @@ pub(crate) struct Watch {
     pub listings: BTreeMap<ListingId, Offering>,
     pub grants: BTreeMap<GrantId, ListingId>,
     pub open: BTreeMap<OrderId, OpenOrder>,
-    /// Every sale so far.
+    pub cohorts: Cohorts,
+    /// Every sale and report so far.
     pub sold: Vec<Charge>,
 }
 
@@ -57,6 +61,7 @@ impl Watch {
             listings: BTreeMap::new(),
             grants: BTreeMap::new(),
             open: BTreeMap::new(),
+            cohorts: Cohorts::default(),
             sold: Vec::new(),
         }
     }
@@ -92,7 +97,10 @@ impl Watch {
             Event::Delisted { listing, .. } => {
                 self.listings.entry(listing).and_modify(|offering| offering.delisted = true);
             }
-            Event::Granted { grant, listing, .. } if self.listings.contains_key(&listing) => {
+            Event::Granted { grant, listing, terms, .. }
+                if self.listings.contains_key(&listing) =>
+            {
+                self.cohorts.grant(grant, &terms);
                 self.grants.insert(grant, listing);
             }
             Event::Offered { order, offer, .. } => {
@@ -111,6 +119,9 @@ impl Watch {
             }
             Event::Refunded { order, .. } => {
                 self.open.remove(&order);
+            }
+            Event::Cohort { cohort, action, .. } => {
+                self.sold.extend(self.cohorts.note(self.market, self.owner, cohort, action));
             }
             _ => {}
         }

@@ -1,0 +1,82 @@
+//! The replayed state, as the rules of cohorts ask for it, and their entries in words.
+
+use alloy_primitives::keccak256;
+use twinmarket_protocol::{
+    Address, Amount, Asker, CohortId, Grant, GrantId, Listing, ListingId, Refusal,
+    cohort::{Action, Books, Cohort, Member},
+};
+
+use crate::replay::Replay;
+
+impl Books for Replay {
+    fn cohort(&self, id: CohortId) -> Option<Cohort> {
+        self.state.cohorts.get(&id).cloned()
+    }
+
+    fn put_cohort(&mut self, id: CohortId, cohort: Cohort) {
+        self.state.cohorts.insert(id, cohort);
+    }
+
+    fn member(&self, id: CohortId, owner: Address) -> Option<Member> {
+        self.state.members.get(&(id, owner)).copied()
+    }
+
+    fn put_member(&mut self, id: CohortId, owner: Address, member: Member) {
+        self.state.members.insert((id, owner), member);
+    }
+
+    fn consent(&self, id: GrantId) -> Result<(Grant, Listing), Refusal> {
+        let grant = self.state.grants.get(&id).ok_or(Refusal::UnknownGrant)?;
+        let listing = self.state.listings.get(&grant.listing).ok_or(Refusal::UnknownListing)?;
+        Ok((grant.clone(), listing.clone()))
+    }
+
+    fn put_consent(&mut self, id: GrantId, grant: Grant, listing: (ListingId, Listing)) {
+        self.state.grants.insert(id, grant);
+        self.state.listings.extend([listing]);
+    }
+
+    fn buyer(&self, address: Address, _: &Grant) -> Asker {
+        self.state.asker(address)
+    }
+
+    fn operator(&self) -> Address {
+        self.state.status.operator
+    }
+
+    /// The escrow is added up afresh from the records at the end.
+    fn take_in(&mut self, _: Amount) -> Result<(), Refusal> {
+        Ok(())
+    }
+
+    fn give_out(&mut self, account: Address, amount: Amount) -> Result<(), Refusal> {
+        self.credit(account, amount);
+        Ok(())
+    }
+
+    fn keccak(bytes: &[u8]) -> [u8; 32] {
+        keccak256(bytes).0
+    }
+}
+
+/// The kind of entry, and a sentence.
+pub(crate) fn describe(id: CohortId, by: Address, action: &Action) -> (&'static str, String) {
+    let (kind, words) = match action {
+        Action::Offer { offer, .. } => {
+            let (question, purpose, price) = (offer.question, offer.purpose, offer.price);
+            let (epsilon, least, most) = (offer.epsilon, offer.min_size, offer.max_size);
+            let terms =
+                format!("at ε = {epsilon}, for {purpose}, {price} a head for {least} to {most}");
+            ("cohort-offered", format!("{by} funds the {question} {terms}"))
+        }
+        Action::PostKey { .. } => ("cohort-key-posted", format!("aggregator {by} posts its key")),
+        Action::Enrol { grant, .. } => ("member-enrolled", format!("a report under grant {grant}")),
+        Action::PostTally { tally } => {
+            ("cohort-tallied", format!("aggregator {by} accepts {} reports", tally.count))
+        }
+        Action::Claim { owner, .. } => ("member-paid", format!("{owner} is paid")),
+        Action::Release { owner } => ("member-released", format!("{owner} leaves unpaid")),
+        Action::End => ("cohort-ended", "what is left goes back to the buyer".to_owned()),
+    };
+    (kind, format!("cohort {id}: {words}"))
+}

@@ -1,0 +1,67 @@
+//! The contract's storage, as the rules of cohorts ask for it.
+
+use twinmarket_common::host;
+use twinmarket_protocol::{
+    Address, Amount, Asker, CohortId, Event, Grant, GrantId, Listing, ListingId, Refusal,
+    cohort::{self, Action, Cohort, Member},
+};
+
+use crate::books::Books;
+
+impl Books {
+    pub fn act_in(&mut self, cohort: u64, action: Action) -> Result<(), Refusal> {
+        let (cohort, by) = (CohortId(cohort), host::caller());
+        action.apply(self, cohort, by, host::now())?;
+
+        self.log(Event::Cohort { cohort, by, action });
+        Ok(())
+    }
+}
+
+impl cohort::Books for Books {
+    fn cohort(&self, id: CohortId) -> Option<Cohort> {
+        self.cohorts.get(id)
+    }
+
+    fn put_cohort(&mut self, id: CohortId, cohort: Cohort) {
+        self.cohorts.insert(id, &cohort);
+    }
+
+    fn member(&self, id: CohortId, owner: Address) -> Option<Member> {
+        self.members.get((id, owner))
+    }
+
+    fn put_member(&mut self, id: CohortId, owner: Address, member: Member) {
+        self.members.insert((id, owner), &member);
+    }
+
+    fn consent(&self, id: GrantId) -> Result<(Grant, Listing), Refusal> {
+        let grant = self.grant(id)?;
+        self.listing(grant.listing).map(|listing| (grant, listing))
+    }
+
+    fn put_consent(&mut self, id: GrantId, grant: Grant, listing: (ListingId, Listing)) {
+        self.grants.insert(id, &grant);
+        self.listings.insert(listing.0, &listing.1);
+    }
+
+    fn buyer(&self, address: Address, grant: &Grant) -> Asker {
+        self.asker(address, grant)
+    }
+
+    fn operator(&self) -> Address {
+        self.status.operator
+    }
+
+    fn take_in(&mut self, amount: Amount) -> Result<(), Refusal> {
+        self.hold(amount)
+    }
+
+    fn give_out(&mut self, account: Address, amount: Amount) -> Result<(), Refusal> {
+        self.release(account, amount)
+    }
+
+    fn keccak(bytes: &[u8]) -> [u8; 32] {
+        host::keccak(bytes)
+    }
+}

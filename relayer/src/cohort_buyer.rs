@@ -1,0 +1,54 @@
+//! The buyer's steps in a cohort purchase.
+
+use twinmarket_federation::CohortDesk;
+use twinmarket_mailbox::SecretKey;
+use twinmarket_privacy::Estimate;
+use twinmarket_protocol::{
+    CohortId, Refusal,
+    cohort::{Action, Cohort, Offer},
+};
+
+use crate::{Buyer, Error};
+
+/// Where a cohort stands for its buyer.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct CohortPurchase {
+    /// The cohort.
+    pub cohort: Cohort,
+    /// The mean, the count or each bin's count, once both aggregators have handed their shares over.
+    pub answer: Option<Vec<Estimate>>,
+    /// Why money that the buyer is owed could not be withdrawn. It stays credited.
+    pub withdrawal_error: Option<Error>,
+}
+
+impl Buyer {
+    /// Funds a cohort for its largest size. A fresh key takes the place of the offer's `buyer_key`.
+    pub async fn offer_cohort(&self, offer: Offer) -> Result<CohortId, Error> {
+        let key = SecretKey::generate();
+        self.keep_key(&key)?;
+        let (offer, paid) =
+            (Offer { buyer_key: key.public(), ..offer }, offer.price_of(offer.max_size));
+        Ok(self.market.act_in(&self.account, CohortId(0), Action::Offer { offer, paid }).await?)
+    }
+
+    /// Ends the cohort if its time has run out, withdraws what has come back, and reads its answer.
+    pub async fn collect_cohort(&self, id: CohortId) -> Result<CohortPurchase, Error> {
+        let mut desk = CohortDesk::open(&self.market, &self.mailbox, id).await?;
+        if desk.cohort().buyer != self.account.address() {
+            return Err(Refusal::NotBuyer.into());
+        }
+        desk.end_if_overdue(&self.account).await?;
+        let (cohort, withdrawal_error) = (desk.cohort().clone(), self.withdraw().await.err());
+        let answer = match cohort.size() {
+            Some(_) => {
+                desk.answer(
+                    &self.kept_key(cohort.offer.buyer_key)?.ok_or(Error::CohortKeyMissing(id))?,
+                )
+                .await?
+            }
+            None => None,
+        };
+        Ok(CohortPurchase { cohort, answer, withdrawal_error })
+    }
+}

@@ -1,0 +1,133 @@
+//! Cohort purchases: the compiled contract, real shares, and parties that restart at every step.
+
+mod contract;
+mod lifesnaps;
+pub mod sales;
+
+use twinmarket_federation::{CohortAggregator, CohortDesk, CohortStep};
+use twinmarket_node_client::Account;
+use twinmarket_protocol::cohort::{self, Action, Cohort, State, Summary};
+use twinmarket_relayer::{CohortPurchase, Membership};
+
+use crate::support::*;
+
+const ID: CohortId = CohortId(1);
+
+/// A world whose owner has granted cohorts, with two aggregators and the offer that they will sum.
+struct Panel {
+    world: World,
+    aggregators: [Account; 2],
+    offer: cohort::Offer,
+}
+
+impl Panel {
+    /// A count of 2 to 4 people with steps in 2024, at 1 a head. Nothing is funded yet.
+    async fn planned(edit: impl FnOnce(&mut cohort::Offer, &mut Terms)) -> Self {
+        let world = World::importing(None).await;
+        let (aggregators, now) =
+            ([world.operator.clone(), world.stranger.clone()], world.now().await);
+        let window = Window::new(of("2024-01-01"), of("2024-12-31")).unwrap();
+        let mut offer = cohort::Offer {
+            question: cohort::Question {
+                summary: Summary::Count,
+                bins: 1,
+                metric: Metric::Steps,
+                window,
+            },
+            epsilon: of("2"),
+            purpose: Purpose::Research,
+            price: of("1"),
+            min_size: 2,
+            max_size: 4,
+            min_quality: 0,
+            aggregators: aggregators.each_ref().map(Account::address),
+            buyer_key: [9; 32],
+            closes: now.plus(DAY),
+            deadline: now.plus(2 * DAY),
+        };
+        let mut terms = Terms { aggregators: Some(offer.aggregators), ..terms_from(now) };
+        edit(&mut offer, &mut terms);
+        world.market.grant(&world.owner, world.list("10").await, terms).await.unwrap();
+        Self { world, aggregators, offer }
+    }
+
+    /// Funded, and taking members.
+    async fn open(edit: impl FnOnce(&mut cohort::Offer, &mut Terms)) -> Self {
+        let this = Self::planned(edit).await;
+        assert_eq!(this.world.as_buyer().offer_cohort(this.offer).await.unwrap(), ID);
+        assert_eq!([this.step(0).await, this.step(1).await], [CohortStep::PostedKey; 2]);
+        this
+    }
+
+    async fn step(&self, side: usize) -> CohortStep {
+        let (world, account) = (&self.world, self.aggregators[side].clone());
+        let vault = world.purchases.child(&format!("aggregator-{side}")).unwrap();
+        CohortAggregator::new(world.market.clone(), world.mailbox.clone(), account, vault)
+            .step(ID)
+            .await
+            .unwrap()
+    }
+
+    /// Both tally, which decides it, and each takes one more step.
+    async fn aggregate(&self) -> Vec<CohortStep> {
+        let mut steps = Vec::new();
+        for side in [0, 1, 0, 1, 0] {
+            steps.push(self.step(side).await);
+        }
+        steps
+    }
+
+    async fn desk(&self) -> CohortDesk {
+        CohortDesk::open(&self.world.market, &self.world.mailbox, ID).await.unwrap()
+    }
+
+    async fn cohort(&self) -> Cohort {
+        self.world.view().await.cohort(ID).await.unwrap()
+    }
+
+    /// Another owner enrols with this value.
+    async fn add(&self, value: Option<f64>) -> Account {
+        self.add_with(|desk, owner| desk.report(owner, value).unwrap()).await
+    }
+
+    async fn add_with(&self, report: impl FnOnce(&CohortDesk, Address) -> Vec<u8>) -> Account {
+        let desk = self.desk().await;
+        let (owner, grant) = desk.make_up_owner(&self.world.stranger).await.unwrap();
+        desk.enrol(&owner, grant, report(&desk, owner.address())).await.unwrap();
+        owner
+    }
+
+    /// One pass of the owner's relayer.
+    async fn relay(&self) -> Vec<Membership> {
+        let report = self.world.relayer_on(self.world.market.clone()).run_once().await.unwrap();
+        report.cohorts.into_iter().map(|(_, step)| step.unwrap()).collect()
+    }
+
+    async fn collect(&self) -> CohortPurchase {
+        self.world.as_buyer().collect_cohort(ID).await.unwrap()
+    }
+
+    fn blobs(&self, folder: &str) -> Vec<Vec<u8>> {
+        let place = format!("mailbox/cohorts/{}/1/{folder}", hex::encode(self.world.market.id()));
+        let dir = self.world.dir.path().join(place);
+        if dir.exists() {
+            files_in(&dir).into_iter().map(|(_, bytes)| bytes).collect()
+        } else {
+            Vec::new()
+        }
+    }
+}
+
+/// For measuring on a network, where no clock can be moved.
+pub async fn use_every_call() {
+    let panel = Panel::open(|offer, _| offer.max_size = 3).await;
+    let (_, honest, cheat) =
+        tokio::join!(panel.relay(), panel.add(None), panel.add_with(|_, _| Vec::new()));
+    panel.aggregate().await;
+    panel.relay().await;
+    for member in [honest, cheat] {
+        panel.desk().await.settle_member(&member, member.address()).await.unwrap().unwrap();
+    }
+    let second = panel.world.as_buyer().offer_cohort(panel.offer).await.unwrap();
+    panel.world.market.act_in(&panel.world.buyer, second, Action::End).await.unwrap();
+}
