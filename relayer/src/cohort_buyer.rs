@@ -26,10 +26,12 @@ impl Buyer {
     /// Funds a cohort for its largest size. A fresh key takes the place of the offer's `buyer_key`.
     pub async fn offer_cohort(&self, offer: Offer) -> Result<CohortId, Error> {
         let key = SecretKey::generate();
+        let paid = offer.price_of(offer.max_size);
+        let action = Action::Offer { offer: Offer { buyer_key: key.public(), ..offer }, paid };
+        // Bad terms are refused before anything is stored.
+        self.market.cost_in(self.account.id(), CohortId(0), &action).await?;
         self.keep_key(&key)?;
-        let (offer, paid) =
-            (Offer { buyer_key: key.public(), ..offer }, offer.price_of(offer.max_size));
-        Ok(self.market.act_in(&self.account, CohortId(0), Action::Offer { offer, paid }).await?)
+        Ok(self.market.act_in(&self.account, CohortId(0), action).await?)
     }
 
     /// Ends the cohort if its time has run out, withdraws what has come back, and reads its answer.

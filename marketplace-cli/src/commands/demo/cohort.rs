@@ -42,7 +42,7 @@ pub async fn buy(stage: &Stage, listing: &Value) -> Result<Value> {
         let report = desk.report(owner.address(), Some(OsRng.gen_range(3_000.0..13_000.0)))?;
         desk.enrol(&owner, grant, report).await?;
     }
-    aggregate(stage, &["first", "second", "first"]).await?;
+    aggregate(stage, &["first", "second", "first", "second"]).await?;
     let paid = plain(&stage.relay().await?["paid"]);
     stage.tell(
         "relayer",
