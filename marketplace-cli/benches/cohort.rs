@@ -2,7 +2,9 @@
 //!
 //! `cargo bench --bench cohort [-- SIZE…]`. docs/cohorts.md has the latest figures.
 
-use std::{env, time::Instant};
+mod cpu;
+
+use std::env;
 
 use anyhow::{Context, Result, ensure};
 use rand::{Rng, rngs::OsRng};
@@ -17,6 +19,8 @@ use twinmarket_protocol::{
 use twinmarket_relayer::{Buyer, deploy};
 use twinmarket_vault::Vault;
 
+use crate::cpu::cpu_seconds;
+
 const SIZES: [u32; 3] = [100, 1_000, 10_000];
 const DAY: u64 = 24 * 60 * 60;
 
@@ -26,7 +30,7 @@ async fn main() -> Result<()> {
         env::args().skip(1).filter(|argument| argument != "--bench").map(|size| size.parse());
     let given: Vec<u32> = given.collect::<Result<_, _>>()?;
     println!(
-        "Milliseconds a member, and the ratio to the first size: enrolling, summing, claiming"
+        "CPU milliseconds a member, and the ratio to the first size: enrolling, summing, claiming"
     );
     let mut first = None;
     for &size in if given.is_empty() { &SIZES[..] } else { &given } {
@@ -86,32 +90,30 @@ async fn run(size: u32) -> Result<[f64; 3]> {
     for aggregator in &aggregators {
         aggregator.step(id).await?;
     }
-    let each = |started: Instant| started.elapsed().as_secs_f64() * 1e3 / f64::from(size);
+    let each = |started: f64| anyhow::Ok((cpu_seconds()? - started) * 1e3 / f64::from(size));
 
-    let (desk, mut enrolling, mut members) =
-        (CohortDesk::open(&market, &mailbox, id).await?, 0.0, Vec::new());
+    let (desk, mut members) = (CohortDesk::open(&market, &mailbox, id).await?, Vec::new());
     for _ in 0..size {
-        let ((owner, grant), value) = (desk.make_up_owner(&faucet).await?, generate_twin());
-        let started = Instant::now();
-        desk.enrol(&owner, grant, desk.report(owner.address(), value)?).await?;
-        enrolling += each(started);
-        members.push((owner, value));
+        members.push((desk.make_up_owner(&faucet).await?, generate_twin()));
     }
+    let started = cpu_seconds()?;
+    for ((owner, grant), value) in &members {
+        desk.enrol(owner, *grant, desk.report(owner.address(), *value)?).await?;
+    }
+    let enrolling = each(started)?;
 
-    let started = Instant::now();
+    let started = cpu_seconds()?;
     for side in [0, 1, 0, 1, 0] {
         aggregators[side].step(id).await?;
     }
-    let summing = each(started);
+    let summing = each(started)?;
 
-    let (mut desk, started) = (CohortDesk::open(&market, &mailbox, id).await?, Instant::now());
-    for (owner, _) in &members {
-        ensure!(
-            desk.settle_member(owner, owner.address()).await? > Some(Amount::ZERO),
-            "a member was not paid"
-        );
+    let (mut desk, started) = (CohortDesk::open(&market, &mailbox, id).await?, cpu_seconds()?);
+    for ((owner, _), _) in &members {
+        let earned = desk.settle_member(owner, owner.address()).await?;
+        ensure!(earned > Some(Amount::ZERO), "a member was not paid");
     }
-    let claiming = each(started);
+    let claiming = each(started)?;
 
     let values: Vec<f64> = members.iter().filter_map(|(_, value)| *value).collect();
     let answer = buyer.collect_cohort(id).await?.answer.context("no answer")?;

@@ -4,6 +4,8 @@
 //! `TWINMARKET_PYTHON`, that prints one JSON line: the first with `prove_cpu_s`, and the second,
 //! given the counts of clients and parameters, with `round_cpu_s`.
 
+mod cpu;
+
 use std::{env, fs, process::Command};
 
 use anyhow::{Context, Result, ensure};
@@ -108,15 +110,6 @@ fn peer(script: Option<&String>, arguments: &[usize], field: &str) -> Result<Opt
     let line = str::from_utf8(&output.stdout)?.lines().last().unwrap_or_default();
     let figure = serde_json::from_str::<serde_json::Value>(line)?[field].as_f64();
     figure.map(Some).with_context(|| format!("{script} printed no {field}"))
-}
-
-/// The CPU time of all this process's threads, including those that have ended.
-fn cpu_seconds() -> Result<f64> {
-    const TICKS_A_SECOND: f64 = 100.0;
-    let figures = fs::read_to_string("/proc/self/stat")?;
-    let after_name = figures.rsplit(')').next().unwrap_or_default();
-    let user_and_system = after_name.split_whitespace().skip(11).take(2).map(str::parse::<f64>);
-    Ok(user_and_system.sum::<Result<f64, _>>()? / TICKS_A_SECOND)
 }
 
 fn mean(runs: u32, work: impl Fn() -> Result<()>) -> Result<f64> {

@@ -22,14 +22,13 @@ const BACKLOG: usize = 100;
 
 #[tokio::test(flavor = "multi_thread")]
 #[ignore = "needs the node: run `cargo xtask network-bench`"]
-async fn on_four_validators() {
+async fn each_call_and_a_sale() {
     let network = Network::start().await;
     network.subxt(0).enter();
     let last_block = use_every_call().await;
     print_costs(costs::in_blocks(&network.validators[0].url, 1, last_block).await);
     time_sales("subxt", Stage::open(network.subxt(0), network.subxt(1)).await).await;
     time_sales("alloy", Stage::open(network.alloy(0), network.alloy(1)).await).await;
-    settle_a_backlog().await;
 }
 
 /// Gives the number of the last block used.
@@ -104,9 +103,13 @@ async fn time_sales(transport: &str, mut stage: Stage) {
 }
 
 /// The proofs are made beforehand, so that the chain alone sets the pace.
-async fn settle_a_backlog() {
+#[tokio::test(flavor = "multi_thread")]
+#[ignore = "needs the node: run `cargo xtask network-bench`"]
+async fn sales_a_block() {
+    let network = Network::start().await;
+    network.subxt(0).enter();
     let world = World::new().await;
-    let orders = join_all([(); BACKLOG].map(|()| world.offered(ask("0.05")))).await;
+    let orders = join_all((0..BACKLOG).map(|_| world.offered(ask("0.05")))).await;
     world.serve().await;
     join_all(orders.iter().map(|&order| world.collect(order))).await;
     let mut calls = Vec::new();
