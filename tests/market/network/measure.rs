@@ -109,6 +109,7 @@ async fn sales_a_block() {
     let network = Network::start().await;
     network.subxt(0).enter();
     let world = World::new().await;
+    world.market.chain().transfer(&world.stranger, world.buyer.id(), of("50")).await.unwrap();
     let orders = join_all((0..BACKLOG).map(|_| world.offered(ask("0.05")))).await;
     world.serve().await;
     join_all(orders.iter().map(|&order| world.collect(order))).await;
