@@ -18,7 +18,7 @@ use crate::{cohorts, support::*};
 
 const SALES_TIMED: usize = 5;
 /// Enough to fill some blocks, and within one grant and the twin's cap.
-const BACKLOG: usize = 100;
+const BACKLOG: usize = 60;
 
 #[tokio::test(flavor = "multi_thread")]
 #[ignore = "needs the node: run `cargo xtask network-bench`"]
@@ -109,7 +109,6 @@ async fn sales_a_block() {
     let network = Network::start().await;
     network.subxt(0).enter();
     let world = World::new().await;
-    world.market.chain().transfer(&world.stranger, world.buyer.id(), of("50")).await.unwrap();
     let orders = join_all((0..BACKLOG).map(|_| world.offered(ask("0.05")))).await;
     world.serve().await;
     join_all(orders.iter().map(|&order| world.collect(order))).await;
@@ -117,8 +116,14 @@ async fn sales_a_block() {
     for order in orders {
         calls.push(world.settle_call(order, &world.statement(order).await));
     }
-    let settle = async |call| world.market.send(&world.owner, call, Amount::ZERO).await.unwrap();
-    join_all(calls.iter().map(settle)).await;
+    // A slow chain can outlast the client's watch, so the chain's own count says when all are in.
+    join_all(calls.iter().map(|call| world.market.send(&world.owner, call, Amount::ZERO))).await;
+    let all_in = async {
+        while world.listing().await.sales < BACKLOG as u32 {
+            sleep(Duration::from_secs(3)).await;
+        }
+    };
+    tokio::time::timeout(Duration::from_secs(600), all_in).await.unwrap();
 
     let mut in_block = BTreeMap::<_, u32>::new();
     for entry in world.evidence().await.entries {
@@ -126,6 +131,6 @@ async fn sales_a_block() {
             *in_block.entry(entry.time).or_default() += 1;
         }
     }
-    println!("Sales settled in each block, of {BACKLOG} sent at once: {:?}", in_block.values());
+    println!("Sales settled in each block, of {BACKLOG} sent at once: {in_block:?}");
     world.assert_sound().await;
 }
