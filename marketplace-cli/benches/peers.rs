@@ -6,7 +6,7 @@
 
 mod cpu;
 
-use std::{env, fs, process::Command};
+use std::{env, process::Command};
 
 use anyhow::{Context, Result, ensure};
 use rand::{Rng, SeedableRng, rngs::StdRng};
@@ -17,6 +17,8 @@ use twinmarket_model::{Cutoffs, Model, Shape};
 use twinmarket_node_client::Account;
 use twinmarket_proofs::{Opening, Weights, setup_model};
 use twinmarket_protocol::{Epsilon, ModelRequest, ModelStatement, Scalar, Window};
+
+use crate::cpu::cpu_seconds;
 
 /// The range of a site of 512 people, as in the NHANES run.
 const BOUND: i64 = 512 * 1_024 - 1;
