@@ -8,6 +8,10 @@ use twinmarket_protocol::{
 use crate::books::{Books, next_number};
 
 impl Books {
+    #[expect(
+        clippy::arithmetic_side_effects,
+        reason = "`share_down` refuses zero answers, and a share with the remainder is at most `paid`"
+    )]
     pub fn subscribe(
         &mut self,
         first: Offer,
