@@ -8,6 +8,7 @@ use crate::Error;
 
 /// What a buyer has bought.
 #[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub enum Answer {
     /// Noisy totals, and what they say.
     Aggregate(Totals, Estimate),

@@ -92,7 +92,15 @@ impl Backup {
 
     /// Puts its files back. The ledger, the opt-ins and the relayer's keys are joined with those present, so no
     /// spent privacy and no key is forgotten. Run again, it finishes a restore that was cut short.
-    pub async fn restore(&self, holdings: &Holdings, purchases: &Vault) -> Result<(), Error> {
+    ///
+    /// The relayer's keys go only to the account that it was taken of. In another's listings they
+    /// would show everyone that the two are one person.
+    pub async fn restore(
+        &self,
+        account: Address,
+        holdings: &Holdings,
+        purchases: &Vault,
+    ) -> Result<(), Error> {
         let _turn = holdings.take_turn().await?;
         // First, so that no snapshot is ever back before the privacy spent on it.
         if let Some((version, book)) = self.twin.0.get(Ledger::FILE) {
@@ -108,6 +116,7 @@ impl Backup {
                 // The owner may have ended one since, and it would put new days on sale.
                 schedule::FILE => {}
                 Ledger::OPT_INS_FILE => OptIns::lock(&holdings.0)?.absorb(*version, bytes)?,
+                KEYS_FILE if account != self.account => {}
                 KEYS_FILE => holdings.add_seeds(bytes)?,
                 _ => replace(&holdings.0, name, *version, bytes)?,
             }

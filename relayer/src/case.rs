@@ -48,13 +48,21 @@ impl Relayer {
         let order = view.order(id).await?;
         let listing = view.listing(order.listing).await?;
         let charge = charge_of(self.market.id(), id, &order.offer);
+        let key_sent = self.holdings.ledger().holds(&charge)?;
+        let relayer = match self.holdings.relayer_key(listing.relayer) {
+            // The listing has gone to another machine, and the contract still pays the earlier key.
+            Err(missing) if key_sent => {
+                self.holdings.relayer_key(order.settler).or(Err(missing))?
+            }
+            other => other?,
+        };
         Ok(Case {
             id,
             grant: view.grant(order.offer.grant).await?,
             buyer: view.asker(order.buyer).await?,
             now: view.clock().await?,
-            key_sent: self.holdings.ledger().holds(&charge)?,
-            relayer: self.holdings.relayer_key(listing.relayer)?,
+            key_sent,
+            relayer,
             order,
             listing,
             charge,

@@ -14,6 +14,7 @@ const ENROLMENT_MARGIN: u64 = 30;
 
 /// What the relayer did in a cohort.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Membership {
     /// Charged the ledger, sent a report and enrolled.
     Enrolled,

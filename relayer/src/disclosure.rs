@@ -61,8 +61,12 @@ impl Disclosure {
     /// Reads what [`Self::save`] wrote.
     pub fn load(path: &Path, password: &Password) -> Result<Self, Error> {
         let sealed = fs::read(path).map_err(vault::Error::io(path))?;
-        let file = password.open(LABEL, FORMAT_VERSION, &sealed, path)?;
-        let (mut rest, damaged) = (&file.bytes[..], || vault::Error::Damaged { path: path.into() });
+        let damaged = || Error::NotARequest(path.into());
+        let file = match password.open(LABEL, FORMAT_VERSION, &sealed, path) {
+            Err(vault::Error::Damaged { .. }) => return Err(damaged()),
+            other => other?,
+        };
+        let mut rest = &file.bytes[..];
         let (market, listing, metrics) = Decode::decode(&mut rest).map_err(|_| damaged())?;
         // An empty set would retract.
         let metrics = Set::from_bits(metrics).filter(|set| !set.is_empty()).ok_or_else(damaged)?;

@@ -64,6 +64,9 @@ pub enum Error {
     /// The file is something else, or is cut short or changed.
     #[error("{} is not a twinmarket backup, or is damaged. Try another copy.", .0.display())]
     NotABackup(PathBuf),
+    /// The file is something else, or is cut short or changed.
+    #[error("{} is not an attestation request, or is damaged. Ask its owner for another.", .0.display())]
+    NotARequest(PathBuf),
     /// The password does not open the backup.
     #[error(
         "Wrong password for the backup. Give the one that it was made with in --backup-password-file."

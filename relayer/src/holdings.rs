@@ -15,6 +15,7 @@ use zeroize::Zeroizing;
 use crate::{Error, error::blocking};
 
 pub(crate) const KEYS_FILE: &str = Ledger::RELAYER_KEYS_FILE;
+const SETTLEMENTS: &str = "settlements/";
 const FORMAT_VERSION: u16 = 1;
 
 /// A snapshot that is not yet published, so that its owner can see what would be.
@@ -58,13 +59,18 @@ impl Draft {
 pub struct Holdings(pub(crate) Vault);
 
 impl Holdings {
-    /// The files that outlive an erased twin, none of which holds health data. Privacy that is
-    /// spent stays spent if the same data is imported again, and the keys may still hold money.
-    pub const KEPT_BY_ERASURE: [&str; 2] = [Ledger::FILE, KEYS_FILE];
-
     /// The holdings in a twin's vault.
     pub fn new(twin_vault: Vault) -> Self {
         Self(twin_vault)
+    }
+
+    /// The files that outlive an erased twin, none of which holds health data. Privacy that is
+    /// spent stays spent if the same data is imported again, the keys may still hold money, and a
+    /// key that is out is paid for only with its proof.
+    pub fn kept_by_erasure(&self) -> Vec<String> {
+        let all = self.0.file_names().unwrap_or_default();
+        let settlements = all.into_iter().filter(|name| name.starts_with(SETTLEMENTS));
+        [Ledger::FILE, KEYS_FILE].map(String::from).into_iter().chain(settlements).collect()
     }
 
     /// The twin's privacy ledger.
@@ -127,8 +133,8 @@ impl Holdings {
         Ok(self.0.read(&declined_file(charge), FORMAT_VERSION)?.is_some())
     }
 
-    /// Every relayer key that the twin may have had. A backup can move a twin between kinds of
-    /// account, so each seed gives a key of either kind.
+    /// Every relayer key that the twin may have had. The twin does not know its account's kind, so
+    /// each seed gives a key of either.
     pub(crate) fn relayer_keys(&self) -> Result<Vec<Account>, Error> {
         let both = |seed| [Account::from_seed(seed), Account::ethereum_from_seed(seed)];
         Ok(self.seeds()?.as_chunks().0.iter().flat_map(both).collect())
@@ -181,5 +187,5 @@ fn declined_file(charge: &Charge) -> String {
 }
 
 fn settlement_file(charge: &Charge) -> String {
-    format!("settlements/{}", hex::encode(charge.id()))
+    format!("{SETTLEMENTS}{}", hex::encode(charge.id()))
 }

@@ -23,6 +23,7 @@ mod prover;
 mod quote;
 mod receipt;
 mod relayer;
+mod resend;
 mod sale;
 mod schedule;
 mod serve;

@@ -62,7 +62,7 @@ impl Owner {
     /// which would otherwise undo the choice.
     pub async fn refresh(&self, listing: ListingId, draft: &Draft) -> Result<(), Error> {
         let _turn = self.holdings.take_turn().await?;
-        self.own_listing(listing).await?;
+        self.check_owns(listing).await?;
         self.holdings.set_schedule(self.market.id(), listing, None)?;
         self.holdings.keep(draft)?;
         Ok(self.market.post_snapshot(&self.account, listing, draft.snapshot()).await?)
@@ -81,14 +81,14 @@ impl Owner {
                 .ok_or(Error::InvalidPeriod)
         };
         let days = period.map(in_days).transpose()?;
-        self.own_listing(listing).await?;
+        self.check_owns(listing).await?;
         self.holdings.set_schedule(self.market.id(), listing, days)
     }
 
     /// Lays a listing's snapshot open, for an attester to vouch for `metrics`. It must be one that
     /// the owner has endorsed, or a stolen relayer key could choose which days are shown.
     pub async fn disclose(&self, id: ListingId, metrics: Set<Metric>) -> Result<Disclosure, Error> {
-        self.own_listing(id).await?;
+        self.check_owns(id).await?;
         let snapshot = self.market.view().await?.listing(id).await?.snapshot;
         let is_endorsed =
             self.watch().await?.listings.get(&id).is_some_and(|it| it.endorsed == snapshot);
@@ -168,7 +168,8 @@ impl Owner {
         Ok(())
     }
 
-    async fn own_listing(&self, id: ListingId) -> Result<(), Error> {
+    /// Checks that a listing is this owner's, and not withdrawn.
+    pub async fn check_owns(&self, id: ListingId) -> Result<(), Error> {
         let listing = self.market.view().await?.listing(id).await?;
         match (listing.owner == self.account.address(), listing.delisted) {
             (false, _) => Err(Refusal::NotOwner.into()),

@@ -208,8 +208,12 @@ fn closest<'a>(
     now: Timestamp,
 ) -> Option<&'a (GrantId, Grant)> {
     let distance = |grant: &Grant| {
-        let consent = grant.check_consent(listing, buyer, offer, now);
-        match consent.and_then(|()| grant.check_room(listing, offer.cost())) {
+        let check = |buyer| {
+            grant.check_consent(listing, buyer, offer, now)?;
+            grant.check_room(listing, offer.cost())
+        };
+        let registering_helps = || check(Asker { is_registered: true, ..buyer }).is_ok();
+        match check(buyer) {
             Ok(()) => 0,
             Err(Refusal::BudgetExhausted) => 1,
             Err(Refusal::EpsilonAboveGrant) => 2,
@@ -218,6 +222,7 @@ fn closest<'a>(
             Err(Refusal::FeatureNotGranted) => 5,
             Err(Refusal::QueryKindNotGranted) => 7,
             Err(Refusal::GrantRevoked | Refusal::GrantExpired) => 8,
+            Err(Refusal::NotRegistered) if !registering_helps() => 8,
             Err(Refusal::WrongBuyer) => 9,
             Err(_) => 6,
         }

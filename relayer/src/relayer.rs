@@ -1,6 +1,8 @@
 //! The owner's agent: each pass takes the seller's next step on every open order.
 
 use std::{
+    collections::BTreeMap,
+    mem,
     sync::{Arc, Mutex, MutexGuard, PoisonError},
     time::{Duration, UNIX_EPOCH},
 };
@@ -16,6 +18,7 @@ use crate::{Error, Holdings, Membership, prover::Prover, watch::Watch};
 
 /// What the relayer did about an order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Step {
     /// Put the locked answer in the mailbox.
     Answered,
@@ -33,7 +36,7 @@ pub enum Warning {
     #[error("skipped {1} damaged, forged or replayed item(s) in the mailbox, for order {0}.")]
     SkippedBlobs(OrderId, usize),
     /// A batch of keys failed, and they were sent one by one.
-    #[error("a batch failed, so its orders were settled one by one. {0}")]
+    #[error("a batch failed, so its keys were sent one by one. {0}")]
     BatchFailed(Error),
     /// An order was refunded after its key had been sent.
     #[error(
@@ -56,7 +59,7 @@ pub struct Report {
     pub payout: Result<Amount, Error>,
     /// The listings that got their scheduled snapshot, or why one could not.
     pub refreshed: Result<Vec<ListingId>, Error>,
-    /// An error if the chain's finalized state is too old to send a new key on.
+    /// An error if the chain's finalized state cannot be read, or is too old to send a new key on.
     pub finality: Result<(), Error>,
 }
 
@@ -70,6 +73,8 @@ pub struct Relayer {
     pub(crate) pace: Duration,
     /// Those of the pass under way.
     warnings: Mutex<Vec<Warning>>,
+    /// The orders whose keys wait to be sent again.
+    pub(crate) unpaid: Mutex<Vec<OrderId>>,
     owner: Address,
     board: OnceCell<Board>,
 }
@@ -95,6 +100,7 @@ impl Relayer {
             prover: Arc::new(Prover::new()),
             pace: Self::DEFAULT_PACE,
             warnings: Mutex::default(),
+            unpaid: Mutex::default(),
             owner,
             board: OnceCell::new(),
         }
@@ -131,8 +137,7 @@ impl Relayer {
         if !self.watch.sold.is_empty() {
             self.holdings.ledger().raise(&self.watch.sold)?;
         }
-        let ended = std::mem::take(&mut self.watch.ended);
-        ended.iter().try_for_each(|(id, charge, is_paid)| self.forget_key(*id, charge, *is_paid))
+        Ok(())
     }
 
     /// It may need the mailbox, so it comes before each new key and never before a refund or a retry.
@@ -146,31 +151,40 @@ impl Relayer {
     pub async fn run_once(&mut self) -> Result<Report, Error> {
         let _turn = self.holdings.take_turn().await?;
         self.follow_sales().await?;
+        for (id, charge, is_paid) in mem::take(&mut self.watch.ended) {
+            self.forget_key(id, &charge, is_paid);
+        }
 
-        // Apart, so that a slow mailbox keeps no key waiting.
         let (confirmed, offered) = self.watch.open_orders();
-        let (mut orders, more) = join(self.serve_all(&confirmed), self.serve_all(&offered)).await;
+        // A ledger that cannot be read is reported as each order is served.
+        let is_sent = |id: &OrderId| {
+            self.holdings.ledger().holds(&self.watch.open[id].charge).unwrap_or(false)
+        };
+        let (sent, confirmed): (Vec<_>, Vec<_>) = confirmed.into_iter().partition(is_sent);
+        let (report, resent) = self.resend_during(sent, self.pass(&confirmed, &offered)).await;
+        let last_outcomes: BTreeMap<_, _> = report.orders.into_iter().chain(resent).collect();
+        let warnings = mem::take(&mut *locked(&self.warnings));
+        Ok(Report { orders: last_outcomes.into_iter().collect(), warnings, ..report })
+    }
+
+    /// Whatever fails in it, what it has done is reported.
+    async fn pass(&self, confirmed: &[OrderId], offered: &[OrderId]) -> Report {
+        // Apart, so that a slow mailbox keeps no proof waiting.
+        let (mut orders, more) = join(self.serve_all(confirmed), self.serve_all(offered)).await;
         orders.extend(more);
 
-        let warnings = std::mem::take(&mut *self.warnings());
-
-        let now = self.market.view().await?.clock().await?;
-        Ok(Report {
-            orders,
-            warnings,
-            cohorts: self.serve_cohorts(now).await,
-            payout: self.pay_owner().await,
-            refreshed: self.refresh_on_schedule(now).await,
-            finality: check_finality(now),
-        })
+        let now = async { self.market.view().await?.clock().await }.await;
+        let (cohorts, refreshed) = match now {
+            Ok(now) => (self.serve_cohorts(now).await, self.refresh_on_schedule(now).await),
+            Err(_) => (Vec::new(), Ok(Vec::new())),
+        };
+        let finality = now.map_err(Error::from).and_then(check_finality);
+        let payout = self.pay_owner().await;
+        Report { orders, cohorts, warnings: Vec::new(), payout, refreshed, finality }
     }
 
     pub(crate) fn warn(&self, warning: Warning) {
-        self.warnings().push(warning);
-    }
-
-    fn warnings(&self) -> MutexGuard<'_, Vec<Warning>> {
-        self.warnings.lock().unwrap_or_else(PoisonError::into_inner)
+        locked(&self.warnings).push(warning);
     }
 
     async fn pay_owner(&self) -> Result<Amount, Error> {
@@ -183,6 +197,10 @@ impl Relayer {
             _ => Ok(Amount::ZERO),
         }
     }
+}
+
+pub(crate) fn locked<T>(list: &Mutex<T>) -> MutexGuard<'_, T> {
+    list.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Checks the time of the last finalized block against this machine's clock.

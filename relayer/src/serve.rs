@@ -24,7 +24,7 @@ use crate::{
 /// How long a proven order waits for others that are still being worked on, to share their batch.
 const LONGEST_GATHERING: Duration = Duration::from_secs(30);
 
-type Outcomes = Vec<(OrderId, Result<Step, Error>)>;
+pub(crate) type Outcomes = Vec<(OrderId, Result<Step, Error>)>;
 
 /// What comes of working on one order by itself.
 enum Turn {
@@ -119,7 +119,7 @@ impl Relayer {
 
     async fn expire(&self, case: &Case) -> Result<Step, Error> {
         self.market.expire(&case.relayer, case.id).await?;
-        self.forget_key(case.id, &case.charge, false)?;
+        self.forget_key(case.id, &case.charge, false);
         pay_refund(&self.market, &case.relayer, case.order.buyer).await;
         Ok(Step::Refunded(RefundReason::Expired))
     }

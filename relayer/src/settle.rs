@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use futures::future::join_all;
-use tokio::time::{sleep, timeout};
+use futures::{StreamExt, future::join_all, stream};
+use tokio::time::{Instant, sleep, timeout_at};
 use twinmarket_ledger::Charge;
 use twinmarket_node_client::{self as client, Market};
 use twinmarket_protocol::{Amount, OrderId, OrderState, RefundReason, Refusal, Settlement};
@@ -14,12 +14,14 @@ use crate::{
     relayer::check_finality,
 };
 
-/// The waits between tries of a settlement. If all fail, the next pass tries again.
+/// The waits between tries of a settlement. If all fail, it is [sent again](crate::resend) later.
 const RETRY_DELAYS: [Duration; 3] =
     [Duration::from_millis(200), Duration::from_secs(1), Duration::from_secs(3)];
 
 /// A key waits for the checks of its whole batch, so this is how old its own can be.
 const LONGEST_CHECK: Duration = Duration::from_secs(20);
+/// So few that a slow node finishes some checks in time, and not none of a whole batch's.
+const CHECKS_AT_ONCE: usize = 8;
 
 /// An order whose proof is made.
 pub(crate) struct Proven {
@@ -44,14 +46,18 @@ impl Relayer {
     /// the point of no return.
     pub(crate) async fn commit_to(&self, batch: &[Proven]) -> Vec<Result<(), Stop>> {
         // This may wait on the mailbox, so all of it ends before any check begins.
-        let counted = join_all(batch.iter().map(|_| self.count_training())).await;
+        let is_counted = self.count_training().await.is_ok();
+        // After a failure each order tries for itself, and so has an error of its own.
+        let count = async |_| if is_counted { Ok(()) } else { self.count_training().await };
+        let counted = join_all(batch.iter().map(count)).await;
+
+        let until = Instant::now() + LONGEST_CHECK;
         let check = async |(order, counted): (&Proven, Result<(), Error>)| {
             counted?;
-            timeout(LONGEST_CHECK, self.check_again(order.case.id))
-                .await
-                .map_err(|_| Error::SlowNode)?
+            timeout_at(until, self.check_again(order.case.id)).await.map_err(|_| Error::SlowNode)?
         };
-        let checked = join_all(batch.iter().zip(counted).map(check)).await;
+        let checks = stream::iter(batch.iter().zip(counted)).map(check);
+        let checked: Vec<_> = checks.buffered(CHECKS_AT_ONCE).collect().await;
 
         let charge = |(Proven { case, settlement }, checked): (&Proven, Result<(), Stop>)| {
             checked?;
@@ -96,9 +102,11 @@ impl Relayer {
 
         let finish = async |Proven { case, settlement }: &Proven| {
             if !settled.contains(&case.id) {
-                self.send_key(case, settlement).await?;
+                self.send_key(case, settlement)
+                    .await
+                    .inspect_err(|_| self.resend_later(case.id))?;
             }
-            self.close(case)
+            Ok(self.close(case))
         };
         join_all(all.iter().map(finish)).await
     }
@@ -108,7 +116,7 @@ impl Relayer {
     pub(crate) async fn send_key_again(&self, case: &Case) -> Result<Step, Error> {
         let kept = self.holdings.settlement(case.id, &case.charge)?;
         self.send_key(case, &kept.ok_or(Error::SettlementLost(case.id))?).await?;
-        self.close(case)
+        Ok(self.close(case))
     }
 
     async fn send_key(&self, case: &Case, settlement: &Settlement) -> Result<(), Error> {
@@ -125,22 +133,18 @@ impl Relayer {
         }
     }
 
-    fn close(&self, case: &Case) -> Result<Step, Error> {
-        self.forget_key(case.id, &case.charge, true)?;
-        Ok(Step::Settled(case.order.price.split_fee_down().0))
+    fn close(&self, case: &Case) -> Step {
+        self.forget_key(case.id, &case.charge, true);
+        Step::Settled(case.order.price.split_fee_down().0)
     }
 
-    /// Drops what was kept to settle an order that has ended, however it did.
-    pub(crate) fn forget_key(
-        &self,
-        id: OrderId,
-        charge: &Charge,
-        is_paid: bool,
-    ) -> Result<(), Error> {
-        let is_lost = !is_paid && self.holdings.settlement(id, charge)?.is_some();
-        if is_lost && self.holdings.ledger().holds(charge)? {
+    /// Drops what was kept to settle an order that has ended, however it did. It cannot fail, or
+    /// one bad file would keep every other order waiting: in doubt, the owner is warned.
+    pub(crate) fn forget_key(&self, id: OrderId, charge: &Charge, is_paid: bool) {
+        let is_lost = !is_paid && !matches!(self.holdings.settlement(id, charge), Ok(None));
+        if is_lost && self.holdings.ledger().holds(charge).unwrap_or(true) {
             self.warn(Warning::KeyUnpaid(id));
         }
-        self.holdings.drop_settlement(charge)
+        self.holdings.drop_settlement(charge).ok();
     }
 }

@@ -88,25 +88,3 @@ async fn the_keys_of_a_batch_that_was_lost_are_paid_for_even_after_a_revocation(
     world.market.revoke(&world.owner, GRANT).await.unwrap();
     assert_eq!(world.serve().await, [Step::Settled(of("0.98")); 3]);
 }
-
-#[tokio::test]
-async fn the_owner_is_told_once_of_each_key_that_was_sent_and_never_paid_for() {
-    let world = World::new().await;
-    let orders = [world.confirmed(ask("1")).await, world.offered(ask("1")).await];
-    world
-        .market
-        .confirm(&world.buyer, orders[1], world.statement(orders[1]).await.confirmation)
-        .await
-        .unwrap();
-    let (tap, market) = Tap::on(&world).await;
-    tap.drop_transactions();
-    world.relayer_on(market).run_once().await.unwrap();
-
-    world.wait(DAY + 1);
-    world.market.expire(&world.buyer, orders[0]).await.unwrap();
-    for expected in [&orders[..], &[]] {
-        let warnings = world.relayer_on(world.market.clone()).run_once().await.unwrap().warnings;
-        let unpaid = |it| if let Warning::KeyUnpaid(order) = it { order } else { panic!("{it}") };
-        assert_eq!(warnings.into_iter().map(unpaid).collect::<Vec<_>>(), expected);
-    }
-}

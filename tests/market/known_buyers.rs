@@ -55,6 +55,22 @@ pub async fn a_limited_grant_sells_to_a_registered_buyer_and_to_no_other() {
 }
 
 #[tokio::test]
+async fn a_buyer_is_sent_to_the_register_only_if_that_would_help() {
+    let world = for_registered_buyers().await;
+    let mut for_counts = terms_from(world.now().await);
+    for_counts.kinds = [QueryKind::Count].into_iter().collect();
+    world.market.grant(&world.owner, LISTING, for_counts).await.unwrap();
+    let refusal = async |ask: Ask| {
+        let quote = Quote::new(&world.market, &world.mailbox, world.buyer.id(), &ask).await;
+        quote.err().unwrap().refusal()
+    };
+    assert_eq!(refusal(ask("1")).await, Some(Refusal::NotRegistered));
+    let mut underwriting = ask("1");
+    underwriting.purpose = Purpose::Underwriting;
+    assert_eq!(refusal(underwriting).await, Some(Refusal::QueryKindNotGranted));
+}
+
+#[tokio::test]
 async fn a_buyer_who_is_struck_off_can_confirm_nothing_and_is_sent_no_key() {
     let world = for_registered_buyers().await;
     set_name(&world, "Mutual").await;

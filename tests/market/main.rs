@@ -22,6 +22,7 @@ mod relayer;
 mod scenarios;
 mod schedules;
 mod secrecy;
+mod sent_keys;
 mod settlement;
 mod subscriptions;
 mod support;

@@ -72,7 +72,7 @@ async fn a_backup_does_not_bring_back_a_schedule_that_was_ended() {
             .await
             .unwrap();
     world.as_owner().schedule(LISTING, None).await.unwrap();
-    backup.restore(&world.holdings, &world.purchases).await.unwrap();
+    backup.restore(world.owner.address(), &world.holdings, &world.purchases).await.unwrap();
     world.wait(WEEK);
     assert_eq!(refreshed(&world).await, []);
 }

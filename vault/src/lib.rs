@@ -34,6 +34,7 @@ pub struct Vault {
 }
 
 /// What a sealed file holds.
+#[non_exhaustive]
 pub struct Contents {
     /// The format version that it was written with.
     pub version: u16,

@@ -32,7 +32,7 @@ impl Offering {
 
 #[derive(Clone)]
 pub(crate) struct OpenOrder {
-    charge: Charge,
+    pub charge: Charge,
     confirmed: bool,
     /// What the owner had on offer when the order was made. A stolen relayer key can post any
     /// snapshot, and must not be able to put other days on sale or change the price.

@@ -159,7 +159,7 @@ async fn rubbish_and_a_copy_of_anothers_report_earn_nothing() {
     assert_eq!(panel.collect().await.cohort.size(), Some(2));
 
     let (world, mut desk) = (&panel.world, panel.desk().await);
-    let path: cohort::Path = codec::Decode::decode(&mut &panel.blobs("paths")[0][..]).unwrap();
+    let path: cohort::Path = codec::Decode::decode(&mut &panel.blobs("paths")[0][1..]).unwrap();
     for cheat in &cheats {
         assert_eq!(desk.settle_member(cheat, cheat.address()).await.unwrap(), None);
         let claim = Action::Claim { owner: cheat.address(), path: path.clone() };

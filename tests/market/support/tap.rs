@@ -12,7 +12,7 @@ type Rewrite = Box<dyn Fn(String) -> String + Send>;
 #[derive(Default)]
 struct Line {
     heard: String,
-    cut: bool,
+    to_drop: usize,
     lag: u64,
     rewrite_storage: Option<Rewrite>,
     disown: Option<(bool, BoxFuture<'static, ()>)>,
@@ -51,7 +51,11 @@ impl Tap {
 
     /// From now on the node hears transactions and drops them.
     pub fn drop_transactions(&self) {
-        self.line.lock().unwrap().cut = true;
+        self.drop_next_transactions(usize::MAX);
+    }
+
+    pub fn drop_next_transactions(&self, count: usize) {
+        self.line.lock().unwrap().to_drop = count;
     }
 
     /// The pool takes the next transaction, which `lands` or not, and after `meanwhile` calls it invalid.
@@ -109,7 +113,8 @@ impl RpcClientT for Tap {
     ) -> RawRpcFuture<'a, RawRpcSubscription> {
         Box::pin(async move {
             self.listen(params.as_deref());
-            if self.line.lock().unwrap().cut {
+            if let left @ 1.. = &mut self.line.lock().unwrap().to_drop {
+                *left -= 1;
                 return Err(subxt_rpcs::Error::Client("the connection was lost".into()));
             }
             let disown = self.line.lock().unwrap().disown.take();
