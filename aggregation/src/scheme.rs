@@ -42,6 +42,7 @@ pub struct Scheme {
 }
 
 /// One aggregator's half of the check of one report.
+#[non_exhaustive]
 pub struct Checked {
     /// This aggregator's secret, to keep until [`Sum::add`].
     pub state: Zeroizing<Vec<u8>>,

@@ -11,6 +11,7 @@ use crate::Error;
 
 /// How much privacy training may cost each person.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, codec::Encode, codec::Decode)]
+#[non_exhaustive]
 pub enum Privacy {
     /// At most this ε over all rounds.
     Epsilon(Budget),

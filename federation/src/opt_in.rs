@@ -14,6 +14,7 @@ const FORMAT_VERSION: u16 = 1;
 
 /// Whose data a participant trains on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Encode, Decode)]
+#[non_exhaustive]
 pub enum Source {
     /// Its own twin.
     Twin,

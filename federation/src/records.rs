@@ -28,7 +28,7 @@ impl Records {
     }
 
     /// The accounts that were invited to a federation or joined it.
-    pub fn members_of(&self, id: FederationId) -> impl Iterator<Item = (Address, Member)> {
+    pub(crate) fn members_of(&self, id: FederationId) -> impl Iterator<Item = (Address, Member)> {
         let range = (id, Address::ZERO)..=(id, Address([u8::MAX; 20]));
         self.members.range(range).map(|(&(_, account), &member)| (account, member))
     }

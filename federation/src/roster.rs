@@ -43,7 +43,7 @@ pub enum Reason {
 
 impl Reason {
     /// Whether a member really sent the report for this round.
-    pub fn is_members_own(self) -> bool {
+    pub(crate) fn is_members_own(self) -> bool {
         !matches!(self, Self::Unreadable | Self::Forged | Self::NotEnrolled | Self::Replayed)
     }
 

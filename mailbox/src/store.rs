@@ -1,6 +1,6 @@
 //! Putting, getting and listing blobs, wherever they are kept.
 
-use std::path::PathBuf;
+use std::{path::PathBuf, sync::Arc};
 
 use sha3::{Digest, Keccak256};
 
@@ -21,7 +21,10 @@ pub(crate) fn flooded(place: &str) -> Error {
 
 /// A store of blobs, each in a place and named by its Keccak-256 hash.
 #[derive(Clone)]
-pub struct Mailbox(Store);
+pub struct Mailbox {
+    store: Store,
+    tell_skipped: Arc<dyn Fn(String) + Send + Sync>,
+}
 
 #[derive(Clone)]
 enum Store {
@@ -50,8 +53,8 @@ impl Mailbox {
                 Err(failed("its location is empty. Give a folder or a URL."))
             }
             "file" => Ok(Self::folder(rest)),
-            "s3" => Ok(Self(Store::Objects(s3::open(location)?))),
-            "http" | "https" => Ok(Self(Store::Server(Client::new(location)?))),
+            "s3" => Ok(Self::of(Store::Objects(s3::open(location)?))),
+            "http" | "https" => Ok(Self::of(Store::Server(Client::new(location)?))),
             _ => Err(failed(format_args!(
                 "{scheme}:// is not supported. Give http://, https://, s3://, file:// or a folder."
             ))),
@@ -61,13 +64,22 @@ impl Mailbox {
     /// The mailbox in a local folder. It is first touched when a step needs it, so a broken one
     /// blocks no refund.
     pub fn folder(dir: impl Into<PathBuf>) -> Self {
-        Self(Store::Objects(Objects::in_folder(dir.into())))
+        Self::of(Store::Objects(Objects::in_folder(dir.into())))
+    }
+
+    fn of(store: Store) -> Self {
+        Self { store, tell_skipped: Arc::new(drop) }
+    }
+
+    /// The same mailbox, where `tell` hears the path of each blob that [`Self::search`] skips.
+    pub fn telling_skipped(self, tell: impl Fn(String) + Send + Sync + 'static) -> Self {
+        Self { tell_skipped: Arc::new(tell), ..self }
     }
 
     /// Adds a blob to `place`, and gives its hash.
     pub async fn put(&self, place: &str, blob: Vec<u8>) -> Result<[u8; 32], Error> {
         let hash = Keccak256::digest(&blob).into();
-        match &self.0 {
+        match &self.store {
             Store::Objects(objects) => objects.put(place, hash, blob).await?,
             Store::Server(client) => client.put(place, hash, blob).await?,
         }
@@ -91,17 +103,35 @@ impl Mailbox {
         hash: [u8; 32],
         max_len: u64,
     ) -> Result<Option<Vec<u8>>, Error> {
-        let blob = match &self.0 {
+        let blob = match &self.store {
             Store::Objects(objects) => objects.get(place, hash, max_len).await?,
             Store::Server(client) => client.get(place, hash, max_len).await?,
         };
         Ok(blob.filter(|blob| Keccak256::digest(blob)[..] == hash))
     }
 
+    /// What `open` makes of the first of these blobs that it takes. Anyone can add to a place, so
+    /// the others are skipped as damaged, forged or replayed.
+    pub async fn search<T>(
+        &self,
+        place: &str,
+        hashes: &[[u8; 32]],
+        max_len: u64,
+        open: impl Fn(&[u8]) -> Option<T>,
+    ) -> Result<Option<T>, Error> {
+        for &hash in hashes {
+            match self.get(place, hash, max_len).await?.and_then(|blob| open(&blob)) {
+                None => (self.tell_skipped)(format!("{place}/{}", hex::encode(hash))),
+                found => return Ok(found),
+            }
+        }
+        Ok(None)
+    }
+
     /// The names in `place`. More than `most` is an error, so that a flood of one place cannot hold
     /// up the work on others.
     pub async fn names(&self, place: &str, most: usize) -> Result<Names, Error> {
-        let mut names = match &self.0 {
+        let mut names = match &self.store {
             Store::Objects(objects) => objects.names(place, most).await?,
             Store::Server(client) => client.names(place, most).await?,
         };

@@ -19,7 +19,7 @@ impl EthereumKey {
     }
 
     /// The key with this secret, unless it is zero or past the curve's order.
-    pub fn from_secret(secret: &[u8; 32]) -> Option<Self> {
+    pub(crate) fn from_secret(secret: &[u8; 32]) -> Option<Self> {
         Keypair::from_secret_key(*secret).ok().map(Self)
     }
 

@@ -14,6 +14,7 @@ use crate::{
 
 /// The two halves of a sale.
 #[derive(Clone, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Answer {
     /// What the buyer gets first.
     pub locked: LockedAnswer,

@@ -9,7 +9,7 @@ use rusqlite::ErrorCode;
 #[non_exhaustive]
 pub enum Error {
     /// The folder holds no chain.
-    #[error("There is no chain in {}. Run `twinmarket init` first.", .0.display())]
+    #[error("There is no chain in {}. Run `twinmarket init` first, or name another with --chain.", .0.display())]
     Missing(PathBuf),
     /// The chain is in a format that this version does not know.
     #[error("The chain in {} was written by a newer twinmarket. Upgrade to open it.", .0.display())]

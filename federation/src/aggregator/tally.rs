@@ -43,7 +43,7 @@ impl Tallied {
 impl Desk<'_> {
     /// `None` until the other aggregator's checks have come.
     pub(super) async fn tally(&self, collected: &Collected) -> Result<Option<Tallied>, Error> {
-        let Some(theirs) = self.peer_checks().await? else { return Ok(None) };
+        let Some(theirs) = self.peer_checks(&collected.message).await? else { return Ok(None) };
         let mut roster = Roster { rejected: collected.rejected.clone(), ..Roster::default() };
         let mut sum = self.settings.scheme().sum(report::side(self.index));
         for (&sender, ours) in &collected.candidates {
@@ -73,24 +73,21 @@ impl Desk<'_> {
         Ok(Some(Tallied { roster, share }))
     }
 
-    async fn peer_checks(&self) -> Result<Option<Checks>, Error> {
+    async fn peer_checks(&self, own: &[u8]) -> Result<Option<Checks>, Error> {
         let (round, mailbox) = (self.round, &self.board.mailbox);
         let (peer, place) = (round.aggregators()?[1 - self.index], round.place(Folder::Checks));
         let entry = self.settings.scheme().verifier_len() + ENTRY_OVERHEAD;
         let longest = round.round.members as usize * entry + SecretKey::OVERHEAD + Signed::OVERHEAD;
-        let open = |blob: Vec<u8>| {
-            let signed = Signed::read(&blob)?;
+        let open = |blob: &[u8]| {
+            let signed = Signed::read(blob)?;
             let receipt = signed.receipt();
             let is_peers =
                 receipt.sender() == peer && receipt.is_valid(Kind::Checks, &round.context);
             let plain = is_peers.then(|| self.key.open(&round.context, &signed.body))??;
             Checks::decode_all(&mut &plain[..]).ok()
         };
-        for name in mailbox.names(&place, MOST_BLOBS).await?.hashes {
-            if let Some(checks) = mailbox.get(&place, name, longest as u64).await?.and_then(open) {
-                return Ok(Some(checks));
-            }
-        }
-        Ok(None)
+        let mut names = mailbox.names(&place, MOST_BLOBS).await?.hashes;
+        names.retain(|name| *name != keccak256(own).0);
+        Ok(mailbox.search(&place, &names, longest as u64, open).await?)
     }
 }

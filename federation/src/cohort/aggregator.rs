@@ -13,7 +13,7 @@ use twinmarket_protocol::{
 use twinmarket_vault::Vault;
 use zeroize::Zeroizing;
 
-use super::{Accepted, CohortDesk, Contents, MOST_BLOBS, keccak, tree_of};
+use super::{Accepted, CohortDesk, Contents, MOST_BLOBS, blob_of, keccak, tree_of, value_of};
 use crate::{
     Error,
     report::{self, Checker},
@@ -127,7 +127,7 @@ impl Job<'_> {
         desk.mailbox.ensure(&desk.place("checks"), &message).await?;
         let (accepted, share): Summed = match self.stored("sum")? {
             Some(stored) => stored,
-            None => match self.peers_verifiers(&key).await? {
+            None => match self.peers_verifiers(&key, &message).await? {
                 Some(verifiers) => self.sum(&candidates, &verifiers)?,
                 None => return Ok(CohortStep::WaitingForPeer),
             },
@@ -141,11 +141,11 @@ impl Job<'_> {
 
     /// Puts all that a tally names in the mailbox, but for the share.
     async fn publish(&self, accepted: &Accepted, share: &[u8]) -> Result<Tally, Error> {
-        let (desk, tree, list) = (&self.desk, tree_of(accepted), accepted.encode());
+        let (desk, tree, list) = (&self.desk, tree_of(accepted), blob_of(accepted));
         for (index, &(owner, _)) in (0..).zip(accepted) {
-            desk.mailbox.ensure(&desk.path_place(owner), &tree.path(index).encode()).await?;
+            desk.mailbox.ensure(&desk.path_place(owner), &blob_of(&tree.path(index))).await?;
         }
-        let contents = Contents { list: keccak(&list), share: keccak(share) }.encode();
+        let contents = blob_of(&Contents { list: keccak(&list), share: keccak(share) });
         for blob in [&list, &contents] {
             desk.mailbox.ensure(&desk.place("lists"), blob).await?;
         }
@@ -161,8 +161,9 @@ impl Job<'_> {
         let (place, mut candidates) = (desk.place("reports"), Candidates::new());
         for (owner, hash) in self.members().await? {
             let blob = desk.mailbox.get(&place, hash, report::longest(&desk.scheme)).await?;
+            let shares: Option<Vec<u8>> = blob.as_deref().and_then(value_of);
             if let Some(checked) =
-                blob.and_then(|blob| checker.check_shares(&blob, &desk.binding(owner)))
+                shares.and_then(|shares| checker.check_shares(&shares, &desk.binding(owner)))
             {
                 candidates.insert(owner, (hash, checked.state.to_vec(), checked.verifier));
             }
@@ -198,22 +199,28 @@ impl Job<'_> {
         Ok(members)
     }
 
-    async fn peers_verifiers(&self, key: &SecretKey) -> Result<Option<Verifiers>, Error> {
+    async fn peers_verifiers(
+        &self,
+        key: &SecretKey,
+        own: &[u8],
+    ) -> Result<Option<Verifiers>, Error> {
         let (desk, place) = (&self.desk, self.desk.place("checks"));
         let peer = desk.cohort.offer.aggregators[1 - self.side];
         let longest =
             (desk.scheme.verifier_len() as u64 + 32) * u64::from(desk.cohort.enrolled) + 1_024;
-        for hash in desk.mailbox.names(&place, MOST_BLOBS).await?.hashes {
-            let blob = desk.mailbox.get(&place, hash, longest).await?;
-            let Some(signed) = blob.as_deref().and_then(Signed::read) else { continue };
+        let open = |blob: &[u8]| {
+            let signed = Signed::read(blob)?;
             let receipt = signed.receipt();
-            if receipt.sender() == peer && receipt.is_valid(Kind::CohortChecks, &desk.context) {
-                // Checks that cannot be read accept nothing, and the cohort is refunded.
-                let plain = key.open(&desk.context, &signed.body).unwrap_or_default();
-                return Ok(Some(Verifiers::decode_all(&mut &plain[..]).unwrap_or_default()));
-            }
-        }
-        Ok(None)
+            let is_peers =
+                receipt.sender() == peer && receipt.is_valid(Kind::CohortChecks, &desk.context);
+            // Checks that cannot be read accept nothing, and the cohort is refunded.
+            let plain =
+                is_peers.then(|| key.open(&desk.context, &signed.body).unwrap_or_default())?;
+            Some(Verifiers::decode_all(&mut &plain[..]).unwrap_or_default())
+        };
+        let mut names = desk.mailbox.names(&place, MOST_BLOBS).await?.hashes;
+        names.retain(|name| *name != keccak(own));
+        Ok(desk.mailbox.search(&place, &names, longest, open).await?)
     }
 
     fn sum(&self, candidates: &Candidates, peers: &Verifiers) -> Result<Summed, Error> {
@@ -228,7 +235,7 @@ impl Job<'_> {
         }
         // A buyer whose key is unusable is told nothing, and still pays.
         let share = seal(&offer.buyer_key, &desk.context, &sum.release(desk.mechanism.sigma())?);
-        let summed = (accepted, share.unwrap_or_default());
+        let summed = (accepted, blob_of(&share.unwrap_or_default()));
         self.store("sum", &summed).map(|()| summed)
     }
 

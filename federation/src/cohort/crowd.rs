@@ -10,6 +10,7 @@ use crate::Error;
 impl CohortDesk {
     /// A new owner, funded by `funder`, who is their own relayer, with a listing and a grant that
     /// suit this cohort and nothing else. They have no twin, so the caller makes their value up.
+    #[doc(hidden)]
     pub async fn make_up_owner(&self, funder: &Account) -> Result<(Account, GrantId), Error> {
         let (market, offer) = (&self.market, self.cohort.offer);
         let owner = funder.kin_from_seed(&OsRng.r#gen());

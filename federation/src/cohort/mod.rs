@@ -20,6 +20,8 @@ use zeroize::Zeroizing;
 pub use self::aggregator::{CohortAggregator, CohortStep};
 use crate::{Error, report};
 
+/// The first byte of each blob that is not signed.
+const BLOB_VERSION: u8 = 1;
 /// Far more than a path or a share takes.
 const LONGEST_NOTE: u64 = 4 << 10;
 /// How many blobs to look through in a place that should hold one or two.
@@ -79,7 +81,7 @@ impl CohortDesk {
     /// The report of `owner`'s value. It is as long, and as good, with no value.
     pub fn report(&self, owner: Address, value: Option<f64>) -> Result<Vec<u8>, Error> {
         let values = Zeroizing::new(self.mechanism.encode(value));
-        report::shares(&self.scheme, self.cohort.keys, &self.binding(owner), &values)
+        Ok(blob_of(&report::shares(&self.scheme, self.cohort.keys, &self.binding(owner), &values)?))
     }
 
     /// Sends a report, and then enrols with it. The caller has checked consent and charged the ledger.
@@ -126,13 +128,12 @@ impl CohortDesk {
             |path: &Path| path.root(leaf(owner, report), first.count, keccak) == Some(first.root);
         let place = self.path_place(owner);
         let hashes = self.mailbox.names(&place, MOST_BLOBS).await.map(|names| names.hashes);
-        for &hash in hashes.iter().flatten() {
-            if let Some(path) = self.fetch(&place, hash, LONGEST_NOTE).await?.filter(holds) {
-                return Ok(Some(path));
+        if let Ok(hashes) = hashes {
+            let open = |blob: &[u8]| value_of(blob).filter(holds);
+            let path = self.mailbox.search(&place, &hashes, LONGEST_NOTE, open).await?;
+            if path.is_some() || hashes.is_empty() {
+                return Ok(path);
             }
-        }
-        if hashes.is_ok_and(|hashes| hashes.is_empty()) {
-            return Ok(None);
         }
         // Anyone can flood that place, and a buyer would gain by it. The list is fetched by its hash.
         for tally in [first, second] {
@@ -158,8 +159,7 @@ impl CohortDesk {
         hash: [u8; 32],
         longest: u64,
     ) -> Result<Option<T>, Error> {
-        let blob = self.mailbox.get(place, hash, longest).await?;
-        Ok(blob.and_then(|blob| T::decode_all(&mut &blob[..]).ok()))
+        Ok(self.mailbox.get(place, hash, longest).await?.as_deref().and_then(value_of))
     }
 
     /// Ends it if its time has run out, and says whether it did. Anyone may.
@@ -185,9 +185,11 @@ impl CohortDesk {
             let Some(Contents { share, .. }) = self.contents(*tally).await? else {
                 return Ok(None);
             };
-            let sealed = self.mailbox.get(&self.place("shares"), share, LONGEST_NOTE).await?;
-            let Some(sealed) = sealed else { return Ok(None) };
-            shares.push(key.open(&self.context, &sealed).ok_or(Error::BadCohortShare(aggregator))?);
+            let blob = self.mailbox.get(&self.place("shares"), share, LONGEST_NOTE).await?;
+            let Some(blob) = blob else { return Ok(None) };
+            let share =
+                value_of::<Vec<u8>>(&blob).and_then(|sealed| key.open(&self.context, &sealed));
+            shares.push(share.ok_or(Error::BadCohortShare(aggregator))?);
         }
         let [first, second] = &shares[..] else { return Ok(None) };
         Ok(Some(self.mechanism.estimate(&self.scheme.combine([first, second], size)?, size)))
@@ -215,6 +217,14 @@ impl CohortDesk {
 /// The offer is part of it because a chain restored from a backup reuses numbers.
 fn context_of(market: [u8; 32], id: CohortId, offer: &Offer) -> [u8; 32] {
     keccak(&(b"twinmarket cohort", market, id, offer).encode())
+}
+
+fn blob_of(value: &impl Encode) -> Vec<u8> {
+    (BLOB_VERSION, value).encode()
+}
+
+fn value_of<T: DecodeAll>(blob: &[u8]) -> Option<T> {
+    T::decode_all(&mut blob.strip_prefix(&[BLOB_VERSION])?).ok()
 }
 
 fn tree_of(accepted: &Accepted) -> Tree {
