@@ -157,37 +157,32 @@ mod tests {
         }
     }
 
-    /// A line for each command, and for each of its own arguments.
+    /// A line for each command, for each of its own arguments, and for each fact about one.
     fn flags(command: &clap::Command, path: &str) -> Vec<String> {
         let describe = |argument: &clap::Arg| {
             let name = match (argument.get_long(), argument.get_index()) {
-                (Some(long), _) => format!("--{long}"),
-                (None, index) => format!("argument {}", index.unwrap_or_default()),
+                (Some(long), _) => format!("{path} --{long}"),
+                (None, index) => format!("{path} argument {}", index.unwrap_or_default()),
             };
-            let takes_value = argument.get_action().takes_values();
-            let (values, defaults) =
-                (argument.get_possible_values(), argument.get_default_values());
-            let facts = (argument.get_short().map(|short| format!("-{short}")).into_iter())
-                .chain(argument.is_required_set().then(|| "required".into()))
-                .chain(argument.get_env().map(|name| format!("${}", name.display())))
-                .chain(takes_value.then(|| "VALUE".into()))
-                .chain(
-                    values.iter().filter(|_| takes_value).map(|it| format!("={}", it.get_name())),
-                )
-                .chain(
-                    defaults
-                        .iter()
-                        .filter(|_| takes_value)
-                        .map(|it| format!("default {}", it.display())),
-                );
-            [path.to_owned(), name].into_iter().chain(facts).collect::<Vec<_>>().join(" ")
+            let mut lines = vec![name.clone()];
+            if argument.get_action().takes_values() {
+                lines = vec![format!("{name} VALUE")];
+                let (values, defaults) =
+                    (argument.get_possible_values(), argument.get_default_values());
+                lines.extend(values.iter().map(|it| format!("{name} ={}", it.get_name())));
+                lines.extend(defaults.iter().map(|it| format!("{name} default {}", it.display())));
+            }
+            lines.extend(argument.get_short().map(|short| format!("{name} -{short}")));
+            lines.extend(argument.get_env().map(|it| format!("{name} ${}", it.display())));
+            lines.extend(argument.is_required_set().then(|| format!("{name} required")));
+            lines
         };
         let is_own = |argument: &&clap::Arg| {
             (!argument.is_global_set() || path == "twinmarket") && argument.get_id() != "help"
         };
         let below = command.get_subcommands().filter(|it| it.get_name() != "help");
         let below = below.flat_map(|it| flags(it, &format!("{path} {}", it.get_name())));
-        let own = command.get_arguments().filter(is_own).map(describe);
+        let own = command.get_arguments().filter(is_own).flat_map(describe);
         [path.to_owned()].into_iter().chain(own).chain(below).collect()
     }
 
@@ -195,15 +190,12 @@ mod tests {
     fn the_flags_are_those_of_the_snapshot() {
         let mut cli = Cli::command();
         cli.build();
-        let flags = flags(&cli, "twinmarket");
-        let snapshot = std::fs::read_to_string("flags.txt").unwrap();
-        let snapshot: Vec<_> = snapshot.lines().filter(|it| !it.starts_with('#')).collect();
-        for line in &snapshot {
-            assert!(flags.iter().any(|it| it == line), "users' scripts may rely on `{line}`");
+        let flags = flags(&cli, "twinmarket").join("\n") + "\n";
+        if std::env::var_os("UPDATE_FLAGS").is_some() {
+            std::fs::write("flags.txt", &flags).unwrap();
         }
-        let new: Vec<_> =
-            flags.iter().map(String::as_str).filter(|it| !snapshot.contains(it)).collect();
-        assert!(new.is_empty(), "add these to flags.txt:\n{}", new.join("\n"));
+        let snapshot = std::fs::read_to_string("flags.txt").unwrap();
+        assert!(flags == snapshot, "flags.txt is out of date: run this with UPDATE_FLAGS=1");
     }
 
     #[test]

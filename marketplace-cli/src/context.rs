@@ -1,20 +1,25 @@
 //! What the global options lead to: the account, its files, and the market.
 
-use std::{cell::RefCell, collections::BTreeMap, rc::Rc};
+use std::{
+    cell::RefCell,
+    collections::{BTreeMap, BTreeSet},
+    rc::Rc,
+    sync::Mutex,
+};
 
 use anyhow::{Context as _, Result, anyhow, bail};
 use twinmarket_embedded::EmbeddedChain;
 use twinmarket_federation::Board;
 use twinmarket_mailbox::Mailbox;
-use twinmarket_node_client::{self as client, Account, AccountId, Chain, Market, Wallet};
-use twinmarket_protocol::{Address, Amount};
-use twinmarket_relayer::{Buyer, Holdings, Owner};
+use twinmarket_node_client::{self as client, AccountId, Chain, Market, Wallet};
+use twinmarket_protocol::Address;
+use twinmarket_relayer::{Buyer, Holdings, Owner, Relayer};
 use twinmarket_twin::{Timeline, Twin};
 use twinmarket_vault::Vault;
 
 use crate::{
     cli::Globals,
-    home::{ChainFolder, Home, Location},
+    home::{Home, Location},
     secrets::PasswordSource,
     shell::Shell,
 };
@@ -61,7 +66,10 @@ impl Context {
         }
         match &keystore.list()?[..] {
             [only] => Ok(only.clone()),
-            [] => bail!("There is no account yet. Make one with `twinmarket wallet new NAME`."),
+            [] => bail!(
+                "There is no account yet. Make one with `twinmarket wallet new NAME`, or bring one \
+                 back with `twinmarket wallet import NAME`."
+            ),
             several => {
                 let names: Vec<&str> = several.iter().map(|(name, _)| name.as_str()).collect();
                 bail!(
@@ -129,7 +137,7 @@ impl Context {
     /// An account's name in this home, or its SS58 form.
     pub fn account_named(&self, text: &str) -> Result<AccountId> {
         AccountId::from_ss58(text).or_else(|| self.home.keystore().id(text).ok()).ok_or_else(|| {
-            anyhow!("{text:?} is neither an address nor an account's name. See `twinmarket wallet list`.")
+            anyhow!("{text:?} is neither an address nor an account's name in this home. Give its 0x address, or see `twinmarket wallet list`.")
         })
     }
 
@@ -158,12 +166,21 @@ impl Context {
     }
 
     pub fn mailbox(&self) -> Result<Mailbox> {
-        match self.location()? {
-            Location::Folder(folder) => Ok(folder.mailbox()),
+        let mailbox = match self.location()? {
+            Location::Folder(folder) => folder.mailbox(),
             Location::Network(_) => {
-                Ok(Mailbox::at(&self.home.deployment()?.context(NO_DEPLOYMENT)?.mailbox)?)
+                Mailbox::at(&self.home.deployment()?.context(NO_DEPLOYMENT)?.mailbox)?
             }
-        }
+        };
+        // A party that waits comes across the same blob again and again.
+        let (shell, told) = (self.shell, Mutex::new(BTreeSet::new()));
+        Ok(mailbox.telling_skipped(move |path| {
+            if told.lock().is_ok_and(|mut told| told.insert(path.clone())) {
+                shell.warn(format_args!(
+                    "skipped {path} in the mailbox, as damaged, forged or replayed."
+                ));
+            }
+        }))
     }
 
     pub async fn connect(&self) -> Result<Chain> {
@@ -193,41 +210,20 @@ impl Context {
     pub async fn market(&self) -> Result<Market> {
         let missing = match self.location()? {
             Location::Folder(_) => {
-                "No market is deployed on this chain. Run `twinmarket init` first."
+                "No market is deployed on this chain. Run `twinmarket init` first, or name another chain with --chain."
             }
             Location::Network(_) => NO_DEPLOYMENT,
         };
         self.market_on(&self.connect().await?).await?.context(missing)
     }
 
+    /// Raises a twin's ledger to what the chain shows of `owner`, in case it came from an old backup.
+    pub async fn count_what_is_spent(&self, twin_vault: &Vault, owner: Address) -> Result<()> {
+        let (market, holdings) = (self.market().await?, Holdings::new(twin_vault.clone()));
+        Ok(Relayer::new(market, self.mailbox()?, holdings, owner).catch_up().await?)
+    }
+
     pub async fn board(&self) -> Result<Board> {
         Ok(Board::of(&self.market().await?, &self.mailbox()?).await?)
-    }
-}
-
-/// An embedded chain with the account that hands out its play money.
-pub struct Faucet {
-    pub chain: Chain,
-    pub account: Account,
-}
-
-impl Faucet {
-    /// 1,000 tokens to spend, and the 0.001 that the chain keeps back in every account.
-    const GIFT: Amount = Amount(1_000_001 * (Amount::TOKEN.0 / 1_000));
-
-    /// Starts the chain if there is none.
-    pub async fn open(context: &Context, folder: &ChainFolder) -> Result<Self> {
-        context.home.create()?;
-        let embedded = EmbeddedChain::open_or_create(&folder.0)?;
-        let account = Account::from_seed(&embedded.faucet_seed()?);
-        Ok(Self { chain: Chain::connect(embedded).await?, account })
-    }
-
-    /// Funds an account that the chain has never seen.
-    pub async fn welcome(&self, id: AccountId) -> Result<()> {
-        if !self.chain.is_known(id).await? {
-            self.chain.transfer(&self.account, id, Self::GIFT).await?;
-        }
-        Ok(())
     }
 }

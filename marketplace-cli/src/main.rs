@@ -3,6 +3,7 @@
 mod cli;
 mod commands;
 mod context;
+mod faucet;
 mod home;
 mod parse;
 mod secrets;

@@ -154,7 +154,9 @@ impl Shell {
     }
 
     pub fn confirm_replacing(&self, path: &Path) -> Result<()> {
-        if path.exists() {
+        if path.is_dir() {
+            bail!("{} is a folder. Name a file.", path.display())
+        } else if path.exists() {
             self.confirm(&format!("This replaces {}.", path.display()))
         } else {
             Ok(())

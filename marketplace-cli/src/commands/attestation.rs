@@ -124,7 +124,9 @@ impl Give {
             Disclosure::load(&self.request, &self.password.source().existing(SUBJECT)?)?;
         let scratch = tempfile::tempdir()?;
         let twin = Twin::new(Vault::ephemeral(scratch.path()));
-        context.shell.say(self.records.into_twin(context, &twin)?.text);
+        let report = self.records.into_twin(context, &twin)?.text;
+        // Its last line counts the days added to a twin, and none is kept.
+        context.shell.say(report.rsplit_once('\n').unwrap_or_default().0);
 
         disclosure.attest(market, &attester, &twin.timeline()?).await?;
         let (listing, metrics) = (disclosure.listing(), disclosure.metrics());

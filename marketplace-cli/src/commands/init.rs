@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context as _, Result};
+use anyhow::{Context as _, Result, ensure};
 use clap::Args;
 use serde_json::json;
 use twinmarket_mailbox::Mailbox;
@@ -11,7 +11,8 @@ use twinmarket_protocol::Status;
 use twinmarket_relayer::Deployment;
 
 use crate::{
-    context::{Context, Faucet, NO_DEPLOYMENT},
+    context::{Context, NO_DEPLOYMENT},
+    faucet::Faucet,
     home::{Location, read_deployment},
     shell::Output,
 };
@@ -64,23 +65,28 @@ impl Init {
             folder.record_market(market.address())?;
             market
         };
+        let Status { operator: actual, federation, .. } = market.view().await?.status().await?;
+        ensure!(
+            operator.is_none_or(|wanted| wanted.account.address() == actual),
+            "This chain has a market already, whose operator is {actual}. For one of your own, name a \
+             new folder with --chain."
+        );
         context.home.remember(&folder)?;
 
         let (address, home, chain) =
             (market.address(), context.home.0.display(), folder.0.display());
-        let Status { operator, federation, .. } = market.view().await?.status().await?;
         let verb = if existing.is_some() { "Using" } else { "Deployed" };
         Ok(Output::new(
             json!({
                 "market": address,
                 "federation": federation,
-                "operator": operator,
+                "operator": actual,
                 "deployed": existing.is_none(),
                 "home": home.to_string(),
                 "chain": chain.to_string(),
             }),
             format!(
-                "{verb} the contracts on the chain in {chain}.\n  market      {address}\n  federation  {federation}\nHome: {home}"
+                "{verb} the contracts on the chain in {chain}.\n  market      {address}\n  federation  {federation}\n  operator    {actual}\nHome: {home}"
             ),
         ))
     }

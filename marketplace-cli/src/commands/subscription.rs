@@ -58,6 +58,7 @@ as many days as the first, up to the last day of the newest snapshot.
 
 Example:
   twinmarket subscription start 1 --mean steps --epsilon 0.2 --purpose research --answers 12 --every 30d")]
+#[command(mut_arg("attester", |flag| flag.hide(true)))]
 pub struct Start {
     #[command(flatten)]
     ask: AskArgs,
@@ -72,21 +73,27 @@ pub struct Start {
 impl Command {
     pub async fn run(self, context: &Context) -> Result<Output> {
         let market = context.market().await?;
-        let id = match self {
+        match self {
             Self::Start(start) => {
                 let Start { ask, answers, every } = *start;
                 let (buyer, quote) = (context.buyer(&market)?, ask.quote(context, &market).await?);
                 let period = u32::try_from(every.as_secs()).unwrap_or(u32::MAX);
-                buyer.subscribe(quote, answers, period, ask.max_price).await?
+                let deadline = quote.offer.deadline;
+                let id = buyer.subscribe(quote, answers, period, ask.max_price).await?;
+                let mut output = show(id, &market.view().await?.subscription(id).await?);
+                output.text += &format!(
+                    "\nThe first order lapses at {deadline}. Run `twinmarket subscription collect {id}` \
+                     every few minutes from now on."
+                );
+                Ok(output)
             }
             Self::Collect { subscription } => {
                 let progress = context.buyer(&market)?.follow(subscription).await?;
-                return Ok(report(context, subscription, progress));
+                Ok(report(context, subscription, progress))
             }
-            Self::End { subscription } => return end(context, &market, subscription).await,
-            Self::List => return list(context, &market).await,
-        };
-        Ok(show(id, &market.view().await?.subscription(id).await?))
+            Self::End { subscription } => end(context, &market, subscription).await,
+            Self::List => list(context, &market).await,
+        }
     }
 }
 

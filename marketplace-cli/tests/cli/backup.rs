@@ -53,6 +53,22 @@ fn both_sides_of_an_open_order_go_on_from_backups_on_a_new_machine() {
 }
 
 #[test]
+fn in_another_account_a_twin_keeps_its_spent_privacy_and_shares_no_public_key() {
+    let home = Home::with_listing();
+    home.json("twin backup owner.backup --account owner");
+    confirm(&home, 1);
+    home.json(RELAY);
+
+    home.json("wallet new other");
+    let restore = "twin restore owner.backup --account other";
+    home.assert_fails(restore, 1, &["another account", "wallet import", "--yes"]);
+    home.json(&format!("{restore} --yes"));
+    assert_eq!(home.json("twin budget --account other")["epsilon_spent"], 1.0);
+    let listing = home.json("listing create --price 1 --budget 5 --account other");
+    assert_ne!(listing["relayer"], home.json("listing show 1")["relayer"]);
+}
+
+#[test]
 fn a_backup_that_does_not_open_changes_nothing() {
     let home = Home::empty();
     home.json("wallet new owner");
@@ -69,6 +85,7 @@ fn a_backup_that_does_not_open_changes_nothing() {
     );
     home.assert_fails("twin restore other", 1, &["not a twinmarket backup"]);
     home.assert_fails("twin restore nowhere", 1, &["nowhere"]);
+    home.assert_fails("twin backup home --yes", 1, &["is a folder"]);
     home.assert_fails("twin backup own.backup", 1, &["replaces", "--yes"]);
 }
 

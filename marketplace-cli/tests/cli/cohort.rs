@@ -1,9 +1,11 @@
 //! `cohort`.
 
+use std::fs;
+
 use serde_json::json;
 
 use crate::{
-    home::{Home, tokens},
+    home::{Home, files, succeeded, tokens},
     sale::{assert_says, pick},
 };
 
@@ -45,13 +47,25 @@ fn two_owners_enrol_by_themselves_and_the_buyer_reads_a_histogram() {
         |name| home.json(&format!("cohort aggregate 1 --once --account {name}"))["state"].clone();
     assert_eq!(["first", "second"].map(aggregate), ["open"; 2]);
     assert_eq!(home.json("relayer run --once --all")["cohorts"][1]["step"], "enrolled");
-    assert_eq!(
-        ["first", "second", "first", "second"].map(aggregate),
-        ["open", "open", "agreed", "agreed"]
-    );
+    home.assert_fails("cohort cancel 1 --account buyer", 1, &["open, with 2 enrolled"]);
 
+    let warns_of_junk = |place: &str, line: &str| {
+        let mut blobs = files(&home.0.path().join("home/chain/mailbox/cohorts")).into_keys();
+        let genuine = blobs.find(|path| path.to_str().unwrap().contains(place)).unwrap();
+        // The least name, so that it comes before the genuine blob.
+        fs::write(genuine.with_file_name("00".repeat(32)), "junk").unwrap();
+        let output = home.command(line).output().unwrap();
+        let said = String::from_utf8(output.stderr.clone()).unwrap();
+        assert_eq!(said.matches("warning: skipped cohorts/").count(), 1, "{said}");
+        succeeded(output)
+    };
+    assert_eq!(aggregate("first"), "open");
+    warns_of_junk("/checks/", "cohort aggregate 1 --once --account second");
+    assert_eq!(["first", "second"].map(aggregate), ["agreed"; 2]);
+
+    let owner = home.json("listing show 1")["owner"].as_str().unwrap()[2..].to_lowercase();
     assert_says(
-        &home.text("relayer run --once --account owner"),
+        &warns_of_junk(&format!("/paths/{owner}/"), "relayer run --once --account owner"),
         &["earned 1.47", "histogram of steps"],
     );
     assert_eq!(home.json("cohort claim 1 --account other")["earned"], "1.47");

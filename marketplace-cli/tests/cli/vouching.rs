@@ -46,6 +46,13 @@ fn a_grant_for_registered_buyers_opens_with_a_name_which_its_owner_is_shown() {
 }
 
 #[test]
+fn a_market_keeps_the_operator_that_it_was_made_with() {
+    let home = Home::with_listing();
+    let operator = home.json("init")["operator"].as_str().unwrap().to_owned();
+    home.assert_fails("init --operator owner", 1, &[&operator, "--chain"]);
+}
+
+#[test]
 fn a_clinic_vouches_only_for_what_agrees_with_its_own_records() {
     let home = Home::with_listing();
     let clinic = home.json("wallet new clinic")["address"].clone();
@@ -72,7 +79,7 @@ fn a_clinic_vouches_only_for_what_agrees_with_its_own_records() {
     home.assert_fails(
         &give.replace("--request request", "--request export.xml"),
         1,
-        &["export.xml"],
+        &["export.xml is not an attestation request"],
     );
     let accounts = || files(&home.0.path().join("home/accounts"));
     let before = accounts();

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use clap::Args;
 use serde_json::{Value, json};
 use twinmarket_audit::{Access, Contribution, Enrolment, Request};
@@ -40,8 +40,13 @@ pub struct WhoHasAccessed {
 
 impl WhoHasAccessed {
     pub async fn run(self, context: &Context, market: &Market) -> Result<Output> {
-        let owner =
-            self.owner.map_or_else(|| context.address(), |who| context.address_named(&who))?;
+        let owner = match self.owner {
+            Some(who) => context.address_named(&who)?,
+            None if context.home.keystore().list()?.is_empty() => {
+                bail!("This home has no account. Say whose data with --owner ADDRESS.")
+            }
+            None => context.address()?,
+        };
         let contract = market.federations().await?;
         let sales = index::read(context, async |it| it.market_log(market).await).await?;
         let training = index::read(context, async |it| it.training_log(&contract).await).await?;

@@ -4,7 +4,7 @@ mod offer;
 
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use clap::Subcommand;
 use serde_json::{Value, json};
 use tokio::time::sleep;
@@ -40,12 +40,12 @@ pub enum Command {
     /// Show a cohort's escrow, fees and expected error. No money moves
     #[command(after_help = "\
 Example:
-  twinmarket cohort quote --mean steps --from 2025-01-01 --to 2025-06-30 --price 1 --min-size 500 --max-size 2000 --purpose actuarial --aggregators first,second")]
+  twinmarket cohort quote --mean steps --from 2025-01-01 --to 2025-06-30 --price 0.25 --min-size 500 --max-size 2000 --purpose actuarial --aggregators first,second")]
     Quote(Box<Terms>),
     /// Fund a question about many people. Relayers whose grants allow it enrol by themselves
     #[command(after_help = "\
 Example:
-  twinmarket cohort offer --histogram sleep_minutes --bins 8 --from 2025-01-01 --to 2025-06-30 --price 1 --min-size 500 --max-size 2000 --purpose research --aggregators first,second")]
+  twinmarket cohort offer --histogram sleep_minutes --bins 8 --from 2025-01-01 --to 2025-06-30 --price 0.25 --min-size 500 --max-size 2000 --purpose research --aggregators first,second")]
     Offer(Box<Terms>),
     /// As its buyer, read a cohort's answer, and take back what was not used
     #[command(after_help = "Example:\n  twinmarket cohort collect 1")]
@@ -89,7 +89,18 @@ impl Command {
                 return Ok(show(id, &market.view().await?.cohort(id).await?));
             }
             Self::Cancel { cohort } => {
-                market.act_in(&context.wallet()?.account, cohort, Action::End).await?
+                let (buyer, view) = (context.wallet()?.account, market.view().await?);
+                let (record, now) = (view.cohort(cohort).await?, view.clock().await?);
+                if let Err(refusal) = record.ending(buyer.address(), now) {
+                    bail!(
+                        "Cohort {cohort} is {}, with {} enrolled. Only its buyer can cancel it, while it \
+                         is open and nobody has joined. [{}]",
+                        record.state,
+                        record.enrolled,
+                        refusal.name()
+                    );
+                }
+                market.act_in(&buyer, cohort, Action::End).await?
             }
             Self::Collect { cohort } => cohort,
         };

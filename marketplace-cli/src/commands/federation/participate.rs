@@ -6,8 +6,6 @@ use serde_json::json;
 use twinmarket_federation::{OptIn, OptIns, Participant, Privacy, Source, delta_exponent};
 use twinmarket_node_client::Wallet;
 use twinmarket_protocol::{FederationId, federation::Action};
-use twinmarket_relayer::{Holdings, Relayer};
-use twinmarket_vault::Vault;
 
 use super::{create, data::DataArgs, work::Work};
 use crate::{
@@ -59,7 +57,7 @@ impl Join {
                 plan.features
             ))?;
         }
-        count_what_is_spent(context, &vault).await?;
+        context.count_what_is_spent(&vault, account.address()).await?;
         let opt_in = OptIn { aggregators, budget: self.epsilon, delta_exponent, source };
         Participant::new(board, account, vault, id).join(opt_in).await?;
 
@@ -109,18 +107,10 @@ impl Train {
         let vault = vault.child(TWIN)?;
         let (source, people) =
             self.data.read(context, &vault, &board.settings(id, &plan).await?)?;
-        count_what_is_spent(context, &vault).await?;
+        context.count_what_is_spent(&vault, account.address()).await?;
         let participant = Participant::new(board, account, vault, id).training_on(source, people);
         self.work.run(context, participant).await
     }
-}
-
-/// Raises the ledger to the account's sales too, in case it came back from an old backup.
-async fn count_what_is_spent(context: &Context, twin_vault: &Vault) -> Result<()> {
-    let (mailbox, holdings) = (context.mailbox()?, Holdings::new(twin_vault.clone()));
-    Ok(Relayer::new(context.market().await?, mailbox, holdings, context.address()?)
-        .catch_up()
-        .await?)
 }
 
 pub async fn leave(context: &Context, id: FederationId) -> Result<Output> {

@@ -16,7 +16,8 @@ use super::{
 };
 use crate::{
     commands::{init::Init, model::Registry},
-    context::{Context, Faucet},
+    context::Context,
+    faucet::Faucet,
     home::Location,
     parse,
     shell::{Output, plain},

@@ -127,6 +127,7 @@ impl Command {
             }
             Self::Refresh { listing, snapshot } => {
                 let (owner, twin, _) = context.owner(&market)?;
+                owner.check_owns(listing).await?;
                 match snapshot.review(context, &twin)? {
                     Review::Preview(output) => return Ok(output),
                     Review::Publish(draft) => owner.refresh(listing, &draft).await?,

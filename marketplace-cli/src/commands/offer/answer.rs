@@ -31,5 +31,6 @@ pub fn describe_answer(answer: Answer, order: &Order) -> (Value, String) {
                 format!("a risk score of {score:.2}, from 0 to 1. {CAUTION}"),
             )
         }
+        _ => (Value::Null, "one that this version cannot show".to_owned()),
     }
 }

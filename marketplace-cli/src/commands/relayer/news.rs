@@ -50,6 +50,7 @@ impl News {
                 Membership::Enrolled => ("enrolled", None, "sent a report".to_owned()),
                 Membership::Paid(earned) => ("paid", Some(earned), format!("earned {earned:#}")),
                 Membership::Released => ("released", None, "ended with no pay".to_owned()),
+                _ => ("served", None, "took a step".to_owned()),
             };
             let cohort = async { market.view().await?.cohort(id).await }.await.ok();
             let asked = cohort.map(|it| {
@@ -106,6 +107,7 @@ fn describe(id: OrderId, step: Step, order: Option<&Order>) -> (Value, String) {
             json!({ "order": id, "step": "answered" }),
             format!("Order {id}: sent the locked answer, for the buyer to confirm."),
         ),
+        _ => (json!({ "order": id, "step": "served" }), format!("Order {id}: took a step.")),
     };
     if let Some(Order { buyer, offer, .. }) = order {
         (json["buyer"], json["query"]) = (json!(buyer), json!(offer.query.to_string()));

@@ -75,16 +75,25 @@ impl Restore {
     pub async fn run(self, context: &Context) -> Result<Output> {
         let (vault, password) = self.place.unlock(context)?;
         let backup = Backup::load(&self.place.file, &password)?;
-        let twin_vault = make_room(context, &vault)?;
-        let (twin, holdings) = (Twin::new(twin_vault.clone()), Holdings::new(twin_vault));
-        if backup.account() != context.address()? {
-            let owner = backup.account();
-            context.shell.warn(format_args!(
-                "the backup's listings and orders stay with its own account, {owner}."
-            ));
+        let (account, taken_of) = (context.address()?, backup.account());
+        if account != taken_of {
+            context.shell.confirm(&format!(
+                "The backup is of another account, {taken_of}, which keeps its listings, orders and \
+                 relayer keys. `twinmarket wallet import` brings that one back."
+            ))?;
         }
-        backup.restore(&holdings, &vault.child(PURCHASES)?).await?;
-        if holdings.has_listed()? {
+        let twin_vault = make_room(context, &vault)?;
+        let (twin, holdings) = (Twin::new(twin_vault.clone()), Holdings::new(twin_vault.clone()));
+        backup.restore(account, &holdings, &vault.child(PURCHASES)?).await?;
+        if account != taken_of {
+            // This account's relayer will never look for them.
+            if let Err(cause) = context.count_what_is_spent(&twin_vault, taken_of).await {
+                context.shell.warn(format_args!(
+                    "the privacy ledger lacks what that account sold after the backup. Restore \
+                     again when its chain can be used. {cause}"
+                ));
+            }
+        } else if holdings.has_listed()? {
             context.shell.say(
                 "The relayer's next pass adds any later sales on the chain to the privacy ledger.",
             );

@@ -25,7 +25,10 @@ pub async fn erase(context: &Context) -> Result<Output> {
     }
     // Whatever goes wrong on the chain, the data is still erased.
     let left = leave_market(context, &wallet).await;
-    wallet.vault.erase_child(TWIN, &Holdings::KEPT_BY_ERASURE)?;
+    let kept = wallet.vault.child(TWIN).map(|twin| Holdings::new(twin).kept_by_erasure());
+    wallet
+        .vault
+        .erase_child(TWIN, &kept.iter().flatten().map(String::as_str).collect::<Vec<_>>())?;
 
     let erased =
         "Erased the twin, its key and its snapshots. Backups and exports are yours to delete.";
@@ -59,6 +62,7 @@ async fn leave_market(context: &Context, wallet: &Wallet) -> Result<(usize, usiz
     let board = Board::of(&market, &mailbox).await?;
     let report =
         Relayer::new(market, mailbox, holdings, wallet.account.address()).run_once().await?;
+    report.warnings.iter().for_each(|warning| context.shell.warn(warning));
     report.orders.into_iter().try_for_each(|(_, outcome)| outcome.map(drop))?;
     owner.reclaim_float().await?;
 

@@ -9,7 +9,8 @@ use twinmarket_node_client::{AccountId, EthereumKey, Phrase, Secret};
 
 use crate::{
     commands::consent::ANYONE,
-    context::{Context, Faucet, PURCHASES, TWIN},
+    context::{Context, PURCHASES, TWIN},
+    faucet::Faucet,
     home::Location,
     secrets::{self, PasswordSource, read_phrase},
     shell::Output,
@@ -134,7 +135,15 @@ async fn add(context: &Context, name: &str, secret: Secret<'_>) -> Result<Output
     keystore.check_free(name)?;
     let password = context.password.fresh(name)?;
     let faucet = match context.location()? {
-        Location::Folder(folder) => Some(Faucet::open(context, &folder).await?),
+        Location::Folder(folder) => {
+            // The folder may be mistyped, and is about to be made.
+            if context.chain.is_some() && folder.market()?.is_none() {
+                context
+                    .shell
+                    .say(format_args!("There is no market in {} yet.", folder.0.display()));
+            }
+            Some(Faucet::open(context, &folder).await?)
+        }
         Location::Network(_) => context.home.create().map(|()| None)?,
     };
 
