@@ -1,12 +1,14 @@
 //! What each release stored and promised, which is kept in `releases/VERSION`.
 
 use std::{
-    collections::BTreeMap,
+    collections::{BTreeMap, BTreeSet},
     fs,
     path::{Path, PathBuf},
+    time::Duration,
 };
 
 use serde_json::{Value, json};
+use twinmarket_embedded::EmbeddedChain;
 
 use crate::{
     home::{Home, files, survey},
@@ -45,6 +47,11 @@ fn copy(from: &Path, to: &Path) {
     }
 }
 
+fn wait_days(home: &Home, days: u64) {
+    let chain = EmbeddedChain::open(&home.0.path().join("home/chain")).unwrap();
+    chain.advance_clock(Duration::from_secs(days * 86_400)).unwrap();
+}
+
 /// Whether `now` is `then`, with at most some more fields.
 fn holds(now: &Value, then: &Value) -> bool {
     match (now, then) {
@@ -63,6 +70,8 @@ fn its_home_opens_whole_and_can_be_used() {
     for release in releases() {
         let home = Home::empty();
         copy(&release.join("files"), home.0.path());
+        // Past every deadline, so that the day on which this runs changes nothing.
+        wait_days(&home, 1_000);
         for (line, then) in read::<BTreeMap<String, Value>>(release.join("printed.json")) {
             let now = home.json(&line);
             assert!(
@@ -72,6 +81,13 @@ fn its_home_opens_whole_and_can_be_used() {
             );
         }
 
+        for line in [
+            "wallet transfer owner 1 --account keyed",
+            "cohort aggregate 1 --once --account first",
+            "attestation give steps.csv --request request --request-password-file password --account other",
+        ] {
+            home.json(line);
+        }
         let days = home.json("twin days --account owner");
         home.json("twin log --mood 5 --date 2025-04-04 --account owner");
         home.json("twin restore twin.backup --yes --account owner");
@@ -80,7 +96,7 @@ fn its_home_opens_whole_and_can_be_used() {
         let order =
             home.json("offer make 1 --sum phq9 --purpose research --account buyer")["order"]
                 .clone();
-        home.json("relayer run --once --account owner");
+        assert_eq!(home.json("relayer run --once --account owner")["refreshed"], json!([2]));
         assert_eq!(
             home.json(&format!("offer collect {order} --account buyer"))["state"],
             "confirmed"
@@ -97,6 +113,24 @@ fn its_contracts_interfaces_are_only_added_to() {
             for item in read::<Vec<Value>>(release.join(name)) {
                 assert!(now.contains(&item), "{name} has lost or changed {item}");
             }
+        }
+    }
+}
+
+#[test]
+fn its_commands_lose_no_flag_and_require_no_new_one() {
+    let lines = |path: PathBuf| -> BTreeSet<String> {
+        fs::read_to_string(path).unwrap().lines().map(String::from).collect()
+    };
+    let now = lines(checkout().join("marketplace-cli/flags.txt"));
+    for release in releases() {
+        let then = lines(release.join("flags.txt"));
+        for lost in then.difference(&now) {
+            assert!(lost.ends_with(" required"), "users' scripts may rely on `{lost}`");
+        }
+        for new in now.difference(&then).filter(|line| line.ends_with(" required")) {
+            let command = new.split(" --").next().unwrap().split(" argument ").next().unwrap();
+            assert!(!then.contains(command), "`{new}` breaks a released command");
         }
     }
 }
@@ -129,6 +163,7 @@ fn record_this_release() {
     }
     sell(&home, "--mean steps --epsilon 0.5");
     sell(&home, "--model 1 --detail band --epsilon 1");
+    use_the_other_formats(&home);
     home.json("offer receipt 1 --out receipt.json --account buyer");
     home.json("twin backup twin.backup --account owner");
 
@@ -144,6 +179,7 @@ fn record_this_release() {
         "twin budget --account owner",
         "offer collect 1 --account buyer",
         "offer collect 2 --account buyer",
+        "cohort collect 1 --account buyer",
         "model show 1",
         "audit log",
         "audit verify",
@@ -151,11 +187,60 @@ fn record_this_release() {
     ];
     let printed: BTreeMap<_, _> = printed.map(|line| (line, home.json(line))).into();
     fs::write(release.join("printed.json"), format!("{:#}\n", json!(printed))).unwrap();
-    for input in ["survey.csv", "condition.json", "export.xml"] {
+    for input in ["survey.csv", "condition.json", "export.xml", "study.toml", "key.json"] {
         fs::remove_file(home.0.path().join(input)).unwrap();
     }
     copy(home.0.path(), &release.join("files"));
     for name in INTERFACES {
         fs::copy(checkout().join("protocol/abi").join(name), release.join(name)).unwrap();
     }
+    fs::copy(checkout().join("marketplace-cli/flags.txt"), release.join("flags.txt")).unwrap();
+}
+
+/// Leaves a key from a keystore file, a cohort, an opt-in, a declined order, a schedule and a request.
+fn use_the_other_formats(home: &Home) {
+    home.write("study.toml", "features = ['steps']\npeople = 600\nlargest_site = 300\n");
+    home.write("steps.csv", "date,steps\n2025-04-01,4000\n2025-04-03,12000\n");
+    home.write("password", "between the two");
+    let pair = "--aggregators first,second";
+    let grant = format!("--to anyone --metrics steps --purpose research {pair}");
+    let aggregate = |name| format!("cohort aggregate 1 --once --account {name}");
+    let (first, second, relay) =
+        (&aggregate("first"), &aggregate("second"), "relayer run --once --all");
+    for line in [
+        "wallet new keyed --ethereum --home elsewhere",
+        "wallet export --out key.json --home elsewhere",
+        "wallet import keyed --keystore key.json",
+        "wallet new first",
+        "wallet new second",
+        "listing create --price 1 --budget 1 --account owner",
+        "listing schedule 2 --every 1d --account owner",
+        "twin import export.xml --account other",
+        "listing create --price 1 --budget 5 --account other",
+        &format!("consent grant 1 {grant} --account owner"),
+        &format!("consent grant 3 {grant} --account other"),
+        &format!(
+            "cohort offer --count steps --from 2025-04-01 --to 2025-04-03 --price 1.5 --min-size 2 \
+             --max-size 2 --purpose research {pair} --account buyer"
+        ),
+        first,
+        second,
+        relay,
+        first,
+        second,
+        first,
+        second,
+        relay,
+        &format!("federation create study.toml {pair} --invite owner --account buyer"),
+        &format!("federation join 2 {pair} --epsilon 2 --account owner"),
+        "offer make 1 --sum steps --purpose research --account buyer",
+        "offer decline 3 --account owner",
+        "attestation request 1 --metrics steps --out request --request-password-file password --yes --account owner",
+    ] {
+        home.json(line);
+    }
+    fs::remove_dir_all(home.0.path().join("elsewhere")).unwrap();
+    // Past the cohort's time for claims, after which its state no longer changes.
+    wait_days(home, 100);
+    assert_eq!(home.json(relay)["refreshed"], json!([2]));
 }
