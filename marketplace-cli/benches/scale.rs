@@ -20,6 +20,8 @@ use crate::shared::{
 };
 
 const FACTOR: u32 = 10;
+/// The host's speed varies, and linear work has little margin under a factor of ten.
+const RUNS: usize = 5;
 const RELAY: &str = "relayer run --once --pace 0s";
 
 type Runs = Vec<(&'static str, Run)>;
@@ -70,7 +72,7 @@ async fn compare(
 
 /// Each of these changes nothing, and so can be run several times.
 fn reading(dir: &Path, lines: &[&'static str]) -> Result<Runs> {
-    lines.iter().map(|&line| Ok((line, median(3, || twinmarket(dir, line))?))).collect()
+    lines.iter().map(|&line| Ok((line, median(RUNS, || twinmarket(dir, line))?))).collect()
 }
 
 async fn days(dir: &Path, days: u32) -> Result<Runs> {
@@ -86,9 +88,14 @@ async fn listings(dir: &Path, count: u32) -> Result<Runs> {
     for number in 0..count {
         list_and_grant(&market, &rich, number).await?;
     }
-    let mut runs = vec![("making the index", twinmarket(dir, "listing list --limit 1")?)];
+    let make_index = || {
+        let run = twinmarket(dir, "listing list --limit 1")?;
+        fs::remove_dir_all(dir.join("home/index"))?;
+        Ok(run)
+    };
+    let mut runs = vec![("making the index", median(RUNS, make_index)?)];
     runs.extend(reading(dir, &["listing list", "audit log", "audit verify"])?);
-    runs.push(("a relayer's start", median(3, || twinmarket(dir, RELAY))?));
+    runs.push(("a relayer's start", median(RUNS, || twinmarket(dir, RELAY))?));
     Ok(runs)
 }
 
