@@ -16,7 +16,7 @@ use sp_core::H256;
 use sp_runtime::traits::{BlakeTwo256, Hash};
 use twinmarket_runtime::Header;
 
-use crate::Error;
+use crate::{Error, recent::RecentNodes};
 
 const FILE_NAME: &str = "chain.sqlite";
 const FORMAT_VERSION: u32 = 1;
@@ -35,9 +35,16 @@ pub(crate) struct NewBlock {
     pub nodes: Vec<Vec<u8>>,
 }
 
-pub(crate) struct Database(Connection);
+pub(crate) struct Database {
+    connection: Connection,
+    recent: RecentNodes,
+}
 
 impl Database {
+    fn on(connection: Connection) -> Self {
+        Self { connection, recent: RecentNodes::default() }
+    }
+
     pub fn open(dir: &Path) -> Result<Self, Error> {
         let path = dir.join(FILE_NAME);
         if !path.try_exists()? {
@@ -48,7 +55,7 @@ impl Database {
         // A block that has been reported final must survive a power cut.
         connection.pragma_update(None, "synchronous", "FULL")?;
         match connection.pragma_query_value(None, "user_version", |row| row.get(0))? {
-            FORMAT_VERSION => Ok(Self(connection)),
+            FORMAT_VERSION => Ok(Self::on(connection)),
             0 => Err(Error::Damaged("it holds no chain".into())),
             _ => Err(Error::TooNew(dir.to_owned())),
         }
@@ -65,15 +72,15 @@ impl Database {
             // Built aside and then renamed, so that a chain that exists is always whole.
             let staging = tempfile::tempdir_in(dir)?;
             let staged = staging.path().join(FILE_NAME);
-            let mut database = Self(Connection::open(&staged)?);
+            let mut database = Self::on(Connection::open(&staged)?);
             let mut seed = [0; 32];
             OsRng.fill_bytes(&mut seed);
-            database.0.execute_batch(SCHEMA)?;
-            database.0.execute("INSERT INTO chain VALUES (?, 0)", [seed])?;
+            database.connection.execute_batch(SCHEMA)?;
+            database.connection.execute("INSERT INTO chain VALUES (?, 0)", [seed])?;
             database.append(|database| genesis(database, &seed))?;
-            database.0.pragma_update(None, "user_version", FORMAT_VERSION)?;
-            database.0.pragma_update(None, "journal_mode", "WAL")?;
-            database.0.close().map_err(|(_, error)| error)?;
+            database.connection.pragma_update(None, "user_version", FORMAT_VERSION)?;
+            database.connection.pragma_update(None, "journal_mode", "WAL")?;
+            database.connection.close().map_err(|(_, error)| error)?;
             fs::rename(staged, dir.join(FILE_NAME))?;
         }
         Self::open(dir)
@@ -84,24 +91,25 @@ impl Database {
         &mut self,
         build: impl FnOnce(&mut Self) -> Result<NewBlock, Error>,
     ) -> Result<H256, Error> {
-        self.0.execute_batch("BEGIN IMMEDIATE")?;
+        self.connection.execute_batch("BEGIN IMMEDIATE")?;
         let stored = build(self).and_then(|block| self.commit(block));
-        if !self.0.is_autocommit() {
-            self.0.execute_batch("ROLLBACK")?;
+        if !self.connection.is_autocommit() {
+            self.connection.execute_batch("ROLLBACK")?;
         }
         stored
     }
 
     fn commit(&self, NewBlock { header, extrinsics, nodes }: NewBlock) -> Result<H256, Error> {
         for node in nodes {
-            let mut insert = self.0.prepare_cached("INSERT OR IGNORE INTO nodes VALUES (?, ?)")?;
+            let mut insert =
+                self.connection.prepare_cached("INSERT OR IGNORE INTO nodes VALUES (?, ?)")?;
             insert.execute((BlakeTwo256::hash(&node).0, node))?;
         }
-        self.0.execute(
+        self.connection.execute(
             "INSERT INTO blocks VALUES (?, ?, ?, ?)",
             (header.number, header.hash().0, header.encode(), extrinsics.encode()),
         )?;
-        self.0.execute_batch("COMMIT")?;
+        self.connection.execute_batch("COMMIT")?;
         Ok(header.hash())
     }
 
@@ -123,26 +131,30 @@ impl Database {
     }
 
     /// The trie asks only for nodes that it has stored, so a missing one is damage too.
-    pub fn node(&self, hash: H256) -> Result<Vec<u8>, Error> {
+    pub fn node(&mut self, hash: H256) -> Result<Vec<u8>, Error> {
+        if let Some(node) = self.recent.get(hash) {
+            return Ok(node);
+        }
         self.bytes("SELECT data FROM nodes WHERE hash = ?", [hash.0])?
             .filter(|data| BlakeTwo256::hash(data) == hash)
+            .inspect(|data| self.recent.keep(hash, data.clone()))
             .ok_or_else(|| Error::Damaged("a part of the state is missing or changed".into()))
     }
 
     pub fn faucet_seed(&self) -> Result<[u8; 32], Error> {
-        Ok(self.0.query_row("SELECT faucet_seed FROM chain", [], |row| row.get(0))?)
+        Ok(self.connection.query_row("SELECT faucet_seed FROM chain", [], |row| row.get(0))?)
     }
 
     /// This machine's time plus however far the chain's clock has been moved, in milliseconds.
     pub fn clock_ms(&self) -> Result<u64, Error> {
         let offset: i64 =
-            self.0.query_row("SELECT clock_offset_ms FROM chain", [], |row| row.get(0))?;
+            self.connection.query_row("SELECT clock_offset_ms FROM chain", [], |row| row.get(0))?;
         let now = milliseconds(SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default());
         Ok(now.saturating_add(offset).try_into().unwrap_or_default())
     }
 
     pub fn advance_clock(&self, by: Duration) -> Result<(), Error> {
-        self.0.execute(
+        self.connection.execute(
             "UPDATE chain SET clock_offset_ms = clock_offset_ms + ?",
             [milliseconds(by)],
         )?;
@@ -150,7 +162,7 @@ impl Database {
     }
 
     fn bytes(&self, query: &str, params: impl Params) -> Result<Option<Vec<u8>>, Error> {
-        Ok(self.0.prepare_cached(query)?.query_row(params, |row| row.get(0)).optional()?)
+        Ok(self.connection.prepare_cached(query)?.query_row(params, |row| row.get(0)).optional()?)
     }
 
     fn decoded<T: Decode>(&self, query: &str, params: impl Params) -> Result<Option<T>, Error> {

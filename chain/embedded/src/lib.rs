@@ -7,6 +7,7 @@
 mod author;
 mod database;
 mod error;
+mod recent;
 mod rpc;
 mod state;
 
