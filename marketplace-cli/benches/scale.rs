@@ -20,18 +20,37 @@ use crate::shared::{
 };
 
 const FACTOR: u32 = 10;
-/// The host's speed varies, and linear work has little margin under a factor of ten.
-const RUNS: usize = 5;
+const ROUNDS: usize = 5;
 const RELAY: &str = "relayer run --once --pace 0s";
 
+/// What filling a home took, in commands that cannot be run twice.
 type Runs = Vec<(&'static str, Run)>;
+/// A command that can be run again, once the path in the home that it makes is removed.
+type Repeated = (&'static str, Option<&'static str>);
+
+const ON_DAYS: &[Repeated] = &[
+    ("twin import export.xml", Some("accounts/owner/twin/health")),
+    ("twin log --mood 10 --date 2025-12-31", None),
+    ("twin days", None),
+    ("twin show", None),
+    ("twin export --format fhir", None),
+];
+const ON_LISTINGS: &[Repeated] = &[
+    ("listing list --limit 1", Some("index")),
+    ("listing list", None),
+    ("audit log", None),
+    ("audit verify", None),
+    (RELAY, None),
+];
+const ON_SALES: &[Repeated] =
+    &[("offer list", None), ("audit access", None), ("audit verify", None)];
 
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> Result<()> {
     let worst = [
-        compare("days", 366, days).await?,
-        compare("listings, of two log entries each", 400, listings).await?,
-        compare("sales", 10, sales).await?,
+        compare("days", 366, days, ON_DAYS).await?,
+        compare("listings, of two log entries each", 400, listings, ON_LISTINGS).await?,
+        compare("sales", 10, sales, ON_SALES).await?,
     ];
     ensure!(
         worst.iter().all(|growth| *growth <= FACTOR.into()),
@@ -44,25 +63,29 @@ async fn main() -> Result<()> {
 async fn compare(
     what: &str,
     usual: u32,
-    work: impl AsyncFn(&Path, u32) -> Result<Runs>,
+    fill: impl AsyncFn(&Path, u32) -> Result<Runs>,
+    repeated: &[Repeated],
 ) -> Result<f64> {
-    let mut results = Vec::new();
-    for size in [usual, FACTOR * usual] {
-        let dir = tempfile::tempdir()?;
-        twinmarket(dir.path(), "init")?;
-        twinmarket(dir.path(), "wallet new owner")?;
-        results.push(work(dir.path(), size).await?);
+    let dirs = [tempfile::tempdir()?, tempfile::tempdir()?];
+    let [small, large] = [dirs[0].path(), dirs[1].path()];
+    for dir in [small, large] {
+        twinmarket(dir, "init")?;
+        twinmarket(dir, "wallet new owner")?;
     }
+    let once = fill(small, usual).await?.into_iter().zip(fill(large, FACTOR * usual).await?);
+    let mut rows: Vec<_> = once.map(|((name, small), (_, large))| (name, [small, large])).collect();
+    for &command in repeated {
+        rows.push((command.0, in_turns(command, small, large)?));
+    }
+
     println!("{usual} and {} {what}: seconds, their ratio, megabytes, their ratio", FACTOR * usual);
     let mut worst = 0.0_f64;
-    for ((name, small), (_, large)) in results[0].iter().zip(&results[1]) {
-        let [time, memory] = [
-            [small, large].map(|run| run.time.as_secs_f64()),
-            [small, large].map(|run| run.peak as f64 / 1e6),
-        ];
+    for (name, runs) in rows {
+        let time = runs.each_ref().map(|run| run.time.as_secs_f64());
+        let memory = runs.each_ref().map(|run| run.peak as f64 / 1e6);
         let growth = [time[1] / time[0], memory[1] / memory[0]];
         println!(
-            "  {name:<26} {:>7.2} {:>7.2} {:>5.1}   {:>5.0} {:>5.0} {:>5.1}",
+            "  {name:<38} {:>7.2} {:>7.2} {:>5.1}   {:>5.0} {:>5.0} {:>5.1}",
             time[0], time[1], growth[0], memory[0], memory[1], growth[1]
         );
         worst = worst.max(growth[0]).max(growth[1]);
@@ -70,17 +93,27 @@ async fn compare(
     Ok(worst)
 }
 
-/// Each of these changes nothing, and so can be run several times.
-fn reading(dir: &Path, lines: &[&'static str]) -> Result<Runs> {
-    lines.iter().map(|&line| Ok((line, median(RUNS, || twinmarket(dir, line))?))).collect()
+/// The pair of runs whose ratio is in the middle. The sizes take turns, as a host's speed drifts by
+/// more than the margin that linear work has under a factor of ten.
+fn in_turns((line, made): Repeated, small: &Path, large: &Path) -> Result<[Run; 2]> {
+    let run = |dir: &Path| {
+        match made.map(|path| dir.join("home").join(path)) {
+            Some(path) if path.is_dir() => fs::remove_dir_all(path)?,
+            Some(path) if path.exists() => fs::remove_file(path)?,
+            _ => {}
+        }
+        twinmarket(dir, line)
+    };
+    let round = |_| Ok([median(3, || run(small))?, run(large)?]);
+    let mut pairs = (0..ROUNDS).map(round).collect::<Result<Vec<_>>>()?;
+    let ratio = |[small, large]: &[Run; 2]| large.time.div_duration_f64(small.time);
+    pairs.sort_by(|a, b| ratio(a).total_cmp(&ratio(b)));
+    Ok(pairs.swap_remove(ROUNDS / 2))
 }
 
 async fn days(dir: &Path, days: u32) -> Result<Runs> {
     export::write(&dir.join("export.xml"), days.try_into()?)?;
-    let mut runs = vec![("twin import", twinmarket(dir, "twin import export.xml")?)];
-    runs.push(("twin log", twinmarket(dir, "twin log --mood 10 --date 2025-12-31")?));
-    runs.extend(reading(dir, &["twin days", "twin show", "twin export --format fhir"])?);
-    Ok(runs)
+    Ok(Runs::new())
 }
 
 async fn listings(dir: &Path, count: u32) -> Result<Runs> {
@@ -88,15 +121,7 @@ async fn listings(dir: &Path, count: u32) -> Result<Runs> {
     for number in 0..count {
         list_and_grant(&market, &rich, number).await?;
     }
-    let make_index = || {
-        let run = twinmarket(dir, "listing list --limit 1")?;
-        fs::remove_dir_all(dir.join("home/index"))?;
-        Ok(run)
-    };
-    let mut runs = vec![("making the index", median(RUNS, make_index)?)];
-    runs.extend(reading(dir, &["listing list", "audit log", "audit verify"])?);
-    runs.push(("a relayer's start", median(RUNS, || twinmarket(dir, RELAY))?));
-    Ok(runs)
+    Ok(Runs::new())
 }
 
 async fn sales(dir: &Path, count: u32) -> Result<Runs> {
@@ -129,6 +154,5 @@ async fn sales(dir: &Path, count: u32) -> Result<Runs> {
             ensure!(buyer.collect(order).await?.order.state == next, "order {order} is stuck");
         }
     }
-    runs.extend(reading(dir, &["offer list", "audit access", "audit verify"])?);
     Ok(runs)
 }
