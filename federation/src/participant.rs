@@ -49,7 +49,8 @@ impl Participant {
         self.board.settings(self.id, &federation.plan).await?;
         within_budget(&federation, &opt_in, 1)?;
         let ledger = Ledger::new(self.vault.clone());
-        if !ledger.has_room_for(&self.board.charge(self.id, &federation.plan, 1))? {
+        let one_round = self.board.charge(self.id, &federation.plan, self.account.address(), 1);
+        if !ledger.has_room_for(&one_round)? {
             return Err(Error::OverCap);
         }
         if !records.member(self.id, self.account.address()).is_enrolled() {
@@ -100,7 +101,8 @@ impl Participant {
         let model = self.board.model_in(round, &settings).await?;
         let update = Zeroizing::new(settings.update(&model, people));
         let blob = report::make(round, settings.scheme(), &self.account, &update)?;
-        let charge = self.board.charge(self.id, &round.federation.plan, rounds);
+        let charge =
+            self.board.charge(self.id, &round.federation.plan, self.account.address(), rounds);
         Ledger::new(self.vault.clone()).try_charge(&charge)?.then_some(blob).ok_or(Error::OverCap)
     }
 

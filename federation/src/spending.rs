@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use alloy_primitives::keccak256;
+use codec::Encode;
 use twinmarket_ledger::{Charge, Hides, Ledger};
 use twinmarket_protocol::{
     Address, FederationId,
@@ -42,21 +44,25 @@ impl Board {
             if view.member(id, account).await?.first_round.is_some() {
                 let records = self.records().await?;
                 let rounds = self.rounds_spent(&records, id, account).await?.len() as u32;
-                shown.extend((rounds > 0).then_some(self.charge(
-                    id,
-                    &records.get(id)?.plan,
-                    rounds,
-                )));
+                let charge = self.charge(id, &records.get(id)?.plan, account, rounds);
+                shown.extend((rounds > 0).then_some(charge));
             }
         }
         Ok(if shown.is_empty() { Ok(()) } else { ledger.raise(&shown) }?)
     }
 
-    /// What this many rounds of a federation cost each person in them.
-    pub(crate) fn charge(&self, id: FederationId, plan: &Plan, rounds: u32) -> Charge {
-        let scope = self.scope(id, plan);
-        plan.guarantee.map_or(Charge::unprotected(scope), |promise| {
-            Charge::new(scope, Hides::Person, epsilon_after(&promise, rounds), promise.delta())
+    /// What this many rounds of a federation cost each person in them. A twin can move to another
+    /// account and train again, so each account's rounds are a charge of their own.
+    pub(crate) fn charge(
+        &self,
+        id: FederationId,
+        plan: &Plan,
+        account: Address,
+        rounds: u32,
+    ) -> Charge {
+        let name = keccak256((self.scope(id, plan), account).encode()).0;
+        plan.guarantee.map_or(Charge::unprotected(name), |promise| {
+            Charge::new(name, Hides::Person, epsilon_after(&promise, rounds), promise.delta())
         })
     }
 }

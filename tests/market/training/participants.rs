@@ -170,6 +170,17 @@ async fn a_lost_ledger_stops_it_and_a_new_one_is_raised_to_what_the_chain_shows(
 }
 
 #[tokio::test]
+async fn a_twin_that_trained_under_two_accounts_is_charged_for_both() {
+    let consortium = Consortium::started(|_| {}).await;
+    consortium.complete_round().await;
+    let ledger = Ledger::new(consortium.sites[0].vault.clone());
+    for site in &consortium.sites[..2] {
+        consortium.board().raise_ledger(&ledger, site.account.address()).await.unwrap();
+    }
+    assert_eq!(consortium.spent_by(0), of("2.74"));
+}
+
+#[tokio::test]
 async fn withdrawing_takes_effect_at_once_and_an_opt_in_covers_only_its_own_data() {
     let consortium = Consortium::started(|_| {}).await;
     let as_twin = consortium.site(0).training_on(Source::Twin, Vec::new()).step().await;
