@@ -64,13 +64,21 @@ impl Holdings {
         Self(twin_vault)
     }
 
-    /// The files that outlive an erased twin, none of which holds health data. Privacy that is
-    /// spent stays spent if the same data is imported again, the keys may still hold money, and a
-    /// key that is out is paid for only with its proof.
-    pub fn kept_by_erasure(&self) -> Vec<String> {
+    /// Calls `erase` with the files that must outlive the twin, while no relayer can add to them, and
+    /// gives whether a settlement is among them.
+    ///
+    /// None holds health data. Privacy that is spent stays spent if the same data is imported again,
+    /// the keys may still hold money, and a key that is out is paid for only with its proof.
+    pub async fn erase_with(
+        &self,
+        erase: impl FnOnce(&[&str]) -> Result<(), twinmarket_vault::Error>,
+    ) -> Result<bool, Error> {
+        let _turn = self.take_turn().await?;
         let all = self.0.file_names().unwrap_or_default();
-        let settlements = all.into_iter().filter(|name| name.starts_with(SETTLEMENTS));
-        [Ledger::FILE, KEYS_FILE].map(String::from).into_iter().chain(settlements).collect()
+        let settlements: Vec<_> =
+            all.iter().map(String::as_str).filter(|name| name.starts_with(SETTLEMENTS)).collect();
+        erase(&[&[Ledger::FILE, KEYS_FILE], &settlements[..]].concat())?;
+        Ok(!settlements.is_empty())
     }
 
     /// The twin's privacy ledger.

@@ -97,10 +97,11 @@ impl Owner {
     }
 
     /// Hands all the owner's listings to a new relayer key, which gets what the old ones held, and
-    /// undoes any snapshot that an old one posted.
+    /// undoes any snapshot that an old one posted. One that has a confirmed order keeps its fee money:
+    /// another machine may have sent that order's key, and must still be able to settle it.
     pub async fn replace_relayer_key(&self) -> Result<Address, Error> {
         let _turn = self.holdings.take_turn().await?;
-        let retired = self.holdings.relayer_keys()?;
+        let mut retired = self.holdings.relayer_keys()?;
         let key = self.holdings.add_relayer_key(&self.account)?;
         for (id, Offering { endorsed, .. }) in self.watch().await?.listings {
             self.market.replace_relayer(&self.account, id, key.address()).await?;
@@ -110,7 +111,15 @@ impl Owner {
             }
         }
         // The listings depend on the new key by now, so it is funded whatever became of the old.
-        let swept = self.sweep(retired, &key).await;
+        let swept = async {
+            let (watch, view) = (self.watch().await?, self.market.view().await?);
+            for id in watch.open_orders().0 {
+                let settler = view.order(id).await?.settler;
+                retired.retain(|old| old.address() != settler);
+            }
+            self.sweep(retired, &key).await
+        };
+        let swept = swept.await;
         self.top_up(&key).await?;
         swept?;
         Ok(key.address())

@@ -162,9 +162,10 @@ impl Relayer {
         };
         let (sent, confirmed): (Vec<_>, Vec<_>) = confirmed.into_iter().partition(is_sent);
         let (report, resent) = self.resend_during(sent, self.pass(&confirmed, &offered)).await;
+        let payout = self.pay_owner().await;
         let last_outcomes: BTreeMap<_, _> = report.orders.into_iter().chain(resent).collect();
         let warnings = mem::take(&mut *locked(&self.warnings));
-        Ok(Report { orders: last_outcomes.into_iter().collect(), warnings, ..report })
+        Ok(Report { orders: last_outcomes.into_iter().collect(), warnings, payout, ..report })
     }
 
     /// Whatever fails in it, what it has done is reported.
@@ -179,7 +180,7 @@ impl Relayer {
             Err(_) => (Vec::new(), Ok(Vec::new())),
         };
         let finality = now.map_err(Error::from).and_then(check_finality);
-        let payout = self.pay_owner().await;
+        let payout = Ok(Amount::ZERO);
         Report { orders, cohorts, warnings: Vec::new(), payout, refreshed, finality }
     }
 

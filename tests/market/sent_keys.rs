@@ -60,13 +60,37 @@ async fn they_are_paid_for_after_the_listing_goes_to_another_machine() {
 }
 
 #[tokio::test]
+async fn the_pass_that_sends_one_again_also_pays_the_owner() {
+    let world = World::new().await;
+    with_keys_lost::<1>(&world).await;
+    let report = world.relayer_on(world.market.clone()).run_once().await.unwrap();
+    assert_eq!(report.payout.unwrap(), of("0.98"));
+}
+
+#[tokio::test]
+async fn a_replaced_relayer_key_keeps_its_fee_money_until_they_are_paid_for() {
+    let world = World::new().await;
+    with_keys_lost::<1>(&world).await;
+    let old = world.relayer_key().await;
+    let float = world.balance(&old).await;
+    world.as_owner().replace_relayer_key().await.unwrap();
+    assert_eq!(world.balance(&old).await, float);
+
+    assert_eq!(world.serve().await, [Step::Settled(of("0.98"))]);
+    world.as_owner().replace_relayer_key().await.unwrap();
+    assert_eq!(world.balance(&old).await, Amount::ZERO);
+}
+
+#[tokio::test]
 async fn they_are_paid_for_with_only_what_outlives_an_erased_twin() {
     let world = World::new().await;
     with_keys_lost::<1>(&world).await;
-    let kept = world.holdings.kept_by_erasure();
-    for name in world.twin_vault.file_names().unwrap().iter().filter(|it| !kept.contains(it)) {
-        world.twin_vault.remove(name).unwrap();
-    }
+    let erase = |kept: &[&str]| {
+        let all = world.twin_vault.file_names()?;
+        let mut lost = all.iter().filter(|it| !kept.contains(&it.as_str()));
+        lost.try_for_each(|name| world.twin_vault.remove(name))
+    };
+    assert!(world.holdings.erase_with(erase).await.unwrap());
     let commitment = world.listing().await.snapshot.commitment;
     assert!(world.holdings.opening(commitment).unwrap().is_none());
     assert_eq!(world.serve().await, [Step::Settled(of("0.98"))]);

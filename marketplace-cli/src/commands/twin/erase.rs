@@ -14,6 +14,8 @@ use crate::{
 };
 
 const CAUTION: &str = "This revokes your consent, withdraws your listings, leaves your federations and destroys the twin for good.";
+const UNPAID: &str = "an answer's key is out and may not be paid for yet. Start `twinmarket relayer run` afresh before \
+     that order's deadline: one that is already running can no longer open the twin.";
 
 pub async fn erase(context: &Context) -> Result<Output> {
     let wallet = context.wallet()?;
@@ -25,10 +27,11 @@ pub async fn erase(context: &Context) -> Result<Output> {
     }
     // Whatever goes wrong on the chain, the data is still erased.
     let left = leave_market(context, &wallet).await;
-    let kept = wallet.vault.child(TWIN).map(|twin| Holdings::new(twin).kept_by_erasure());
-    wallet
-        .vault
-        .erase_child(TWIN, &kept.iter().flatten().map(String::as_str).collect::<Vec<_>>())?;
+    let erase = |kept: &[&str]| wallet.vault.erase_child(TWIN, kept);
+    let has_sent_keys = match wallet.vault.child(TWIN) {
+        Ok(twin) => Holdings::new(twin).erase_with(erase).await?,
+        Err(_) => erase(&[]).map(|()| false)?,
+    };
 
     let erased =
         "Erased the twin, its key and its snapshots. Backups and exports are yours to delete.";
@@ -42,6 +45,9 @@ pub async fn erase(context: &Context) -> Result<Output> {
                 "listings may still show on the chain, though nothing can be sold from them. Run this again \
                  when the chain can be used. {error}"
             ));
+            if has_sent_keys {
+                context.shell.warn(UNPAID);
+            }
             Output::new(json!({ "erased": true, "chain_error": error.to_string() }), erased)
         }
     })
