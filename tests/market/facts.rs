@@ -6,7 +6,7 @@ use subxt_rpcs::{RpcClient, rpc_params};
 
 use crate::support::{sol as market, *};
 
-sol!("../protocol/IChainFacts.sol");
+sol!("../crates/protocol/IChainFacts.sol");
 
 const ADDRESS: &str = "0x0000000000000000000000000000000074770000";
 

@@ -27,12 +27,12 @@ pub fn check() -> Result<()> {
 
 /// Each file's name and text. An ABI has an item to a line, so that changes are easy to read.
 fn compile() -> Result<Vec<(String, String)>> {
-    let out = solc("protocol", &["--abi"], &INTERFACES)?;
+    let out = solc("crates/protocol", &["--abi"], &INTERFACES)?;
     let read = |name: &str| {
         let items: Vec<Value> =
             serde_json::from_slice(&fs::read(out.join(format!("{name}_sol_{name}.abi")))?)?;
         let lines: Vec<_> = items.iter().map(Value::to_string).collect();
-        Ok((format!("protocol/abi/{name}.json"), format!("[\n{}\n]\n", lines.join(",\n"))))
+        Ok((format!("crates/protocol/abi/{name}.json"), format!("[\n{}\n]\n", lines.join(",\n"))))
     };
     let out_of_tests = solc("tests/invariants", &["--bin", "--optimize"], &["Puppet"])?;
     let puppet = fs::read_to_string(out_of_tests.join("Puppet_sol_Puppet.bin"))? + "\n";

@@ -27,7 +27,7 @@ pub fn run(name: &str, arguments: &[&str]) -> Result<()> {
 }
 
 fn peers() -> Result<PathBuf> {
-    let wanted = checkout()?.join("marketplace-cli/benches/drivers/requirements.txt");
+    let wanted = checkout()?.join("benches/drivers/requirements.txt");
     let folder = target_dir()?.join("peers");
     let (python, installed) = (folder.join("bin/python"), folder.join("requirements.txt"));
     if fs::read(&installed).ok() != Some(fs::read(&wanted)?) {

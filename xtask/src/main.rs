@@ -20,7 +20,7 @@ use anyhow::{Result, bail};
 const USAGE: &str = "\
 Usage: cargo xtask TASK
 
-  abi                write the ABI files in protocol/abi from the Solidity interfaces
+  abi                write the ABI files in crates/protocol/abi from the Solidity interfaces
   abi --check        fail if the committed ones differ
   bench              measure us beside the peers, against the targets, and at ten times the size
   bench NAME [ARG…]  run one of import, peers, speed, scale and cohort

@@ -12,7 +12,7 @@ use pallet_revive::precompiles::{
 use self::IChainFacts::{Emitted, IChainFactsCalls};
 use crate::{Runtime, RuntimeEvent, System};
 
-sol!("../../protocol/IChainFacts.sol");
+sol!("../../crates/protocol/IChainFacts.sol");
 
 /// With one more event of the largest size, 64 KiB, a reply still fits the pallet's 128 KiB.
 const PAGE_BYTES: usize = 60 << 10;

@@ -1,6 +1,6 @@
 //! The `federation` contract: the rounds of federated training, and the registry of models.
 //!
-//! This file is the ink! layer. It names the messages of `protocol/IFederation.sol`; the rules are
+//! This file is the ink! layer. It names the messages of `crates/protocol/IFederation.sol`; the rules are
 //! `twinmarket_protocol::federation`'s. The contract holds no money and has no operator.
 #![no_std]
 #![no_main]

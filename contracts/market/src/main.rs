@@ -1,6 +1,6 @@
 //! The `market` contract: listings, consent, escrow and the audit log.
 //!
-//! This file is the ink! layer. It names the messages of `protocol/IMarket.sol` and hands each to
+//! This file is the ink! layer. It names the messages of `crates/protocol/IMarket.sol` and hands each to
 //! the rules, which are plain Rust. A message that returns an error reverts, so a rule may refuse
 //! at any point without undoing what it has written.
 #![no_std]

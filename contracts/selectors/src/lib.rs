@@ -10,8 +10,8 @@ use self::interfaces::{
 };
 
 mod interfaces {
-    alloy_sol_types::sol!("../../protocol/IFederation.sol");
-    alloy_sol_types::sol!("../../protocol/IMarket.sol");
+    alloy_sol_types::sol!("../../crates/protocol/IFederation.sol");
+    alloy_sol_types::sol!("../../crates/protocol/IMarket.sol");
     alloy_sol_types::sol! {
         /// What ink! itself asks of `pallet-revive`'s precompiles.
         interface IPallet {

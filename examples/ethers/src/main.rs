@@ -11,7 +11,7 @@ use ethers::{
     utils::format_ether,
 };
 
-abigen!(Market, "../../protocol/abi/IMarket.json");
+abigen!(Market, "../../crates/protocol/abi/IMarket.json");
 
 const USAGE: &str = "\
 Usage: twinmarket-ethers RPC_URL MARKET catalog

@@ -109,7 +109,7 @@ fn its_home_opens_whole_and_can_be_used() {
 fn its_contracts_interfaces_are_only_added_to() {
     for release in releases() {
         for name in INTERFACES {
-            let now: Vec<Value> = read(checkout().join("protocol/abi").join(name));
+            let now: Vec<Value> = read(checkout().join("crates/protocol/abi").join(name));
             for item in read::<Vec<Value>>(release.join(name)) {
                 assert!(now.contains(&item), "{name} has lost or changed {item}");
             }
@@ -192,7 +192,7 @@ fn record_this_release() {
     }
     copy(home.0.path(), &release.join("files"));
     for name in INTERFACES {
-        fs::copy(checkout().join("protocol/abi").join(name), release.join(name)).unwrap();
+        fs::copy(checkout().join("crates/protocol/abi").join(name), release.join(name)).unwrap();
     }
     fs::copy(checkout().join("marketplace-cli/flags.txt"), release.join("flags.txt")).unwrap();
 }

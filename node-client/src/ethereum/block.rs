@@ -14,7 +14,7 @@ use crate::{
     call::{Call, Estimate, Gas, Limits, RawEvent},
 };
 
-sol!("../protocol/IChainFacts.sol");
+sol!("../crates/protocol/IChainFacts.sol");
 sol! {
     /// From `pallet-revive`'s own `ISystem`.
     function toAccountId(address input) external view returns (bytes memory account);

@@ -39,7 +39,7 @@ pub fn twinmarket(dir: &Path, line: &str) -> Result<Run> {
 pub fn peer(driver: &str, arguments: &[String]) -> Result<Run> {
     let python = env::var_os("TWINMARKET_PEERS").context("run this with `cargo xtask bench`")?;
     let mut command = Command::new(python);
-    command.arg(Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/drivers").join(driver));
+    command.arg(Path::new(env!("CARGO_MANIFEST_DIR")).join("../benches/drivers").join(driver));
     command.env("FLWR_TELEMETRY_ENABLED", "0").env("FLWR_DISABLE_UPDATE_CHECK", "1");
     measure(command.args(arguments))
 }
