@@ -1,51 +1,30 @@
-//! Both sides of a sale.
+//! The owner's agent, which answers and settles the orders on their listings.
 //!
-//! An [`Owner`] lists a twin, a [`Relayer`] serves its orders, and a [`Buyer`] makes and collects
-//! them. Each step is safe to repeat, so any of the three can stop at any moment and go on later
-//! from what the chain shows. docs/protocol.md gives the steps and the reasons for their order.
-//! A [`Receipt`] shows a finished sale to a third party.
+//! A [`Relayer`] works in passes, and a [`Service`] repeats the passes of many. Each step is safe to
+//! repeat, so a relayer can stop at any moment and go on later from what the chain shows.
+//! docs/protocol.md gives the steps and the reasons for their order.
+//!
+//! To follow one sale in the source, read `order.rs`, which checks, answers and proves an order, and
+//! then `settlement.rs`, which charges the ledger and publishes the key.
+//!
+//! The other parties are in [`twinmarket_sale`], whose names are exported here too.
 
-mod answer;
-mod backup;
-mod buyer;
-mod case;
-mod charge;
-mod cohort_buyer;
-mod cohort_member;
-mod deployment;
-mod disclosure;
-mod envelope;
-mod error;
-mod health;
-mod holdings;
-mod owner;
+mod cohort;
+mod order;
+mod pass;
 mod prover;
-mod quote;
-mod receipt;
-mod relayer;
+mod queue;
+mod report;
 mod resend;
-mod sale;
 mod schedule;
-mod serve;
 mod service;
-mod settle;
-mod subscription;
-mod watch;
+mod settlement;
 
-pub use answer::Answer;
-pub use backup::Backup;
-pub use buyer::{Buyer, Purchase};
-pub use cohort_buyer::CohortPurchase;
-pub use cohort_member::Membership;
-pub use deployment::{Deployment, deploy};
-pub use disclosure::Disclosure;
-pub use error::Error;
-pub use holdings::{Draft, Holdings};
-pub use owner::Owner;
-pub use quote::{Ask, Question, Quote};
-pub use receipt::{Receipt, ReceiptFault};
-pub use relayer::{Relayer, Report, Step, Warning};
-pub use sale::Sale;
-pub use serve::pay_refund;
+pub use cohort::Membership;
+pub use pass::Relayer;
+pub use report::{Report, Step, Warning};
 pub use service::Service;
-pub use subscription::Progress;
+pub use twinmarket_sale::{
+    Answer, Ask, Backup, Buyer, CohortPurchase, Deployment, Disclosure, Draft, Error, Holdings,
+    Owner, Progress, Purchase, Question, Quote, Receipt, ReceiptFault, Sale, deploy, pay_refund,
+};

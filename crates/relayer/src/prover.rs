@@ -10,8 +10,9 @@ use twinmarket_mailbox::Mailbox;
 use twinmarket_node_client::View;
 use twinmarket_proofs::{Answer, ModelProvingKey, Opening, ProvingKey, Verifier, Weights};
 use twinmarket_protocol::{Circuit, Claim, ModelStatement, Proof, Scalar, Statement};
+use twinmarket_sale::{blocking, operator::proving_key};
 
-use crate::{Error, deployment::proving_key, error::blocking};
+use crate::Error;
 
 /// An order's statement, with all that answering it takes.
 pub(crate) enum Task {

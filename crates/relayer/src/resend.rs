@@ -6,7 +6,7 @@ use futures::{channel::oneshot, future::join};
 use tokio::time::timeout;
 use twinmarket_protocol::OrderId;
 
-use crate::{Relayer, relayer::locked, serve::Outcomes};
+use crate::{Relayer, pass::locked, queue::Outcomes};
 
 const RESEND_INTERVAL: Duration = Duration::from_secs(5);
 

@@ -7,7 +7,7 @@ use twinmarket_protocol::{
     cohort::{Action, Cohort},
 };
 
-use crate::{Error, Relayer, relayer::check_finality};
+use crate::{Error, Relayer, pass::check_finality};
 
 /// No report is sent with fewer seconds than this left to enrol, as its ε could be spent for nothing.
 const ENROLMENT_MARGIN: u64 = 30;

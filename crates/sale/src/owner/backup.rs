@@ -10,7 +10,8 @@ use twinmarket_twin::Twin;
 use twinmarket_vault::{self as vault, Password, Vault, write_atomically};
 use zeroize::{Zeroize, Zeroizing};
 
-use crate::{Error, Holdings, holdings::KEYS_FILE, schedule};
+use super::{holdings::KEYS_FILE, schedule};
+use crate::{Error, Holdings};
 
 const NAME: &str = "backup";
 const FORMAT_VERSION: u16 = 1;

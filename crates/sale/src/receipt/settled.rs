@@ -18,7 +18,7 @@ pub struct Sale {
     pub owner: Address,
     /// The answer.
     pub answer: Answer,
-    pub(crate) locked: LockedAnswer,
+    pub(super) locked: LockedAnswer,
 }
 
 impl Sale {

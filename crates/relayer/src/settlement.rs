@@ -1,8 +1,12 @@
-//! From a confirmed order to its key on the chain.
+//! From a proven order to its key on the chain: the last checks, the ledger's charge, and the sending.
 
 use std::time::Duration;
 
-use futures::{StreamExt, future::join_all, stream};
+use futures::{
+    StreamExt,
+    future::{join, join_all},
+    stream,
+};
 use tokio::time::{Instant, sleep, timeout_at};
 use twinmarket_ledger::Charge;
 use twinmarket_node_client::{self as client, Market};
@@ -10,8 +14,9 @@ use twinmarket_protocol::{Amount, OrderId, OrderState, RefundReason, Refusal, Se
 
 use crate::{
     Error, Relayer, Step, Warning,
-    case::{Case, Stop, decline_unless},
-    relayer::check_finality,
+    order::{OrderFacts, Stop, decline_unless},
+    pass::check_finality,
+    queue::Outcomes,
 };
 
 /// The waits between tries of a settlement. If all fail, it is [sent again](crate::resend) later.
@@ -25,26 +30,31 @@ const CHECKS_AT_ONCE: usize = 8;
 
 /// An order whose proof is made.
 pub(crate) struct Proven {
-    pub case: Case,
+    pub facts: OrderFacts,
     pub settlement: Settlement,
 }
 
 impl Relayer {
-    pub(crate) async fn prove(&self, case: &Case) -> Result<Settlement, Stop> {
-        self.check_terms(case)?;
-        self.check_can_send(case).await?;
-        let task = self.work_out(case).await?;
-        let answer = task.answer()?;
-        let confirmed_ours = answer.locked.confirmation() == case.order.confirmation;
-        decline_unless(confirmed_ours, RefundReason::BadConfirmation)?;
-        let view = self.market.view().await?;
-        let proof = self.prover.prove(&view, &self.mailbox, task, answer.key, self.pace).await?;
-        Ok(Settlement { order: case.id, key: answer.key, proof })
+    /// No refund comes between an order's last checks and its key.
+    pub(crate) async fn settle_together(&self, proven: Vec<Proven>) -> Outcomes {
+        let verdicts = self.commit_to(&proven).await;
+        let (mut committed, mut stopped) = (Vec::new(), Vec::new());
+        for (order, verdict) in proven.into_iter().zip(verdicts) {
+            match verdict {
+                Ok(()) => committed.push(order),
+                Err(stop) => stopped.push((order.facts, stop)),
+            }
+        }
+        let give_up =
+            async |(facts, stop): (OrderFacts, Stop)| (facts.id, self.give_up(&facts, stop).await);
+        let (sent, given_up) =
+            join(self.send_keys(&committed), join_all(stopped.into_iter().map(give_up))).await;
+        committed.iter().map(|it| it.facts.id).zip(sent).chain(given_up).collect()
     }
 
     /// All that must be so before keys are first sent, with a verdict for each. The ledger's charge is
     /// the point of no return.
-    pub(crate) async fn commit_to(&self, batch: &[Proven]) -> Vec<Result<(), Stop>> {
+    async fn commit_to(&self, batch: &[Proven]) -> Vec<Result<(), Stop>> {
         // This may wait on the mailbox, so all of it ends before any check begins.
         let is_counted = self.count_training().await.is_ok();
         // After a failure each order tries for itself, and so has an error of its own.
@@ -54,15 +64,20 @@ impl Relayer {
         let until = Instant::now() + LONGEST_CHECK;
         let check = async |(order, counted): (&Proven, Result<(), Error>)| {
             counted?;
-            timeout_at(until, self.check_again(order.case.id)).await.map_err(|_| Error::SlowNode)?
+            timeout_at(until, self.check_again(order.facts.id))
+                .await
+                .map_err(|_| Error::SlowNode)?
         };
         let checks = stream::iter(batch.iter().zip(counted)).map(check);
         let checked: Vec<_> = checks.buffered(CHECKS_AT_ONCE).collect().await;
 
-        let charge = |(Proven { case, settlement }, checked): (&Proven, Result<(), Stop>)| {
+        let charge = |(Proven { facts, settlement }, checked): (&Proven, Result<(), Stop>)| {
             checked?;
-            self.holdings.keep_settlement(&case.charge, settlement)?;
-            decline_unless(self.holdings.ledger().try_charge(&case.charge)?, RefundReason::NoBudget)
+            self.holdings.keep_settlement(&facts.charge, settlement)?;
+            decline_unless(
+                self.holdings.ledger().try_charge(&facts.charge)?,
+                RefundReason::NoBudget,
+            )
         };
         batch.iter().zip(checked).map(charge).collect()
     }
@@ -70,9 +85,9 @@ impl Relayer {
     /// Proving took time, in which the owner may have changed their mind. What is not yet final cannot
     /// allow a key, but it can stop one.
     async fn check_again(&self, id: OrderId) -> Result<(), Stop> {
-        let case = self.case(self.market.view().await?, id).await?;
-        self.check_can_send(&case).await?;
-        for seen in [&case, &self.case(self.market.unfinalized_view().await?, id).await?] {
+        let facts = self.facts_of(self.market.view().await?, id).await?;
+        self.check_can_send(&facts).await?;
+        for seen in [&facts, &self.facts_of(self.market.unfinalized_view().await?, id).await?] {
             seen.order.check_state(OrderState::Confirmed)?;
             self.check_terms(seen)?;
         }
@@ -80,49 +95,49 @@ impl Relayer {
     }
 
     /// A settlement that cannot land would still show its key to the node.
-    async fn check_can_send(&self, case: &Case) -> Result<(), Error> {
-        check_finality(case.now)?;
+    pub(crate) async fn check_can_send(&self, facts: &OrderFacts) -> Result<(), Error> {
+        check_finality(facts.now)?;
         // Others may be on their way, and each costs under a quarter of the allowance.
         let allowances = 1 + self.watch.open.len().min(Settlement::MAX_BATCH) as u128 / 4;
         let fees = Amount(Market::CALL_ALLOWANCE.0 * allowances);
-        Ok(self.market.chain().check_can_pay(case.relayer.id(), fees).await?)
+        Ok(self.market.chain().check_can_pay(facts.relayer.id(), fees).await?)
     }
 
     /// Sends in one transaction the keys that have one sender. Whatever that leaves unsettled, for
     /// any reason, is then sent by itself.
-    pub(crate) async fn send_keys(&self, all: &[Proven]) -> Vec<Result<Step, Error>> {
-        let same_sender = |a: &Proven, b: &Proven| a.case.relayer.id() == b.case.relayer.id();
+    async fn send_keys(&self, all: &[Proven]) -> Vec<Result<Step, Error>> {
+        let same_sender = |a: &Proven, b: &Proven| a.facts.relayer.id() == b.facts.relayer.id();
         let send_batch = async |batch: &[Proven]| {
             let settlements: Vec<Settlement> = batch.iter().map(|it| it.settlement).collect();
-            let sent = self.market.settle_batch(&batch[0].case.relayer, &settlements).await;
+            let sent = self.market.settle_batch(&batch[0].facts.relayer, &settlements).await;
             sent.map_err(|error| self.warn(Warning::BatchFailed(error.into()))).unwrap_or_default()
         };
         let batches = all.chunk_by(same_sender).filter(|batch| batch.len() > 1);
         let settled = join_all(batches.map(send_batch)).await.concat();
 
-        let finish = async |Proven { case, settlement }: &Proven| {
-            if !settled.contains(&case.id) {
-                self.send_key(case, settlement)
+        let finish = async |Proven { facts, settlement }: &Proven| {
+            if !settled.contains(&facts.id) {
+                self.send_key(facts, settlement)
                     .await
-                    .inspect_err(|_| self.resend_later(case.id))?;
+                    .inspect_err(|_| self.resend_later(facts.id))?;
             }
-            Ok(self.close(case))
+            Ok(self.close(facts))
         };
         join_all(all.iter().map(finish)).await
     }
 
     /// Once the key may be public nothing is checked again: declining would only give the answer
     /// away unpaid.
-    pub(crate) async fn send_key_again(&self, case: &Case) -> Result<Step, Error> {
-        let kept = self.holdings.settlement(case.id, &case.charge)?;
-        self.send_key(case, &kept.ok_or(Error::SettlementLost(case.id))?).await?;
-        Ok(self.close(case))
+    pub(crate) async fn send_key_again(&self, facts: &OrderFacts) -> Result<Step, Error> {
+        let kept = self.holdings.settlement(facts.id, &facts.charge)?;
+        self.send_key(facts, &kept.ok_or(Error::SettlementLost(facts.id))?).await?;
+        Ok(self.close(facts))
     }
 
-    async fn send_key(&self, case: &Case, settlement: &Settlement) -> Result<(), Error> {
+    async fn send_key(&self, facts: &OrderFacts, settlement: &Settlement) -> Result<(), Error> {
         let mut delays = RETRY_DELAYS.into_iter();
         loop {
-            match self.market.settle(&case.relayer, settlement).await {
+            match self.market.settle(&facts.relayer, settlement).await {
                 // An earlier try landed although its reply was lost.
                 Ok(()) | Err(client::Error::Refused(Refusal::AlreadySettled)) => return Ok(()),
                 Err(error) => match delays.next() {
@@ -133,9 +148,9 @@ impl Relayer {
         }
     }
 
-    fn close(&self, case: &Case) -> Step {
-        self.forget_key(case.id, &case.charge, true);
-        Step::Settled(case.order.price.split_fee_down().0)
+    fn close(&self, facts: &OrderFacts) -> Step {
+        self.forget_key(facts.id, &facts.charge, true);
+        Step::Settled(facts.order.price.split_fee_down().0)
     }
 
     /// Drops what was kept to settle an order that has ended, however it did. It cannot fail, or

@@ -10,12 +10,13 @@ use twinmarket_protocol::{
     Address, Entry, Event, GrantId, ListingId, LogHead, OrderId, Snapshot, Timestamp,
 };
 
-use self::cohorts::Cohorts;
-use crate::{Error, Holdings, charge::charge_of};
+pub use self::cohorts::Cohorts;
+use super::charge_of;
+use crate::{Error, Holdings};
 
 /// What one of the owner's listings has on offer.
 #[derive(Clone, Copy)]
-pub(crate) struct Offering {
+pub struct Offering {
     /// The last snapshot that the owner's own key published.
     pub chosen: Snapshot,
     /// That one, or a later one that the twin made on the owner's schedule.
@@ -31,7 +32,7 @@ impl Offering {
 }
 
 #[derive(Clone)]
-pub(crate) struct OpenOrder {
+pub struct OpenOrder {
     pub charge: Charge,
     confirmed: bool,
     /// What the owner had on offer when the order was made. A stolen relayer key can post any
@@ -40,7 +41,7 @@ pub(crate) struct OpenOrder {
 }
 
 #[derive(Clone)]
-pub(crate) struct Watch {
+pub struct Watch {
     market: [u8; 32],
     owner: Address,
     pub head: LogHead,

@@ -1,4 +1,5 @@
-//! A snapshot laid open to one attester, who checks it against their own records.
+//! The attester checks a snapshot that its owner has laid open against their own records, and vouches
+//! for it on chain.
 
 use std::{fs, path::Path};
 

@@ -1,4 +1,4 @@
-//! Starting a market, and finding the keys of one that exists.
+//! The operator starts a market, and describes it so that every other party can find it.
 
 use alloy_primitives::keccak256;
 use serde::{Deserialize, Serialize};
@@ -116,7 +116,8 @@ impl Deployment {
 }
 
 /// The bytes of the proving key that the contract names for `circuit`.
-pub(crate) async fn proving_key(
+#[doc(hidden)]
+pub async fn proving_key(
     view: &View,
     mailbox: &Mailbox,
     circuit: Circuit,

@@ -29,7 +29,7 @@ struct Figures {
 }
 
 #[derive(Clone)]
-pub(crate) struct Health(Arc<Mutex<Figures>>);
+pub(super) struct Health(Arc<Mutex<Figures>>);
 
 impl Health {
     /// No twin is healthy until its first pass.

@@ -174,7 +174,7 @@ impl Error {
 }
 
 /// Runs work that computes or waits for long, off the threads that drive futures.
-pub(crate) async fn blocking<T: Send + 'static, E: Into<Error> + Send + 'static>(
+pub async fn blocking<T: Send + 'static, E: Into<Error> + Send + 'static>(
     work: impl FnOnce() -> Result<T, E> + Send + 'static,
 ) -> Result<T, Error> {
     tokio::task::spawn_blocking(work).await.map_err(|_| Error::Interrupted)?.map_err(Into::into)

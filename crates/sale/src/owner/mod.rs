@@ -1,4 +1,14 @@
-//! What an owner does that touches both the chain and the twin's files.
+//! The owner lists a [`Draft`] of their twin, and keeps what the listing needs in their [`Holdings`].
+//!
+//! [`Owner`] has each step that touches both the chain and the twin's files.
+
+mod backup;
+mod charge;
+mod draft;
+mod holdings;
+mod schedule;
+#[doc(hidden)]
+pub mod watch;
 
 use std::{num::NonZeroU32, time::Duration};
 
@@ -8,12 +18,11 @@ use twinmarket_protocol::{
     Set, Timestamp,
 };
 
-use crate::{
-    Disclosure, Draft, Error, Holdings,
-    charge::charge_of,
-    serve::pay_refund,
-    watch::{Offering, Watch},
-};
+#[doc(hidden)]
+pub use self::charge::charge_of;
+use self::watch::{Offering, Watch};
+pub use self::{backup::Backup, draft::Draft, holdings::Holdings};
+use crate::{Disclosure, Error};
 
 /// An owner, with their signing key and their twin's holdings.
 pub struct Owner {
@@ -225,5 +234,13 @@ impl Owner {
         }
         outcome?;
         Ok(chain.balance_of(to.id()).await?.checked_sub(before).unwrap_or_default())
+    }
+}
+
+/// Hands a buyer their refund, as a courtesy: it stays theirs to withdraw if this fails. A contract
+/// is left to do that itself, since it could make the payment cost whatever it likes.
+pub async fn pay_refund(market: &Market, payer: &Account, buyer: Address) {
+    if market.chain().code(buyer).await.is_ok_and(|code| code.is_empty()) {
+        market.withdraw(payer, buyer).await.ok();
     }
 }

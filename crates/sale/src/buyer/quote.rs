@@ -120,7 +120,7 @@ pub struct Quote {
     pub expected_error: f64,
     /// Whether the order would wait for its owner's approval.
     pub needs_approval: bool,
-    pub(crate) key: SecretKey,
+    pub(super) key: SecretKey,
 }
 
 impl Quote {
@@ -141,7 +141,7 @@ impl Quote {
     }
 
     /// The offer for `ask`, with no dry run and so no fees.
-    pub(crate) async fn unpriced(
+    pub(super) async fn unpriced(
         market: &Market,
         view: &View,
         mailbox: &Mailbox,

@@ -17,7 +17,7 @@ const MAX_LEN: u64 = 1024;
 const MOST_BLOBS: usize = 256;
 
 #[derive(Encode, Decode)]
-pub(crate) struct Envelope {
+pub struct Envelope {
     version: u8,
     sealed: Vec<u8>,
     signer: [u8; 32],
@@ -25,7 +25,7 @@ pub(crate) struct Envelope {
 }
 
 /// Where one order's envelopes go.
-pub(crate) struct Slot {
+pub struct Slot {
     market: [u8; 32],
     order: OrderId,
 }

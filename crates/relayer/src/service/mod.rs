@@ -1,5 +1,7 @@
 //! Many twins' relayers in one process, for as long as it runs.
 
+mod health;
+
 use std::{io, net::SocketAddr, time::Duration};
 
 use futures::{FutureExt, future::join_all};
@@ -7,7 +9,8 @@ use tokio::time::sleep;
 use twinmarket_http::{Listener, Request};
 use twinmarket_protocol::Address;
 
-use crate::{Error, Relayer, Report, health::Health};
+use self::health::Health;
+use crate::{Error, Relayer, Report};
 
 /// The wait between passes. It doubles with each that fails, up to the second.
 const POLL_INTERVALS: (Duration, Duration) = (Duration::from_millis(500), Duration::from_secs(15));

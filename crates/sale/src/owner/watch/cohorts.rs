@@ -10,7 +10,7 @@ use twinmarket_protocol::{
 };
 
 #[derive(Clone, Default)]
-pub(crate) struct Cohorts {
+pub struct Cohorts {
     /// The owner's grants that name aggregators, and those.
     pairs: BTreeMap<GrantId, [Address; 2]>,
     /// The offers that the owner has not joined, and that have not been ended or tallied.
@@ -22,12 +22,12 @@ pub(crate) struct Cohorts {
 }
 
 impl Cohorts {
-    pub fn grant(&mut self, id: GrantId, terms: &Terms) {
+    pub(super) fn grant(&mut self, id: GrantId, terms: &Terms) {
         self.pairs.extend(terms.aggregators.map(|pair| (id, pair)));
     }
 
     /// Gives the charge if `action` shows that the owner has sent a report.
-    pub fn note(
+    pub(super) fn note(
         &mut self,
         market: [u8; 32],
         us: Address,

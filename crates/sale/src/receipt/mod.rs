@@ -4,12 +4,15 @@
 //! by making the receipt again from the chain. So each must come out the same in every release and
 //! on every machine, which is why there is no sentence and no interval among them.
 
+mod settled;
+
 use serde::{Deserialize, Serialize};
 use twinmarket_node_client::Market;
 use twinmarket_proofs::LockedAnswer;
 use twinmarket_protocol::{Order, OrderId, Snapshot};
 
-use crate::{Answer, Error, Sale};
+pub use self::settled::Sale;
+use crate::{Answer, Error};
 
 /// One sale with its answer. That is health data, so it has no `Debug`.
 #[derive(Clone, Serialize, Deserialize)]

@@ -5,58 +5,19 @@ use rand::{RngCore, rngs::OsRng};
 use twinmarket_ledger::{Charge, Ledger};
 use twinmarket_node_client::Account;
 use twinmarket_proofs::Opening;
-use twinmarket_protocol::{
-    Address, Day, OrderId, Proof, SNAPSHOT_DAYS, Scalar, Settlement, Snapshot, Window,
-};
-use twinmarket_twin::Timeline;
+use twinmarket_protocol::{Address, OrderId, Proof, Scalar, Settlement};
 use twinmarket_vault::{Lock, Vault};
 use zeroize::Zeroizing;
 
-use crate::{Error, error::blocking};
+use crate::{Draft, Error, error::blocking};
 
-pub(crate) const KEYS_FILE: &str = Ledger::RELAYER_KEYS_FILE;
+pub(super) const KEYS_FILE: &str = Ledger::RELAYER_KEYS_FILE;
 const SETTLEMENTS: &str = "settlements/";
 const FORMAT_VERSION: u16 = 1;
 
-/// A snapshot that is not yet published, so that its owner can see what would be.
-pub struct Draft {
-    opening: Opening,
-    snapshot: Snapshot,
-}
-
-impl Draft {
-    /// A snapshot from `first` to `last`. Left out, `last` is the twin's last day and `first` is
-    /// as early as fits, whenever the data starts, so that the range does not tell when it does.
-    pub fn new(timeline: &Timeline, first: Option<Day>, last: Option<Day>) -> Result<Self, Error> {
-        const SPAN: i32 = SNAPSHOT_DAYS as i32 - 1;
-        let newest = timeline.span().ok_or(Error::EmptyTwin)?.last();
-        let latest_that_fits = first.and_then(|first| first.checked_add(SPAN)).unwrap_or(Day::MAX);
-        let last = last.unwrap_or(newest.min(latest_that_fits));
-        let first = first.unwrap_or(last.checked_add(-SPAN).unwrap_or(Day::MIN));
-        let fits = |range: &Window| range.day_count() as usize <= SNAPSHOT_DAYS;
-        let range = Window::new(first, last).filter(fits).ok_or(Error::InvalidRange)?;
-
-        let opening = Opening::new(
-            range,
-            |metric, day| timeline.value(metric, day),
-            |feature| timeline.feature(feature, range),
-        )?;
-        let quality = timeline.quality(range);
-        Ok(Self {
-            snapshot: Snapshot { commitment: opening.commitment(), range, quality },
-            opening,
-        })
-    }
-
-    /// All that becomes public.
-    pub fn snapshot(&self) -> Snapshot {
-        self.snapshot
-    }
-}
-
 /// A seller's files in the twin's vault.
 #[derive(Clone)]
-pub struct Holdings(pub(crate) Vault);
+pub struct Holdings(pub(super) Vault);
 
 impl Holdings {
     /// The holdings in a twin's vault.
@@ -104,14 +65,15 @@ impl Holdings {
         found.ok_or(Error::RelayerKeyMissing(address))
     }
 
-    pub(crate) fn keep(&self, draft: &Draft) -> Result<(), Error> {
-        let name = snapshot_file(draft.snapshot.commitment);
+    pub(super) fn keep(&self, draft: &Draft) -> Result<(), Error> {
+        let name = snapshot_file(draft.snapshot().commitment);
         Ok(self.0.write(&name, FORMAT_VERSION, &draft.opening.to_bytes())?)
     }
 
     /// Keeps all that a settlement needs, so that once its key is sent, being paid rests on neither
     /// the mailbox nor the snapshot.
-    pub(crate) fn keep_settlement(
+    #[doc(hidden)]
+    pub fn keep_settlement(
         &self,
         charge: &Charge,
         Settlement { key, proof, .. }: &Settlement,
@@ -119,42 +81,41 @@ impl Holdings {
         Ok(self.0.write(&settlement_file(charge), FORMAT_VERSION, &(key, proof.0).encode())?)
     }
 
-    pub(crate) fn settlement(
-        &self,
-        order: OrderId,
-        charge: &Charge,
-    ) -> Result<Option<Settlement>, Error> {
+    #[doc(hidden)]
+    pub fn settlement(&self, order: OrderId, charge: &Charge) -> Result<Option<Settlement>, Error> {
         let kept = self.0.decoded(&settlement_file(charge), FORMAT_VERSION)?;
         Ok(kept.map(|(key, proof)| Settlement { order, key, proof: Proof(proof) }))
     }
 
-    pub(crate) fn drop_settlement(&self, charge: &Charge) -> Result<(), Error> {
+    #[doc(hidden)]
+    pub fn drop_settlement(&self, charge: &Charge) -> Result<(), Error> {
         Ok(self.0.remove(&settlement_file(charge))?)
     }
 
     /// Notes the owner's wish, which holds even while their transaction has not landed.
-    pub(crate) fn note_declined(&self, charge: &Charge) -> Result<(), Error> {
+    pub(super) fn note_declined(&self, charge: &Charge) -> Result<(), Error> {
         Ok(self.0.write(&declined_file(charge), FORMAT_VERSION, &[])?)
     }
 
-    pub(crate) fn is_declined(&self, charge: &Charge) -> Result<bool, Error> {
+    #[doc(hidden)]
+    pub fn is_declined(&self, charge: &Charge) -> Result<bool, Error> {
         Ok(self.0.read(&declined_file(charge), FORMAT_VERSION)?.is_some())
     }
 
     /// Every relayer key that the twin may have had. The twin does not know its account's kind, so
     /// each seed gives a key of either.
-    pub(crate) fn relayer_keys(&self) -> Result<Vec<Account>, Error> {
+    pub(super) fn relayer_keys(&self) -> Result<Vec<Account>, Error> {
         let both = |seed| [Account::from_seed(seed), Account::ethereum_from_seed(seed)];
         Ok(self.seeds()?.as_chunks().0.iter().flat_map(both).collect())
     }
 
     /// The key for `owner`'s new listings.
-    pub(crate) fn newest_relayer_key(&self, owner: &Account) -> Result<Option<Account>, Error> {
+    pub(super) fn newest_relayer_key(&self, owner: &Account) -> Result<Option<Account>, Error> {
         Ok(self.seeds()?.last_chunk().map(|seed| owner.kin_from_seed(seed)))
     }
 
     /// Draws a key and stores it after the others. The caller holds [`Self::take_turn`].
-    pub(crate) fn add_relayer_key(&self, owner: &Account) -> Result<Account, Error> {
+    pub(super) fn add_relayer_key(&self, owner: &Account) -> Result<Account, Error> {
         let mut seed = Zeroizing::new([0; 32]);
         OsRng.fill_bytes(seed.as_mut_slice());
         // From here on a missing ledger is a lost one.
@@ -164,7 +125,7 @@ impl Holdings {
     }
 
     /// Stores those of these seeds that are new, after the others.
-    pub(crate) fn add_seeds(&self, more: &[u8]) -> Result<(), Error> {
+    pub(super) fn add_seeds(&self, more: &[u8]) -> Result<(), Error> {
         let mut seeds = self.seeds()?;
         for seed in more.as_chunks::<32>().0 {
             if !seeds.as_chunks().0.contains(seed) {
@@ -176,7 +137,8 @@ impl Holdings {
 
     /// Waits until no other process acts as this twin's seller. Otherwise one could decline an
     /// order whose key another is sending.
-    pub(crate) async fn take_turn(&self) -> Result<Lock, Error> {
+    #[doc(hidden)]
+    pub async fn take_turn(&self) -> Result<Lock, Error> {
         let vault = self.0.clone();
         blocking(move || vault.lock("seller")).await
     }

@@ -1,4 +1,10 @@
-//! The buyer's steps in one sale.
+//! The buyer prices a question with a [`Quote`], pays for it with [`Buyer::offer`], and calls
+//! [`Buyer::collect`] until the [`Answer`] or a refund comes.
+
+mod answer;
+mod cohort;
+mod quote;
+mod subscription;
 
 use twinmarket_mailbox::{Mailbox, SecretKey};
 use twinmarket_node_client::{self as client, Account, Market, View};
@@ -6,7 +12,13 @@ use twinmarket_proofs::LockedAnswer;
 use twinmarket_protocol::{Amount, Order, OrderId, OrderState, Refusal, Scalar};
 use twinmarket_vault::Vault;
 
-use crate::{Answer, Error, Quote, Receipt, Sale, envelope::Slot};
+pub use self::{
+    answer::Answer,
+    cohort::CohortPurchase,
+    quote::{Ask, Question, Quote},
+    subscription::Progress,
+};
+use crate::{Error, Receipt, Sale, envelope::Slot};
 
 const FORMAT_VERSION: u16 = 1;
 
@@ -30,9 +42,9 @@ pub struct Purchase {
 
 /// A buyer, with the vault that keeps their one-time keys and locked answers.
 pub struct Buyer {
-    pub(crate) market: Market,
-    pub(crate) mailbox: Mailbox,
-    pub(crate) account: Account,
+    market: Market,
+    mailbox: Mailbox,
+    account: Account,
     vault: Vault,
 }
 
@@ -49,11 +61,11 @@ impl Buyer {
     }
 
     /// It comes before the offer is made: an answer sealed to a lost key could never be opened.
-    pub(crate) fn keep_key(&self, key: &SecretKey) -> Result<(), Error> {
+    fn keep_key(&self, key: &SecretKey) -> Result<(), Error> {
         Ok(self.vault.write(&key_file(key.public()), FORMAT_VERSION, key.seed())?)
     }
 
-    pub(crate) fn kept_key(&self, public: [u8; 32]) -> Result<Option<SecretKey>, Error> {
+    fn kept_key(&self, public: [u8; 32]) -> Result<Option<SecretKey>, Error> {
         let stored = self.vault.read(&key_file(public), FORMAT_VERSION)?;
         Ok(stored.and_then(|file| SecretKey::from_seed(&file.bytes)))
     }
@@ -170,7 +182,7 @@ impl Buyer {
         self.kept_key(order.offer.buyer_key)?.ok_or(Error::PurchaseMissing(id))
     }
 
-    pub(crate) async fn withdraw(&self) -> Result<Amount, Error> {
+    async fn withdraw(&self) -> Result<Amount, Error> {
         Ok(self.market.withdraw(&self.account, self.account.address()).await?)
     }
 }
