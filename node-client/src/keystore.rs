@@ -1,13 +1,11 @@
 //! Named accounts on disk, each in a folder that its own password opens.
 
-use std::{
-    fs::{self, File},
-    io,
-    path::PathBuf,
-};
+use std::{fs, io, path::PathBuf};
 
 use serde::{Deserialize, Serialize};
-use twinmarket_vault::{self as vault, Password, Vault, create_private_dir, write_atomically};
+use twinmarket_vault::{
+    self as vault, Lock, Password, Vault, create_private_dir, write_atomically,
+};
 
 use crate::{Account, AccountId, Error, EthereumKey, Phrase};
 
@@ -114,9 +112,8 @@ impl Keystore {
         let account = secret.account()?;
         let id = account.id();
         create_private_dir(&self.dir).map_err(vault::Error::io(&self.dir))?;
-        let creators =
-            File::create(self.dir.join(".create.lock")).map_err(vault::Error::io(&self.dir))?;
-        creators.lock().map_err(vault::Error::io(&self.dir))?;
+        let _only_creator =
+            Lock::acquire(&self.dir.join(".create.lock")).map_err(vault::Error::io(&self.dir))?;
         self.check_free(name)?;
         if let Some((taken, _)) = self.list()?.into_iter().find(|(_, other)| *other == id) {
             return Err(Error::AccountExists(taken));

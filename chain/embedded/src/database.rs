@@ -4,7 +4,7 @@
 //! a reader needs no lock. SQLite's write lock lets one process at a time add a block.
 
 use std::{
-    fs::{self, File},
+    fs,
     path::Path,
     time::{Duration, SystemTime},
 };
@@ -15,6 +15,7 @@ use rusqlite::{Connection, OpenFlags, OptionalExtension, Params};
 use sp_core::H256;
 use sp_runtime::traits::{BlakeTwo256, Hash};
 use twinmarket_runtime::Header;
+use twinmarket_vault::Lock;
 
 use crate::{Error, recent::RecentNodes};
 
@@ -66,8 +67,7 @@ impl Database {
         genesis: fn(&mut Self, &[u8; 32]) -> Result<NewBlock, Error>,
     ) -> Result<Self, Error> {
         fs::create_dir_all(dir)?;
-        let creators = File::create(dir.join(".create.lock"))?;
-        creators.lock()?;
+        let _only_creator = Lock::acquire(&dir.join(".create.lock"))?;
         if !dir.join(FILE_NAME).try_exists()? {
             // Built aside and then renamed, so that a chain that exists is always whole.
             let staging = tempfile::tempdir_in(dir)?;

@@ -46,6 +46,15 @@ pub struct Contents {
 #[must_use = "the lock is released as soon as it is dropped"]
 pub struct Lock(#[expect(dead_code, reason = "held for its lock")] File);
 
+impl Lock {
+    /// Waits for the lock on the file at `path`, which is made if it is missing.
+    #[doc(hidden)]
+    pub fn acquire(path: &Path) -> io::Result<Self> {
+        let file = File::options().create(true).append(true).open(path)?;
+        file.lock().map(|()| Self(file))
+    }
+}
+
 impl Vault {
     /// Makes a new vault in `dir` that `password` opens. An existing vault is never replaced.
     pub fn create(dir: &Path, password: &Password) -> Result<Self, Error> {
@@ -137,8 +146,7 @@ impl Vault {
     /// Waits for the lock `name`. Hold it from the read to the write of any change.
     pub fn lock(&self, name: &str) -> Result<Lock, Error> {
         let path = self.dir.join(format!(".{name}.lock"));
-        let file = File::options().create(true).append(true).open(&path);
-        file.and_then(|file| file.lock().map(|()| Lock(file))).map_err(Error::io(&path))
+        Lock::acquire(&path).map_err(Error::io(&path))
     }
 
     /// The error for a file that opens but whose contents its reader cannot use.
