@@ -1,125 +1,197 @@
-//! The commands in the guides, as they are printed, each role in a shell of its own.
+//! Runs every `sh` block of the tutorial and the how-to pages as it is printed.
+//!
+//! The `text` block that follows it holds lines that it must print, in order, with `…` for
+//! anything. A block without one must print nothing, and one that shows an error must fail.
 #![cfg(unix)]
 
 use std::{
-    collections::BTreeMap,
     fs::{self, File},
     io::{BufRead, BufReader, Write},
-    path::Path,
-    process::{ChildStdout, Command, Stdio},
+    os::unix::process::CommandExt,
+    path::{Path, PathBuf},
+    process::{Child, Command, Stdio},
+    sync::mpsc::{self, Receiver},
+    thread,
+    time::Duration,
 };
 
+use tempfile::TempDir;
 use zip::{ZipWriter, write::SimpleFileOptions};
 
-use crate::{
-    home::{EXPORT, Home, PASSWORD, Running},
-    sale::assert_says,
-};
+use crate::home::{EXPORT, PASSWORD};
 
-const END: &str = "the section has ended";
+const ENDED: &str = "the block has ended";
+const FAILED: &str = "a command has failed";
+/// Only so that parties who wait for each other in vain do not hang the suite.
+const LONGEST_SILENCE: Duration = Duration::from_secs(600);
+/// A page that links here begins with the tutorial's last block.
+const TUTORIAL_END: &str = "tutorial.md#start-again-from-here";
 
-/// One reader's terminal, with the sections of their page that have commands and are still to run.
-struct Reader {
-    shell: Running,
-    output: BufReader<ChildStdout>,
-    sections: BTreeMap<String, String>,
+#[derive(Debug, PartialEq)]
+struct Block {
+    script: String,
+    shown: Vec<String>,
 }
 
-impl Reader {
-    fn of(page: &str, home: &Home) -> Self {
-        let docs = Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs");
-        let (text, mut sections) = (fs::read_to_string(docs.join(page)).unwrap(), BTreeMap::new());
-        for section in text.split("\n## ") {
-            let blocks = section.split("```sh\n").skip(1).map(|it| it.split("```").next().unwrap());
-            let (heading, script) = (section.lines().next().unwrap(), blocks.collect::<String>());
-            sections.extend((!script.is_empty()).then(|| (heading.to_owned(), script)));
+impl Block {
+    /// Refuses any other kind of fence, in which commands could go unrun.
+    fn all_in(page: &str) -> Vec<Self> {
+        let mut blocks = Vec::<Self>::new();
+        let pieces: Vec<&str> = page.split("```").collect();
+        for pair in pieces.chunks_exact(2) {
+            let follows_a_block = pair[0].trim().is_empty();
+            match (pair[1].split_once('\n').unwrap(), blocks.last_mut()) {
+                (("sh", script), _) => blocks.push(Self { script: script.into(), shown: vec![] }),
+                (("text", shown), Some(block)) if follows_a_block => {
+                    block.shown.extend(shown.lines().map(single_spaced));
+                }
+                _ => panic!("neither commands nor their output:\n{}", pair[1]),
+            }
         }
+        blocks
+    }
 
+    fn must_fail(&self) -> bool {
+        self.shown.iter().any(|line| line.starts_with("error:"))
+    }
+
+    fn agrees_with(&self, printed: &[String]) -> bool {
+        let mut rest = printed.iter();
+        self.shown.is_empty() == printed.is_empty()
+            && self.shown.iter().all(|pattern| rest.any(|line| fits(pattern, line)))
+    }
+}
+
+fn single_spaced(line: &str) -> String {
+    line.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+fn fits(pattern: &str, line: &str) -> bool {
+    let Some((start, pattern)) = pattern.split_once('…') else { return pattern == line };
+    let Some(rest) = line.strip_prefix(start) else { return false };
+    (0..=rest.len()).filter_map(|skipped| rest.get(skipped..)).any(|end| fits(pattern, end))
+}
+
+/// A reader's shell. Dropping it ends all that it started.
+struct Terminal {
+    shell: Child,
+    lines: Receiver<String>,
+}
+
+impl Terminal {
+    fn open(home: &Path) -> Self {
         let programs = Path::new(env!("CARGO_BIN_EXE_twinmarket")).parent().unwrap();
-        let mut shell = Command::new("bash");
-        shell.current_dir(&home.0).env_clear().stdin(Stdio::piped()).stdout(Stdio::piped());
-        shell.env("PATH", format!("{}:/usr/bin:/bin", programs.display()));
-        shell.env("HOME", home.0.path()).env("TWINMARKET_PASSWORD", PASSWORD);
-        let mut shell = Running(shell.spawn().unwrap());
-        let output = BufReader::new(shell.0.stdout.take().unwrap());
-        let mut reader = Self { shell, output, sections };
-        reader.enter("set -e; exec 2>&1; trap 'kill $(jobs -p) 2>/dev/null' EXIT");
-        reader
+        let mut command = Command::new("bash");
+        command.current_dir(home).process_group(0).stdin(Stdio::piped()).stdout(Stdio::piped());
+        command.env_clear().env("PATH", format!("{}:/usr/bin:/bin", programs.display()));
+        command.env("HOME", home).env("TMPDIR", home);
+        // In place of what a reader would type at the prompt.
+        command.env("TWINMARKET_PASSWORD", PASSWORD);
+        let mut shell = command.spawn().unwrap();
+
+        let setup = format!("exec 2>&1; set -o pipefail; trap 'echo {FAILED}' ERR");
+        writeln!(shell.stdin.as_mut().unwrap(), "{setup}").unwrap();
+        let output = BufReader::new(shell.stdout.take().unwrap());
+        let (sender, lines) = mpsc::channel();
+        thread::spawn(move || output.lines().try_for_each(|line| sender.send(line.unwrap())));
+        Self { shell, lines }
     }
 
-    fn enter(&mut self, script: &str) -> String {
-        let input = self.shell.0.stdin.as_mut().unwrap();
-        writeln!(input, "{{\n{script}\n}} </dev/null\necho {END}").unwrap();
-        let mut said = String::new();
-        while !said.contains(END) {
-            assert!(
-                self.output.read_line(&mut said).unwrap() > 0,
-                "this failed:\n{script}\n{said}"
-            );
+    /// Runs a block, checks it against its page, and returns what it printed.
+    fn follow(&mut self, block: &Block) -> Vec<String> {
+        let script = &block.script;
+        let input = self.shell.stdin.as_mut().unwrap();
+        writeln!(input, "{{\n{script}}} </dev/null\necho {ENDED}").unwrap();
+
+        let (mut printed, mut failed) = (Vec::new(), false);
+        loop {
+            match self.lines.recv_timeout(LONGEST_SILENCE).as_deref() {
+                Ok(ENDED) => break,
+                Ok(FAILED) if block.must_fail() => failed = true,
+                Ok(FAILED) | Err(_) => panic!("this did not finish:\n{script}{printed:#?}"),
+                Ok(line) => printed.push(single_spaced(line)),
+            }
         }
-        said
-    }
-
-    fn follow(&mut self, heading: &str, expected: &[&str]) -> String {
-        let script =
-            self.sections.remove(heading).unwrap_or_else(|| panic!("no section {heading}"));
-        let said = self.enter(&script);
-        assert_says(&said, expected);
-        said
+        assert_eq!(failed, block.must_fail(), "this must fail:\n{script}");
+        assert!(block.agrees_with(&printed), "{block:#?}\nprinted {printed:#?}");
+        printed
     }
 }
 
-impl Drop for Reader {
-    /// The end of its input ends the shell, and with it what it left running.
+impl Drop for Terminal {
     fn drop(&mut self) {
-        drop(self.shell.0.stdin.take());
-        self.shell.0.wait().unwrap();
+        let kill_its_group = format!("kill -KILL -- -{}", self.shell.id());
+        Command::new("bash").args(["-c", &kill_its_group]).status().unwrap();
+        self.shell.wait().unwrap();
     }
 }
 
-fn home_with_export() -> Home {
-    let home = Home::empty();
-    let mut archive = ZipWriter::new(File::create(home.0.path().join("export.zip")).unwrap());
+fn docs() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs")
+}
+
+/// The one file that a reader brings.
+fn folder_with_export() -> TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    let mut archive = ZipWriter::new(File::create(folder.path().join("export.zip")).unwrap());
     archive.start_file("apple_health_export/export.xml", SimpleFileOptions::default()).unwrap();
     archive.write_all(EXPORT.as_bytes()).unwrap();
     archive.finish().unwrap();
-    home
+    folder
 }
 
-#[test]
-fn the_four_roles_make_a_market_together() {
-    let home = home_with_export();
-    let [mut operator, mut owner, mut buyer, mut auditor] =
-        ["operator", "owner", "buyer", "auditor"]
-            .map(|role| Reader::of(&format!("guides/{role}.md"), &home));
+fn follow_how_to(path: &Path, tutorial_home: &Path, tutorial_end: &Block) {
+    let page = fs::read_to_string(path).unwrap();
+    let blocks = Block::all_in(&page);
+    assert!(blocks.iter().any(|block| !block.shown.is_empty()), "it shows no result");
 
-    operator.follow("Open the market", &["Deployed the contracts"]);
-    owner.follow("Make your twin", &["steps"]);
-    owner.follow("List it", &["2025-04-03"]);
-    owner.follow("Consent", &["research"]);
-    owner.follow("Answer orders", &[]);
-    let joined = buyer.follow("Join the market", &["1000"]);
-    operator.enter(&format!("BUYER={}", &joined[joined.rfind("0x").unwrap()..][..42]));
-    operator.follow("Register a buyer", &["Example Mutual"]);
-    buyer.follow("Find a listing", &["steps", "95%"]);
-    buyer.follow("Buy an answer", &["Answer:"]);
-    buyer.follow("Keep a receipt", &["receipt.json"]);
-    buyer.follow("Take an offer back", &["Refunded"]);
-    owner.follow("See who bought what", &["mean", "ε spent: 1 of 10"]);
-    owner.follow("Back up", &["twin.backup"]);
-    operator.follow("Take the fees", &["Withdrew 0.02"]);
-    owner.follow("Stop", &["evoked"]);
-    auditor.follow("Check the market", &["The log is whole", "Sales: 1,"]);
-    auditor.follow("Read the log", &["settled"]);
-    auditor.follow("Check a receipt", &["95% interval"]);
-
-    for reader in [operator, owner, buyer, auditor] {
-        assert_eq!(reader.sections, BTreeMap::new(), "these were not run");
+    let new_home = folder_with_export();
+    let continues = page.contains(TUTORIAL_END);
+    let mut terminal = Terminal::open(if continues { tutorial_home } else { new_home.path() });
+    for block in continues.then_some(tutorial_end).into_iter().chain(&blocks) {
+        terminal.follow(block);
     }
 }
 
+/// One test, so that the pages share the tutorial's market and its trusted setup.
 #[test]
-fn one_sale_by_hand() {
-    let home = home_with_export();
-    Reader::of("commands.md", &home).follow("One sale by hand", &["Answer:", "The log is whole"]);
+fn the_tutorial_and_every_how_to_page_work_as_typed() {
+    let tutorial = Block::all_in(&fs::read_to_string(docs().join("tutorial.md")).unwrap());
+    let home = tempfile::tempdir().unwrap();
+    let mut terminal = Terminal::open(home.path());
+    let printed: Vec<_> = tutorial.iter().flat_map(|block| terminal.follow(block)).collect();
+
+    // The noise has a scale of 240 steps, so this fails by chance once in a billion runs.
+    let answer = printed.iter().find_map(|line| line.strip_prefix("Answer: ")).unwrap();
+    let mean: f64 = answer.split(' ').next().unwrap().parse().unwrap();
+    assert!((mean - 8_000.0).abs() < 5_000.0, "{answer}");
+
+    let pages = fs::read_dir(docs().join("how-to")).unwrap().map(|entry| entry.unwrap().path());
+    let (home, end) = (home.path(), tutorial.last().unwrap());
+    thread::scope(|scope| {
+        for page in pages {
+            let reader = thread::Builder::new().name(page.display().to_string());
+            reader.spawn_scoped(scope, move || follow_how_to(&page, home, end)).unwrap();
+        }
+    });
+}
+
+#[test]
+fn output_that_differs_from_the_page_is_noticed() {
+    let [block] = &Block::all_in("```sh\nls\n```\n\n```text\nPaid  … token.\nDone\n```\n")[..]
+    else {
+        panic!("the page has one block");
+    };
+    let agrees = |text: &str| block.agrees_with(&text.lines().map(Into::into).collect::<Vec<_>>());
+    assert!(agrees("Hello\nPaid 1 token.\nDone"));
+    for other in ["", "Paid 1 token.", "Done\nPaid 1 token.", "Paid 1 token. No.\nDone"] {
+        assert!(!agrees(other), "{other}");
+    }
+    assert!(!Block::all_in("```sh\nls\n```")[0].agrees_with(&["a file".into()]));
+}
+
+#[test]
+#[should_panic(expected = "neither commands nor their output")]
+fn commands_under_another_label_are_refused() {
+    Block::all_in("```sh\nls\n```\nThen:\n```text\ntwinmarket init\n```");
 }
