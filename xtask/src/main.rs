@@ -1,6 +1,7 @@
 //! Tasks for maintainers: `cargo xtask TASK`.
 
 mod abi;
+mod api;
 mod bench;
 mod cargo;
 mod contracts;
@@ -31,6 +32,7 @@ Usage: cargo xtask TASK
   dist --test        unpack that, and run the demo from an empty folder
   install-test       the same for `cargo install --git` of the last commit
   licences           check the dependencies' licences with cargo-deny
+  record-api VERSION write a program that uses the whole public Rust API, to tests/api
   node               install what the node needs, build it, and print its path
   node --test        build it and run its tests
   eth-rpc            build the Ethereum RPC that goes in front of a node, and print its path
@@ -40,6 +42,9 @@ Usage: cargo xtask TASK
 fn main() -> Result<ExitCode> {
     if env::var_os(rustc_wrapper::MARKER).is_some() {
         return rustc_wrapper::run();
+    }
+    if env::var_os(api::RUSTDOC_MARKER).is_some() {
+        return api::run_rustdoc();
     }
     let arguments: Vec<String> = env::args().skip(1).collect();
     match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
@@ -54,6 +59,7 @@ fn main() -> Result<ExitCode> {
         ["dist", "--test"] => dist::try_package()?,
         ["install-test"] => dist::try_cargo_install()?,
         ["licences"] => licences::check()?,
+        ["record-api", version] => api::record(version)?,
         ["node"] => println!("{}", node::build()?.display()),
         ["node", "--test"] => node::test()?,
         ["eth-rpc"] => println!("{}", network::ethereum_rpc()?.display()),
