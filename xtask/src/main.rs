@@ -5,6 +5,7 @@ mod api;
 mod bench;
 mod cargo;
 mod contracts;
+mod data;
 mod debian;
 mod dist;
 mod folders;
@@ -30,6 +31,7 @@ Usage: cargo xtask TASK
   contracts --lint   run clippy on them, with warnings denied
   dist               package the program with its completions and man pages, and print the path
   dist --test        unpack that, and run the demo from an empty folder
+  fetch-data DIR     fetch the public files that the tests read, and check their hashes
   install-test       the same for `cargo install --git` of the last commit
   licences           check the dependencies' licences with cargo-deny
   record-api VERSION write a program that uses the whole public Rust API, to tests/api
@@ -57,6 +59,7 @@ fn main() -> Result<ExitCode> {
         ["contracts", "--lint"] => contracts::lint()?,
         ["dist"] => println!("{}", dist::package()?.display()),
         ["dist", "--test"] => dist::try_package()?,
+        ["fetch-data", folder] => data::fetch(folder.as_ref())?,
         ["install-test"] => dist::try_cargo_install()?,
         ["licences"] => licences::check()?,
         ["record-api", version] => api::record(version)?,
