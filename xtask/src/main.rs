@@ -13,6 +13,7 @@ mod licences;
 mod network;
 mod node;
 mod program;
+mod release;
 mod rustc_wrapper;
 
 use std::{env, process::ExitCode};
@@ -35,6 +36,7 @@ Usage: cargo xtask TASK
   install-test       the same for `cargo install --git` of the last commit
   licences           check the dependencies' licences with cargo-deny
   record-api VERSION write a program that uses the whole public Rust API, to tests/api
+  release-test       have this program finish the work that each released one leaves under way
   node               install what the node needs, build it, and print its path
   node --test        build it and run its tests
   eth-rpc            build the Ethereum RPC that goes in front of a node, and print its path
@@ -63,6 +65,7 @@ fn main() -> Result<ExitCode> {
         ["install-test"] => dist::try_cargo_install()?,
         ["licences"] => licences::check()?,
         ["record-api", version] => api::record(version)?,
+        ["release-test"] => release::test()?,
         ["node"] => println!("{}", node::build()?.display()),
         ["node", "--test"] => node::test()?,
         ["eth-rpc"] => println!("{}", network::ethereum_rpc()?.display()),
