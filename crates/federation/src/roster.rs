@@ -4,7 +4,7 @@ use std::fmt;
 
 use codec::{Decode, DecodeAll, Encode};
 use twinmarket_aggregation::merkle_root;
-use twinmarket_protocol::{Address, federation::Tally};
+use twinmarket_protocol::{Address, cohort::leaf, federation::Tally};
 
 use crate::{
     Fault,
@@ -147,12 +147,7 @@ impl Roster {
     pub(crate) fn root(&self) -> [u8; 32] {
         let signed = self.accepted.iter().map(|receipt| (receipt.sender(), receipt.digest));
         let recorded = self.recorded.iter().map(|update| (Address::ZERO, *update));
-        merkle_root(signed.chain(recorded).map(|(sender, digest)| {
-            let mut leaf = [0; 52];
-            leaf[..20].copy_from_slice(&sender.0);
-            leaf[20..].copy_from_slice(&digest);
-            leaf
-        }))
+        merkle_root(signed.chain(recorded).map(|(sender, digest)| leaf(sender, digest)))
     }
 
     /// Checks that each report is from another member, who signed it for this round, so that not

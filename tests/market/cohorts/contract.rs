@@ -129,7 +129,10 @@ fn the_tree_has_another_librarys_root_and_each_path_fits_only_its_leaf() {
     for count in 0..20_u8 {
         let leaf = |number| cohort::leaf(Address([number; 20]), [7; 32]);
         let tree = cohort::Tree::new((0..count).map(leaf), keccak);
-        assert_eq!(tree.root(), twinmarket_aggregation::merkle_root((0..count).map(leaf)));
+        let expected = binary_merkle_tree::merkle_root::<sp_runtime::traits::Keccak256, _>(
+            (0..count).map(leaf),
+        );
+        assert_eq!(tree.root(), expected.0);
         for (position, number) in
             (0..count).flat_map(|position| (0..=count).map(move |number| (position, number)))
         {
