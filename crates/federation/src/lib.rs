@@ -12,6 +12,7 @@ mod coordinator;
 mod error;
 mod opt_in;
 mod participant;
+mod peer;
 mod personal;
 mod recorder;
 mod records;

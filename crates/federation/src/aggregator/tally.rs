@@ -11,7 +11,9 @@ use super::{
     collect::{Checks, Collected},
 };
 use crate::{
-    Error, Reason, Rejection, Roster, report,
+    Error, Reason, Rejection, Roster,
+    peer::PeerChecks,
+    report,
     round::Folder,
     signed::{Kind, Signed},
     transcript,
@@ -74,20 +76,20 @@ impl Desk<'_> {
     }
 
     async fn peer_checks(&self, own: &[u8]) -> Result<Option<Checks>, Error> {
-        let (round, mailbox) = (self.round, &self.board.mailbox);
-        let (peer, place) = (round.aggregators()?[1 - self.index], round.place(Folder::Checks));
+        let round = self.round;
         let entry = self.settings.scheme().verifier_len() + ENTRY_OVERHEAD;
         let longest = round.round.members as usize * entry + SecretKey::OVERHEAD + Signed::OVERHEAD;
-        let open = |blob: &[u8]| {
-            let signed = Signed::read(blob)?;
-            let receipt = signed.receipt();
-            let is_peers =
-                receipt.sender() == peer && receipt.is_valid(Kind::Checks, &round.context);
-            let plain = is_peers.then(|| self.key.open(&round.context, &signed.body))??;
-            Checks::decode_all(&mut &plain[..]).ok()
+        let checks = PeerChecks {
+            place: round.place(Folder::Checks),
+            peer: round.aggregators()?[1 - self.index],
+            kind: Kind::Checks,
+            context: round.context,
+            most_blobs: MOST_BLOBS,
+            longest: longest as u64,
         };
-        let mut names = mailbox.names(&place, MOST_BLOBS).await?.hashes;
-        names.retain(|name| *name != keccak256(own).0);
-        Ok(mailbox.search(&place, &names, longest as u64, open).await?)
+        let open = |sealed: &[u8]| {
+            Checks::decode_all(&mut &self.key.open(&round.context, sealed)?[..]).ok()
+        };
+        checks.find(&self.board.mailbox, own, open).await
     }
 }

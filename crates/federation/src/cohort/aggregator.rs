@@ -16,6 +16,7 @@ use zeroize::Zeroizing;
 use super::{Accepted, CohortDesk, Contents, MOST_BLOBS, blob_of, keccak, tree_of, value_of};
 use crate::{
     Error,
+    peer::PeerChecks,
     report::{self, Checker},
     signed::{Kind, Signed},
 };
@@ -204,23 +205,22 @@ impl Job<'_> {
         key: &SecretKey,
         own: &[u8],
     ) -> Result<Option<Verifiers>, Error> {
-        let (desk, place) = (&self.desk, self.desk.place("checks"));
-        let peer = desk.cohort.offer.aggregators[1 - self.side];
-        let longest =
-            (desk.scheme.verifier_len() as u64 + 32) * u64::from(desk.cohort.enrolled) + 1_024;
-        let open = |blob: &[u8]| {
-            let signed = Signed::read(blob)?;
-            let receipt = signed.receipt();
-            let is_peers =
-                receipt.sender() == peer && receipt.is_valid(Kind::CohortChecks, &desk.context);
-            // Checks that cannot be read accept nothing, and the cohort is refunded.
-            let plain =
-                is_peers.then(|| key.open(&desk.context, &signed.body).unwrap_or_default())?;
+        let desk = &self.desk;
+        let entry = desk.scheme.verifier_len() as u64 + 32;
+        let checks = PeerChecks {
+            place: desk.place("checks"),
+            peer: desk.cohort.offer.aggregators[1 - self.side],
+            kind: Kind::CohortChecks,
+            context: desk.context,
+            most_blobs: MOST_BLOBS,
+            longest: entry * u64::from(desk.cohort.enrolled) + 1_024,
+        };
+        // Checks that cannot be read accept nothing, and the cohort is refunded.
+        let open = |sealed: &[u8]| {
+            let plain = key.open(&desk.context, sealed).unwrap_or_default();
             Some(Verifiers::decode_all(&mut &plain[..]).unwrap_or_default())
         };
-        let mut names = desk.mailbox.names(&place, MOST_BLOBS).await?.hashes;
-        names.retain(|name| *name != keccak(own));
-        Ok(desk.mailbox.search(&place, &names, longest, open).await?)
+        checks.find(&desk.mailbox, own, open).await
     }
 
     fn sum(&self, candidates: &Candidates, peers: &Verifiers) -> Result<Summed, Error> {
@@ -240,6 +240,7 @@ impl Job<'_> {
     }
 
     /// The list and the sealed sum are kept, so that they can be put back if the mailbox loses them.
+    /// Every path is looked for again, since a member whose path is lost cannot claim without it.
     async fn release(&self) -> Result<CohortStep, Error> {
         let (accepted, share): Summed = self.stored("sum")?.ok_or(Error::CohortKeyLost)?;
         self.publish(&accepted, &share).await?;
