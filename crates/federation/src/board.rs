@@ -24,11 +24,14 @@ struct Followed {
     records: Arc<Records>,
 }
 
-/// What has passed its check, by the round's context. None of it can change.
+/// What has passed its check. None of it can change.
 #[derive(Default)]
 pub(crate) struct Verified {
+    /// By the round's context, as are the models.
     pub rosters: BTreeMap<[u8; 32], Arc<Roster>>,
     pub models: BTreeSet<[u8; 32]>,
+    /// By the federation's scope, which covers its plan and so their hash.
+    settings: BTreeMap<[u8; 32], Settings>,
 }
 
 /// A federation contract with its mailbox. Clones share what has been read and checked.
@@ -81,6 +84,17 @@ impl Board {
         let bytes = self.mailbox.get(SETTINGS_PLACE, plan.settings, LONGEST_SETTINGS).await?;
         let bytes = bytes.ok_or(Fault::SettingsMissing.of(id))?;
         Settings::of_plan(plan, &bytes).map_err(|fault| fault.of(id))
+    }
+
+    /// As [`Self::settings`], but fetched and checked once for all of a federation's rounds.
+    pub(crate) async fn settings_in(&self, round: &RoundOnChain) -> Result<Settings, Error> {
+        let scope = self.scope(round.id, &round.federation.plan);
+        if let Some(settings) = self.verified.lock().await.settings.get(&scope) {
+            return Ok(settings.clone());
+        }
+        let settings = self.settings(round.id, &round.federation.plan).await?;
+        self.verified.lock().await.settings.insert(scope, settings.clone());
+        Ok(settings)
     }
 
     pub(crate) async fn publish_settings(&self, settings: &Settings) -> Result<(), Error> {

@@ -97,7 +97,7 @@ impl Participant {
         people: &[Example],
         rounds: u32,
     ) -> Result<Vec<u8>, Error> {
-        let settings = self.board.settings(self.id, &round.federation.plan).await?;
+        let settings = self.board.settings_in(round).await?;
         let model = self.board.model_in(round, &settings).await?;
         let update = Zeroizing::new(settings.update(&model, people));
         let blob = report::make(round, settings.scheme(), &self.account, &update)?;
@@ -157,6 +157,7 @@ fn within_budget(
 impl Role for Participant {
     async fn step(&mut self) -> Result<Step, Error> {
         let me = self.account.address();
+        // Whatever the caller has done, no report rests on a ledger from an old backup.
         if !self.ledger_is_raised {
             self.board.raise_ledger(&Ledger::new(self.vault.clone()), me).await?;
             self.ledger_is_raised = true;

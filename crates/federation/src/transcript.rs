@@ -59,7 +59,7 @@ impl Board {
             return self.roster_of(&round).await.map(|_| false);
         }
         if !self.verified.lock().await.models.contains(&round.context) {
-            let settings = self.settings(id, &round.federation.plan).await?;
+            let settings = self.settings_in(&round).await?;
             if Some(self.recompute(&round, &settings).await?.hash()) != round.round.model_out {
                 return Err(round.unsound(Fault::ModelSwapped));
             }

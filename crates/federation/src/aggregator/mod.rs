@@ -69,7 +69,7 @@ impl Aggregator {
         index: usize,
         key: SecretKey,
     ) -> Result<Step, Error> {
-        let settings = self.board.settings(self.id, &round.federation.plan).await?;
+        let settings = self.board.settings_in(round).await?;
         let desk = Desk { board: &self.board, account: &self.account, round, settings, index, key };
         let number = round.number;
         let tallied = match self.stage(round)? {
