@@ -2,7 +2,7 @@
 
 use codec::Encode;
 use twinmarket_model::{Example, Model, Shape};
-use twinmarket_protocol::{Band, Day, Feature, Metric, ModelId, SNAPSHOT_DAYS, Window};
+use twinmarket_protocol::{Band, Day, Feature, Metric, ModelId};
 use twinmarket_twin::Timeline;
 use twinmarket_vault::Vault;
 
@@ -15,8 +15,7 @@ const MODERATE_PHQ9: i32 = 10;
 
 /// The features as a snapshot that ends on `day` would hold them.
 fn features_on(timeline: &Timeline, day: Day) -> impl Fn(Feature) -> Option<f64> {
-    let first = day.checked_add(1 - SNAPSHOT_DAYS as i32).unwrap_or(Day::MIN);
-    move |feature| timeline.feature(feature, Window::new(first, day)?).map(f64::from)
+    move |feature| timeline.feature(feature, Timeline::year_to(day)?).map(f64::from)
 }
 
 /// The twin as it was on the last day for which its outcome is known; `None` if there is none.

@@ -89,7 +89,12 @@ impl Timeline {
 
     /// The longest range that a snapshot can have, up to the last day with a value.
     pub fn last_year(&self) -> Option<Window> {
-        let last = self.days.last()?.date;
+        Self::year_to(self.days.last()?.date)
+    }
+
+    /// The longest range that a snapshot can have, up to `last`.
+    #[doc(hidden)]
+    pub fn year_to(last: Day) -> Option<Window> {
         Window::new(last.checked_add(1 - SNAPSHOT_DAYS as i32).unwrap_or(Day::MIN), last)
     }
 

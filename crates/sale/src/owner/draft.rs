@@ -20,9 +20,9 @@ impl Draft {
         let newest = timeline.span().ok_or(Error::EmptyTwin)?.last();
         let latest_that_fits = first.and_then(|first| first.checked_add(SPAN)).unwrap_or(Day::MAX);
         let last = last.unwrap_or(newest.min(latest_that_fits));
-        let first = first.unwrap_or(last.checked_add(-SPAN).unwrap_or(Day::MIN));
+        let range = first.map_or_else(|| Timeline::year_to(last), |first| Window::new(first, last));
         let fits = |range: &Window| range.day_count() as usize <= SNAPSHOT_DAYS;
-        let range = Window::new(first, last).filter(fits).ok_or(Error::InvalidRange)?;
+        let range = range.filter(fits).ok_or(Error::InvalidRange)?;
 
         let opening = Opening::new(
             range,
