@@ -65,6 +65,23 @@ async fn a_post_that_is_lost_is_repeated_with_the_same_snapshot() {
 }
 
 #[tokio::test]
+async fn a_relayer_that_fails_partway_through_the_log_misses_none_of_it_afterwards() {
+    let world = scheduled().await;
+    let order = world.offered(ask("1")).await;
+    let vault = &world.twin_vault;
+    let name =
+        vault.file_names().unwrap().into_iter().find(|it| it.starts_with("scheduled/")).unwrap();
+    let whole = vault.read(&name, 1).unwrap().unwrap();
+    let mut relayer = world.relayer_on(world.market.clone());
+
+    vault.write(&name, whole.version, b"no snapshot").unwrap();
+    assert!(relayer.run_once().await.unwrap_err().to_string().contains("damaged"));
+    vault.write(&name, whole.version, &whole.bytes).unwrap();
+    let report = relayer.run_once().await.unwrap();
+    assert!(matches!(report.orders[..], [(id, Ok(Step::Answered))] if id == order));
+}
+
+#[tokio::test]
 async fn a_backup_does_not_bring_back_a_schedule_that_was_ended() {
     let world = scheduled().await;
     let backup =

@@ -86,8 +86,7 @@ impl Relayer {
 
     /// It raises by every sale each time, since the ledger can be replaced while this runs.
     async fn follow_sales(&mut self) -> Result<(), Error> {
-        let log = self.market.view().await?.log_since(self.watch.head).await?;
-        self.watch.follow(log, &self.holdings)?;
+        self.watch.follow(&self.market.view().await?, &self.holdings).await?;
         if !self.watch.sold.is_empty() {
             self.holdings.ledger().raise(&self.watch.sold)?;
         }

@@ -28,7 +28,8 @@ impl Buyer {
         let key = SecretKey::generate();
         let paid = offer.price_of(offer.max_size);
         let action = Action::Offer { offer: Offer { buyer_key: key.public(), ..offer }, paid };
-        // Bad terms are refused before anything is stored.
+        // The key is stored before the offer is sent, and kept after any error, as the offer may
+        // have landed. So only a dry run of its own keeps a refused offer from leaving a key behind.
         self.market.cost_in(self.account.id(), CohortId(0), &action).await?;
         self.keep_key(&key)?;
         Ok(self.market.act_in(&self.account, CohortId(0), action).await?)

@@ -14,8 +14,8 @@ use std::{num::NonZeroU32, time::Duration};
 
 use twinmarket_node_client::{Account, Market};
 use twinmarket_protocol::{
-    Address, Amount, Budget, Listing, ListingId, LogHead, Metric, OrderId, RefundReason, Refusal,
-    Set, Timestamp,
+    Address, Amount, Budget, Listing, ListingId, Metric, OrderId, RefundReason, Refusal, Set,
+    Timestamp,
 };
 
 #[doc(hidden)]
@@ -112,7 +112,8 @@ impl Owner {
         let _turn = self.holdings.take_turn().await?;
         let mut retired = self.holdings.relayer_keys()?;
         let key = self.holdings.add_relayer_key(&self.account)?;
-        for (id, Offering { endorsed, .. }) in self.watch().await?.listings {
+        let mut watch = self.watch().await?;
+        for (&id, &Offering { endorsed, .. }) in &watch.listings {
             self.market.replace_relayer(&self.account, id, key.address()).await?;
             let listing = self.market.view().await?.listing(id).await?;
             if listing.snapshot != endorsed && !listing.delisted {
@@ -121,7 +122,9 @@ impl Owner {
         }
         // The listings depend on the new key by now, so it is funded whatever became of the old.
         let swept = async {
-            let (watch, view) = (self.watch().await?, self.market.view().await?);
+            // An order may have been confirmed while the listings changed hands.
+            let view = self.market.view().await?;
+            watch.follow(&view, &self.holdings).await?;
             for id in watch.open_orders().0 {
                 let settler = view.order(id).await?.settler;
                 retired.retain(|old| old.address() != settler);
@@ -198,10 +201,7 @@ impl Owner {
 
     async fn watch(&self) -> Result<Watch, Error> {
         let mut watch = Watch::new(self.market.id(), self.account.address());
-        watch.follow(
-            self.market.view().await?.log_since(LogHead::default()).await?,
-            &self.holdings,
-        )?;
+        watch.follow(&self.market.view().await?, &self.holdings).await?;
         Ok(watch)
     }
 

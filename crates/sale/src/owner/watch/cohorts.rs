@@ -9,7 +9,7 @@ use twinmarket_protocol::{
     cohort::{Action, Offer},
 };
 
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub struct Cohorts {
     /// The owner's grants that name aggregators, and those.
     pairs: BTreeMap<GrantId, [Address; 2]>,

@@ -5,7 +5,7 @@ mod cohorts;
 use std::collections::BTreeMap;
 
 use twinmarket_ledger::Charge;
-use twinmarket_node_client::Log;
+use twinmarket_node_client::View;
 use twinmarket_protocol::{
     Address, Entry, Event, GrantId, ListingId, LogHead, OrderId, Snapshot, Timestamp,
 };
@@ -31,7 +31,6 @@ impl Offering {
     }
 }
 
-#[derive(Clone)]
 pub struct OpenOrder {
     pub charge: Charge,
     confirmed: bool,
@@ -40,11 +39,10 @@ pub struct OpenOrder {
     pub endorsed: Snapshot,
 }
 
-#[derive(Clone)]
 pub struct Watch {
     market: [u8; 32],
     owner: Address,
-    pub head: LogHead,
+    head: LogHead,
     pub listings: BTreeMap<ListingId, Offering>,
     pub grants: BTreeMap<GrantId, ListingId>,
     pub open: BTreeMap<OrderId, OpenOrder>,
@@ -70,14 +68,16 @@ impl Watch {
         }
     }
 
-    /// On an error it has followed nothing.
-    pub fn follow(&mut self, log: Log, holdings: &Holdings) -> Result<(), Error> {
-        if !log.entries.is_empty() {
-            let mut followed = self.clone();
-            log.entries.into_iter().try_for_each(|entry| followed.note(entry, holdings))?;
-            *self = Self { head: log.head, ..followed };
+    /// Takes in the entries that `view` has beyond those followed so far.
+    pub async fn follow(&mut self, view: &View, holdings: &Holdings) -> Result<(), Error> {
+        let log = view.log_since(self.head).await?;
+        let noted = log.entries.into_iter().try_for_each(|entry| self.note(entry, holdings));
+        match noted {
+            Ok(()) => self.head = log.head,
+            // No entry may be noted twice, so the next call starts afresh.
+            Err(_) => *self = Self::new(self.market, self.owner),
         }
-        Ok(())
+        noted
     }
 
     fn note(&mut self, Entry { time, event, .. }: Entry, holdings: &Holdings) -> Result<(), Error> {
