@@ -3,7 +3,7 @@
 //! A contract knows one listing's budget on one chain, and does not know of a key that was sent
 //! and never landed. This ledger is written before any key or report is sent, so it has the last word.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use codec::{Decode, DecodeAll, Encode};
 use twinmarket_protocol::Budget;
@@ -192,6 +192,16 @@ impl Ledger {
     /// Whether the charge is on disk.
     pub fn holds(&self, charge: &Charge) -> Result<bool, Error> {
         Ok(self.read()?.holds(charge))
+    }
+
+    /// The IDs of those of `charges` that are on disk, from one reading.
+    #[doc(hidden)]
+    pub fn held_among(&self, charges: &[Charge]) -> Result<BTreeSet<[u8; 32]>, Error> {
+        if charges.is_empty() {
+            return Ok(BTreeSet::new());
+        }
+        let book = self.read()?;
+        Ok(charges.iter().filter(|charge| book.holds(charge)).map(Charge::id).collect())
     }
 
     /// Whether the cap would allow the charge now.

@@ -13,7 +13,7 @@ use twinmarket_protocol::{
 };
 use twinmarket_sale::{envelope::Slot, owner::charge_of, pay_refund};
 
-use crate::{Error, Relayer, Step, Warning, prover::Task, settlement::Proven};
+use crate::{Error, Relayer, Step, Warning, pass::TrainingCount, prover::Task, settlement::Proven};
 
 /// An order and all that bears on it, at one block.
 pub(crate) struct OrderFacts {
@@ -54,12 +54,12 @@ pub(crate) enum Turn {
 
 impl Relayer {
     /// Takes the seller's next step on an order, short of sending a new key.
-    pub(crate) async fn serve(&self, id: OrderId) -> Result<Turn, Error> {
+    pub(crate) async fn serve(&self, id: OrderId, training: &TrainingCount) -> Result<Turn, Error> {
         let facts = self.facts_of(self.market.view().await?, id).await?;
         let outcome = match facts.order.state {
             OrderState::Settled | OrderState::Refunded => Ok(None),
             _ if facts.order.is_overdue(facts.now) => Ok(Some(self.expire(&facts).await?)),
-            OrderState::Offered => self.answer(&facts).await,
+            OrderState::Offered => self.answer(&facts, training).await,
             OrderState::Confirmed if facts.key_sent => Ok(Some(self.send_key_again(&facts).await?)),
             OrderState::Confirmed => match self.prove(&facts).await {
                 Ok(settlement) => return Ok(Turn::Proven(Proven { facts, settlement }.into())),
@@ -73,7 +73,11 @@ impl Relayer {
     }
 
     /// Puts the locked answer in the mailbox, unless it is there or must wait for the owner.
-    async fn answer(&self, facts: &OrderFacts) -> Result<Option<Step>, Stop> {
+    async fn answer(
+        &self,
+        facts: &OrderFacts,
+        training: &TrainingCount,
+    ) -> Result<Option<Step>, Stop> {
         self.check_terms(facts)?;
         let has_room = facts.grant.check_room(&facts.listing, facts.order.offer.cost()).is_ok();
         decline_unless(has_room, RefundReason::NoBudget)?;
@@ -89,8 +93,9 @@ impl Relayer {
             return Ok(None);
         }
 
-        self.count_training().await?;
-        self.check_terms(facts)?;
+        // The count may raise the ledger, and leave no room after all.
+        self.count_training_once(training).await?;
+        self.check_cap(facts)?;
         let answer = self.task_for(facts).await?.answer()?;
         let envelope = slot.seal(&answer.locked, &facts.order.offer.buyer_key, &facts.relayer);
         slot.post(&self.mailbox, &envelope.ok_or(Stop::Decline(RefundReason::BadOffer))?).await?;
@@ -131,6 +136,7 @@ impl Relayer {
         let order = view.order(id).await?;
         let listing = view.listing(order.listing).await?;
         let charge = charge_of(self.market.id(), id, &order.offer);
+        // Read each time, since an order is served again in the very pass that charges it.
         let key_sent = self.holdings.ledger().holds(&charge)?;
         let relayer = match self.holdings.relayer_key(listing.relayer) {
             // The listing has gone to another machine, and the contract still pays the earlier key.
@@ -161,6 +167,10 @@ impl Relayer {
         decline_unless(!self.holdings.is_declined(&facts.charge)?, RefundReason::Declined)?;
         let in_time = now.plus(Self::DEADLINE_MARGIN) <= order.offer.deadline;
         decline_unless(in_time, RefundReason::TooLate)?;
+        self.check_cap(facts)
+    }
+
+    fn check_cap(&self, facts: &OrderFacts) -> Result<(), Stop> {
         decline_unless(self.holdings.ledger().has_room_for(&facts.charge)?, RefundReason::NoBudget)
     }
 

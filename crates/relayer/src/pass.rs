@@ -12,10 +12,22 @@ use tokio::sync::OnceCell;
 use twinmarket_federation::Board;
 use twinmarket_mailbox::Mailbox;
 use twinmarket_node_client::Market;
-use twinmarket_protocol::{Address, Amount, OrderId, Timestamp};
+use twinmarket_protocol::{Address, Amount, CohortId, ListingId, OrderId, Timestamp};
 use twinmarket_sale::owner::watch::Watch;
 
-use crate::{Error, Holdings, Report, Warning, prover::Prover};
+use crate::{Error, Holdings, Membership, Report, Warning, prover::Prover, queue::Outcomes};
+
+/// Whether a count of the owner's training succeeded, once one has been tried.
+#[derive(Default)]
+pub(crate) struct TrainingCount(OnceCell<bool>);
+
+/// The part of a [`Report`] that is made while earlier keys are being sent again.
+struct Work {
+    orders: Outcomes,
+    cohorts: Vec<(CohortId, Result<Membership, Error>)>,
+    refreshed: Result<Vec<ListingId>, Error>,
+    finality: Result<(), Error>,
+}
 
 /// Serves the orders on one owner's listings. It never holds the owner's signing key.
 pub struct Relayer {
@@ -95,8 +107,18 @@ impl Relayer {
 
     /// It may need the mailbox, so it comes before each new key and never before a refund or a retry.
     pub(crate) async fn count_training(&self) -> Result<(), Error> {
-        let board = self.board.get_or_try_init(|| Board::of(&self.market, &self.mailbox)).await?;
-        Ok(board.raise_ledger(&self.holdings.ledger(), self.owner).await?)
+        Ok(self.board().await?.raise_ledger(&self.holdings.ledger(), self.owner).await?)
+    }
+
+    /// Counts the training once for all the orders that share `count`. If that fails each tries for
+    /// itself, and so has an error of its own.
+    pub(crate) async fn count_training_once(&self, count: &TrainingCount) -> Result<(), Error> {
+        let succeeded = count.0.get_or_init(async || self.count_training().await.is_ok()).await;
+        if *succeeded { Ok(()) } else { self.count_training().await }
+    }
+
+    pub(crate) async fn board(&self) -> Result<&Board, Error> {
+        Ok(self.board.get_or_try_init(|| Board::of(&self.market, &self.mailbox)).await?)
     }
 
     /// Follows the log, takes the next step on each open order and cohort, pays the owner what they have
@@ -109,20 +131,30 @@ impl Relayer {
         }
 
         let (confirmed, offered) = self.watch.open_orders();
-        // A ledger that cannot be read is reported as each order is served.
-        let is_sent = |id: &OrderId| {
-            self.holdings.ledger().holds(&self.watch.open[id].charge).unwrap_or(false)
-        };
-        let (sent, confirmed): (Vec<_>, Vec<_>) = confirmed.into_iter().partition(is_sent);
-        let (report, resent) = self.resend_during(sent, self.pass(&confirmed, &offered)).await;
+        let (sent, confirmed) = self.split_off_sent(confirmed);
+        let (work, resent) = self.resend_during(sent, self.work(&confirmed, &offered)).await;
         let payout = self.pay_owner().await;
-        let last_outcomes: BTreeMap<_, _> = report.orders.into_iter().chain(resent).collect();
-        let warnings = mem::take(&mut *locked(&self.warnings));
-        Ok(Report { orders: last_outcomes.into_iter().collect(), warnings, payout, ..report })
+        let last_outcomes: BTreeMap<_, _> = work.orders.into_iter().chain(resent).collect();
+        Ok(Report {
+            orders: last_outcomes.into_iter().collect(),
+            cohorts: work.cohorts,
+            warnings: mem::take(&mut *locked(&self.warnings)),
+            payout,
+            refreshed: work.refreshed,
+            finality: work.finality,
+        })
+    }
+
+    /// The orders whose keys have been sent, and then the rest. A ledger that cannot be read is
+    /// reported as each order is served.
+    fn split_off_sent(&self, confirmed: Vec<OrderId>) -> (Vec<OrderId>, Vec<OrderId>) {
+        let charges: Vec<_> = confirmed.iter().map(|id| self.watch.open[id].charge).collect();
+        let held = self.holdings.ledger().held_among(&charges).unwrap_or_default();
+        confirmed.into_iter().partition(|id| held.contains(&self.watch.open[id].charge.id()))
     }
 
     /// Whatever fails in it, what it has done is reported.
-    async fn pass(&self, confirmed: &[OrderId], offered: &[OrderId]) -> Report {
+    async fn work(&self, confirmed: &[OrderId], offered: &[OrderId]) -> Work {
         // Apart, so that a slow mailbox keeps no proof waiting.
         let (mut orders, more) = join(self.serve_all(confirmed), self.serve_all(offered)).await;
         orders.extend(more);
@@ -133,8 +165,7 @@ impl Relayer {
             Err(_) => (Vec::new(), Ok(Vec::new())),
         };
         let finality = now.map_err(Error::from).and_then(check_finality);
-        let payout = Ok(Amount::ZERO);
-        Report { orders, cohorts, warnings: Vec::new(), payout, refreshed, finality }
+        Work { orders, cohorts, refreshed, finality }
     }
 
     pub(crate) fn warn(&self, warning: Warning) {

@@ -9,7 +9,7 @@ use tokio::{
 };
 use twinmarket_protocol::{OrderId, Refusal, Settlement};
 
-use crate::{Error, Relayer, Step, order::Turn, settlement::Proven};
+use crate::{Error, Relayer, Step, order::Turn, pass::TrainingCount, settlement::Proven};
 
 /// How long a proven order waits for others that are still being worked on, to share their batch.
 const LONGEST_GATHERING: Duration = Duration::from_secs(30);
@@ -20,7 +20,8 @@ impl Relayer {
     /// Gives each order that moved or failed, from the oldest.
     pub(crate) async fn serve_all(&self, orders: &[OrderId]) -> Outcomes {
         let (proven, queue) = mpsc::unbounded_channel();
-        let serve = async |&id| (id, self.serve(id).await);
+        let training = TrainingCount::default();
+        let serve = async |&id| (id, self.serve(id, &training).await);
         // Side by side, so that their proofs use every core and their transactions share blocks.
         let turns = stream::iter(orders).map(serve).buffer_unordered(Settlement::MAX_BATCH);
         let done = turns.filter_map(move |(id, turn)| {

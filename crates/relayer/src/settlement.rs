@@ -15,7 +15,7 @@ use twinmarket_protocol::{Amount, OrderId, OrderState, RefundReason, Refusal, Se
 use crate::{
     Error, Relayer, Step, Warning,
     order::{OrderFacts, Stop, decline_unless},
-    pass::check_finality,
+    pass::{TrainingCount, check_finality},
     queue::Outcomes,
 };
 
@@ -55,11 +55,10 @@ impl Relayer {
     /// All that must be so before keys are first sent, with a verdict for each. The ledger's charge is
     /// the point of no return.
     async fn commit_to(&self, batch: &[Proven]) -> Vec<Result<(), Stop>> {
-        // This may wait on the mailbox, so all of it ends before any check begins.
-        let is_counted = self.count_training().await.is_ok();
-        // After a failure each order tries for itself, and so has an error of its own.
-        let count = async |_| if is_counted { Ok(()) } else { self.count_training().await };
-        let counted = join_all(batch.iter().map(count)).await;
+        // Afresh for each batch, since a key follows. It may wait on the mailbox, so all of it ends
+        // before any check begins.
+        let training = TrainingCount::default();
+        let counted = join_all(batch.iter().map(|_| self.count_training_once(&training))).await;
 
         let until = Instant::now() + LONGEST_CHECK;
         let check = async |(order, counted): (&Proven, Result<(), Error>)| {
