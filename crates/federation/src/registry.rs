@@ -18,16 +18,29 @@ pub async fn fetch_model(
     mailbox: &Mailbox,
     id: ModelId,
 ) -> Result<(RegisteredModel, Model), Error> {
+    fetch(view, mailbox, id).await.map(|fetched| (fetched.entry, fetched.model))
+}
+
+/// A model that is what the registry says of it.
+struct Fetched {
+    entry: RegisteredModel,
+    model: Model,
+    /// `None` if the circuit cannot run it.
+    weights: Option<Weights>,
+}
+
+async fn fetch(view: &FederationsView, mailbox: &Mailbox, id: ModelId) -> Result<Fetched, Error> {
     let entry = view.model(id).await?;
     if entry.terms.features.is_empty() {
         return Err(Error::ModelElsewhere(id));
     }
     let model = read_model(mailbox, entry.hash).await?;
     let model = model.ok_or(Fault::ModelMissing.of(entry.federation))?;
-    if terms_of(&model) != entry.terms {
+    let weights = Weights::of(&model).ok();
+    if terms_with(&model, weights.as_ref()) != entry.terms {
         return Err(Fault::WrongTerms.of(entry.federation));
     }
-    Ok((entry, model))
+    Ok(Fetched { entry, model, weights })
 }
 
 /// A model as the circuit runs it.
@@ -36,8 +49,12 @@ pub fn provable(model: &Model) -> Result<Weights, Error> {
 }
 
 pub(crate) fn terms_of(model: &Model) -> ModelTerms {
+    terms_with(model, Weights::of(model).ok().as_ref())
+}
+
+fn terms_with(model: &Model, weights: Option<&Weights>) -> ModelTerms {
     let unprovable = ModelTerms { features: model.shape().feature_set(), commitment: Scalar::ZERO };
-    Weights::of(model).map_or(unprovable, |weights| weights.terms())
+    weights.map_or(unprovable, Weights::terms)
 }
 
 pub(crate) async fn read_model(mailbox: &Mailbox, hash: [u8; 32]) -> Result<Option<Model>, Error> {
@@ -50,6 +67,12 @@ impl Board {
         let (entry, model) = fetch_model(&self.contract.view().await?, &self.mailbox, id).await?;
         self.verify_rounds(&self.records().await?, entry.federation).await?;
         Ok((entry, model))
+    }
+
+    /// As [`fetch_model`] and then [`provable`], with `None` if the circuit cannot run the model.
+    #[doc(hidden)]
+    pub async fn weights(&self, id: ModelId) -> Result<Option<Weights>, Error> {
+        Ok(fetch(&self.contract.view().await?, &self.mailbox, id).await?.weights)
     }
 
     pub(crate) async fn publish_model(&self, model: &Model) -> Result<[u8; 32], Error> {

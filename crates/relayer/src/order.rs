@@ -3,13 +3,12 @@
 //! Every decision here rests on public facts and the ledger, never on health data, so neither a
 //! refusal nor its absence tells the buyer anything.
 
-use twinmarket_federation::{Fault, fetch_model, provable};
+use twinmarket_federation::Fault;
 use twinmarket_ledger::Charge;
 use twinmarket_node_client::{Account, View};
 use twinmarket_proofs::{Weights, noise_table_for};
 use twinmarket_protocol::{
-    Asker, Claim, Grant, Listing, ModelQuery, Order, OrderId, OrderState, RefundReason, Settlement,
-    Timestamp,
+    Asker, Claim, Grant, Listing, Order, OrderId, OrderState, RefundReason, Settlement, Timestamp,
 };
 use twinmarket_sale::{envelope::Slot, owner::charge_of, pay_refund};
 
@@ -186,21 +185,19 @@ impl Relayer {
         let opening = opening.filter(|opening| endorsed && opening.range() == order.snapshot.range);
         let opening = opening.ok_or(Stop::Decline(RefundReason::SnapshotGone))?;
 
-        match (Claim::of_order(self.market.address(), facts.id, order)?, order.offer.query.model())
-        {
-            (Claim::Aggregate(statement), _) => Ok(Task::Aggregate(opening, statement)),
-            (Claim::Model(statement), Some(query)) => {
-                Ok(Task::Model(opening, self.weights(&query).await?.into(), statement))
+        Ok(match Claim::of_order(self.market.address(), facts.id, order)? {
+            Claim::Aggregate(statement) => Task::Aggregate(opening, statement),
+            Claim::Model(statement) => {
+                Task::Model(opening, self.weights(order).await?.into(), statement)
             }
-            (Claim::Model(_), None) => Err(Stop::Decline(RefundReason::BadOffer)),
-        }
+        })
     }
 
-    /// The weights of the model that the grant names, worked out from its file.
-    async fn weights(&self, query: &ModelQuery) -> Result<Weights, Stop> {
-        let registry = self.market.federations().await?.view().await?;
-        let weights = match fetch_model(&registry, &self.mailbox, query.model).await {
-            Ok((_, model)) => provable(&model).ok(),
+    /// The weights of the model that the order names, worked out from its file.
+    async fn weights(&self, order: &Order) -> Result<Weights, Stop> {
+        let query = order.offer.query.model().ok_or(Stop::Decline(RefundReason::BadOffer))?;
+        let weights = match self.board().await?.weights(query.model).await {
+            Ok(weights) => weights,
             Err(error) if error.fault() == Some(&Fault::WrongTerms) => None,
             Err(other) => return Err(other.into()),
         };

@@ -9,7 +9,7 @@ use tokio::{
 use twinmarket_mailbox::Mailbox;
 use twinmarket_node_client::View;
 use twinmarket_proofs::{Answer, ModelProvingKey, Opening, ProvingKey, Verifier, Weights};
-use twinmarket_protocol::{Circuit, Claim, ModelStatement, Proof, Scalar, Statement};
+use twinmarket_protocol::{Circuit, Claim, ModelStatement, Proof, Scalar, Statement, VerifyingKey};
 use twinmarket_sale::{blocking, operator::proving_key};
 
 use crate::Error;
@@ -32,10 +32,42 @@ impl Task {
     }
 }
 
-/// A market's proving keys, each fetched when it is first needed.
+/// One circuit's keys, ready for use.
+struct Keys<P> {
+    proving: Arc<P>,
+    verifying: VerifyingKey,
+    verifier: Verifier,
+}
+
+impl<P> Keys<P> {
+    /// Fetches and prepares them if `kept` is empty. The contract's key is compared every time, since
+    /// a chain that is rolled back can come to hold another market at the same address.
+    async fn of<'a>(
+        circuit: Circuit,
+        kept: &'a OnceCell<Self>,
+        view: &View,
+        mailbox: &Mailbox,
+        decode: fn(&[u8]) -> Result<P, twinmarket_proofs::Error>,
+    ) -> Result<&'a Self, Error> {
+        let on_chain = view.verifying_key(circuit).await?;
+        let load = async {
+            let verifier = Verifier::new(&on_chain)?;
+            let proving = Arc::new(decode(&proving_key(view, mailbox, circuit).await?)?);
+            Ok::<_, Error>(Self { proving, verifying: on_chain.clone(), verifier })
+        };
+        let keys = kept.get_or_try_init(|| load).await?;
+        if keys.verifying == on_chain { Ok(keys) } else { Err(Error::KeysDisagree) }
+    }
+
+    fn verified(&self, claim: &Claim, proof: Proof) -> Result<Proof, Error> {
+        if self.verifier.verify_claim(claim, &proof) { Ok(proof) } else { Err(Error::KeysDisagree) }
+    }
+}
+
+/// Proves for one market, with each circuit's keys fetched when they are first needed.
 pub(crate) struct Prover {
-    aggregate: OnceCell<Arc<ProvingKey>>,
-    model: OnceCell<Arc<ModelProvingKey>>,
+    aggregate: OnceCell<Keys<ProvingKey>>,
+    model: OnceCell<Keys<ModelProvingKey>>,
     /// One proof for each core. More would only take memory.
     cores: Semaphore,
 }
@@ -56,28 +88,37 @@ impl Prover {
         key: Scalar,
         pace: Duration,
     ) -> Result<Proof, Error> {
-        let circuit =
-            if matches!(task, Task::Model(..)) { Circuit::Model } else { Circuit::Aggregate };
-        let verifier = Verifier::new(&view.verifying_key(circuit).await?)?;
-        let fetch = async || proving_key(view, mailbox, circuit).await;
-        let (claim, proof) = match task {
+        match task {
             Task::Aggregate(opening, statement) => {
-                let load = async || Ok::<_, Error>(ProvingKey::from_bytes(&fetch().await?)?.into());
-                let prover = Arc::clone(self.aggregate.get_or_try_init(load).await?);
+                let keys = Keys::of(
+                    Circuit::Aggregate,
+                    &self.aggregate,
+                    view,
+                    mailbox,
+                    ProvingKey::from_bytes,
+                )
+                .await?;
                 let statement = Statement { key, ..statement };
-                let work = move || prover.prove(&opening, &statement);
-                (Claim::Aggregate(statement), self.paced(pace, work).await?)
+                let proving = Arc::clone(&keys.proving);
+                let proof = self.paced(pace, move || proving.prove(&opening, &statement)).await?;
+                keys.verified(&Claim::Aggregate(statement), proof)
             }
             Task::Model(opening, weights, statement) => {
-                let load =
-                    async || Ok::<_, Error>(ModelProvingKey::from_bytes(&fetch().await?)?.into());
-                let prover = Arc::clone(self.model.get_or_try_init(load).await?);
+                let keys = Keys::of(
+                    Circuit::Model,
+                    &self.model,
+                    view,
+                    mailbox,
+                    ModelProvingKey::from_bytes,
+                )
+                .await?;
                 let statement = ModelStatement { key, ..statement };
-                let work = move || prover.prove(&opening, &weights, &statement);
-                (Claim::Model(statement), self.paced(pace, work).await?)
+                let proving = Arc::clone(&keys.proving);
+                let proof =
+                    self.paced(pace, move || proving.prove(&opening, &weights, &statement)).await?;
+                keys.verified(&Claim::Model(statement), proof)
             }
-        };
-        if verifier.verify_claim(&claim, &proof) { Ok(proof) } else { Err(Error::KeysDisagree) }
+        }
     }
 
     /// It keeps its core until the beat, or the times of proofs that queue would add up and show.
