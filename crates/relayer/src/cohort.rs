@@ -30,7 +30,8 @@ impl Relayer {
         &self,
         now: Timestamp,
     ) -> Vec<(CohortId, Result<Membership, Error>)> {
-        let (watch, mut steps) = (&self.watch.cohorts, Vec::new());
+        let watch = &self.watch.cohorts;
+        let mut steps = Vec::new();
         for (&id, &grant) in &watch.enrolled {
             steps.extend(self.claim(id, grant).await.transpose().map(|step| (id, step)));
         }
@@ -41,7 +42,8 @@ impl Relayer {
     }
 
     async fn enrol(&self, id: CohortId, grants: &[GrantId]) -> Result<Option<Membership>, Error> {
-        let (view, ledger) = (self.market.view().await?, self.holdings.ledger());
+        let view = self.market.view().await?;
+        let ledger = self.holdings.ledger();
         let desk = CohortDesk::open(&self.market, &self.mailbox, id).await?;
         let offer = desk.cohort().offer;
         let charge = CohortDesk::charge(self.market.id(), id, &offer, self.owner());

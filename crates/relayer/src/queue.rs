@@ -46,7 +46,8 @@ impl Relayer {
     async fn settle_in_batches(&self, mut queue: UnboundedReceiver<Proven>) -> Outcomes {
         let mut outcomes = Outcomes::new();
         while let Some(first) = queue.recv().await {
-            let (mut batch, until) = (vec![first], Instant::now() + LONGEST_GATHERING);
+            let mut batch = vec![first];
+            let until = Instant::now() + LONGEST_GATHERING;
             while batch.len() < Settlement::MAX_BATCH
                 && let Ok(Some(next)) = timeout_at(until, queue.recv()).await
             {

@@ -28,7 +28,8 @@ impl Relayer {
         &self,
         now: Timestamp,
     ) -> Result<Vec<ListingId>, Error> {
-        let (schedules, mut refreshed) = (self.holdings.schedules()?, Vec::new());
+        let schedules = self.holdings.schedules()?;
+        let mut refreshed = Vec::new();
         for (&id, offering) in &self.watch.listings {
             let days = schedules.get(&(self.market.id(), id));
             let Some(range) = days.and_then(|&days| due(offering, days, now)) else { continue };

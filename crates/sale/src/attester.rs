@@ -104,7 +104,8 @@ impl Disclosure {
     }
 
     fn compare(&self, metric: Metric, records: &Timeline) -> Result<(), Error> {
-        let (range, value) = (self.range(), |day| records.value(metric, day));
+        let range = self.range();
+        let value = |day| records.value(metric, day);
         // Two sides that both have nothing agree, and show nothing.
         if range.days().all(|day| value(day).is_none()) {
             return Err(Error::NothingToCompare(metric, range));

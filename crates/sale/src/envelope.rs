@@ -66,7 +66,8 @@ impl Slot {
         mailbox: &Mailbox,
         relayer: Address,
     ) -> Result<(Vec<Envelope>, usize), Error> {
-        let (place, mut genuine) = (self.place(), Vec::new());
+        let place = self.place();
+        let mut genuine = Vec::new();
         let names = mailbox.names(&place, MOST_BLOBS).await?;
         for &name in &names.hashes {
             let blob = mailbox.get(&place, name, MAX_LEN).await?;

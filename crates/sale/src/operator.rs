@@ -63,7 +63,8 @@ impl Deployment {
 
     /// Describes `market` as its chain shows it.
     pub async fn of(market: &Market, chain: String, mailbox: String) -> Result<Self, Error> {
-        let (view, federation) = (market.view().await?, market.federations().await?.address());
+        let view = market.view().await?;
+        let federation = market.federations().await?.address();
         let hash = |bytes: &[u8]| hex::encode(keccak256(bytes));
         Ok(Self {
             version: Self::FORMAT_VERSION,

@@ -64,10 +64,9 @@ impl Health {
 
     pub fn respond(&self, path: &str) -> Response {
         let figures = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let (twins, healthy) = (
-            figures.twins.len(),
-            figures.twins.values().flatten().filter(|ended| ended.elapsed() < LONGEST_PASS).count(),
-        );
+        let twins = figures.twins.len();
+        let healthy =
+            figures.twins.values().flatten().filter(|ended| ended.elapsed() < LONGEST_PASS).count();
         match path {
             "/healthz" if healthy == twins => text(200, "ok\n"),
             "/healthz" => text(503, format!("{healthy} of {twins} twins are being served\n")),

@@ -41,7 +41,8 @@ impl Service {
         tell: impl AsyncFn(Address, Result<Report, Error>),
         stop: impl Future<Output = ()>,
     ) {
-        let (stop, health) = (stop.shared(), Health::new(self.relayers.iter().map(Relayer::owner)));
+        let stop = stop.shared();
+        let health = Health::new(self.relayers.iter().map(Relayer::owner));
         let serve = async |mut relayer: Relayer| {
             let mut pause = POLL_INTERVALS.0;
             loop {

@@ -42,7 +42,8 @@ impl Buyer {
             return Err(Refusal::NotBuyer.into());
         }
         desk.end_if_overdue(&self.account).await?;
-        let (cohort, withdrawal_error) = (desk.cohort().clone(), self.withdraw().await.err());
+        let cohort = desk.cohort().clone();
+        let withdrawal_error = self.withdraw().await.err();
         let answer = match cohort.size() {
             Some(_) => {
                 desk.answer(

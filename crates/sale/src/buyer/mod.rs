@@ -92,9 +92,9 @@ impl Buyer {
             purchase.awaits_approval &= purchase.order.state.is_open() && !purchase.order.approved;
         }
         if purchase.order.state == OrderState::Settled {
-            let (order, market) = (&purchase.order, self.market.address());
+            let locked = self.locked_answer(id, &purchase.order)?;
             purchase.answer =
-                Some(Answer::unlock(market, id, order, &self.locked_answer(id, order)?)?);
+                Some(Answer::unlock(self.market.address(), id, &purchase.order, &locked)?);
         }
         if !purchase.order.state.is_open() {
             purchase.withdrawal_error = self.withdraw().await.err();
@@ -125,7 +125,8 @@ impl Buyer {
         id: OrderId,
         purchase: &mut Purchase,
     ) -> Result<(), Error> {
-        let (order, now) = (&purchase.order, view.clock().await?);
+        let order = &purchase.order;
+        let now = view.clock().await?;
         if order.is_overdue(now) {
             return Ok(self.market.expire(&self.account, id).await?);
         }
@@ -139,7 +140,8 @@ impl Buyer {
         purchase.awaits_approval = obstacle.is_none() && order.awaits_approval(&grant);
 
         if obstacle.is_none() && !purchase.awaits_approval {
-            let (slot, key) = (Slot::new(&self.market, id), self.one_time_key(id, order)?);
+            let slot = Slot::new(&self.market, id);
+            let key = self.one_time_key(id, order)?;
             let (envelopes, skipped) = slot.signed_by(&self.mailbox, listing.relayer).await?;
             purchase.skipped_blobs = skipped;
             if let Some(locked) = envelopes.iter().find_map(|envelope| slot.open(envelope, &key)) {

@@ -56,17 +56,16 @@ pub struct Ask {
 impl Ask {
     /// A question about the whole snapshot, which the seller has a day to answer.
     pub fn new(listing: ListingId, question: Question, epsilon: Epsilon, purpose: Purpose) -> Self {
-        let (from, to, grant, max_price, lifetime) = (None, None, None, None, Timestamp::DAY);
         Self {
             listing,
             question,
             epsilon,
             purpose,
-            from,
-            to,
-            grant,
-            lifetime,
-            max_price,
+            from: None,
+            to: None,
+            grant: None,
+            lifetime: Timestamp::DAY,
+            max_price: None,
             attester: None,
         }
     }
@@ -148,7 +147,8 @@ impl Quote {
         buyer: Address,
         ask: &Ask,
     ) -> Result<Self, Error> {
-        let (listing, now) = (view.listing(ask.listing).await?, view.clock().await?);
+        let listing = view.listing(ask.listing).await?;
+        let now = view.clock().await?;
         let (query, expected_error) = ask.query(market, mailbox, listing.snapshot.range).await?;
         if let Some(attester) = ask.attester {
             let snapshot = listing.snapshot;
@@ -181,8 +181,14 @@ impl Quote {
             closest(&grants, &listing, view.asker(buyer).await?, &offer, now).ok_or(none)?;
         offer.grant = *id;
         let needs_approval = grant.terms.conditions.contains(Condition::OwnerApproval);
-        let (price, fees) = (listing.price(), Amount::ZERO);
-        Ok(Self { offer, price, fees, expected_error, needs_approval, key })
+        Ok(Self {
+            offer,
+            price: listing.price(),
+            fees: Amount::ZERO,
+            expected_error,
+            needs_approval,
+            key,
+        })
     }
 }
 
@@ -190,7 +196,8 @@ impl Quote {
 async fn check_attested(view: &View, attestation: Attestation, query: Query) -> Result<(), Error> {
     let features = query.model().into_iter().flat_map(|query| query.terms.features.iter());
     let read = features.filter_map(Feature::metric).chain(query.aggregate().map(|it| it.metric));
-    let (read, attested) = (read.collect(), view.attested(attestation).await?);
+    let read = read.collect();
+    let attested = view.attested(attestation).await?;
     if !attested.is_empty() && attested.covers(read) {
         Ok(())
     } else {

@@ -50,7 +50,8 @@ impl Buyer {
         let subscription = self.market.view().await?.subscription(id).await?;
         let latest = self.collect(subscription.latest_order).await?;
         let mut progress = Progress { subscription, latest, previous: None, refused: None };
-        let (view, before) = (self.market.view().await?, &progress.latest.order);
+        let view = self.market.view().await?;
+        let before = &progress.latest.order;
         // A confirmed order is waited for too, so that its answer is shown before the next's.
         if before.state.is_open()
             || progress.subscription.check_due(before, view.clock().await?).is_err()
@@ -80,7 +81,8 @@ impl Buyer {
         id: SubscriptionId,
         before: &Order,
     ) -> Result<OrderId, Error> {
-        let (offer, range) = (before.offer, view.listing(before.listing).await?.snapshot.range);
+        let offer = before.offer;
+        let range = view.listing(before.listing).await?.snapshot.range;
         let (question, days) = match offer.query {
             Query::Aggregate(it) => {
                 (Question::Aggregate(it.statistic, it.metric), it.window.day_count())

@@ -47,7 +47,8 @@ impl Owner {
         price: Amount,
         budget: Budget,
     ) -> Result<ListingId, Error> {
-        let (owner, snapshot) = (self.account.address(), draft.snapshot());
+        let owner = self.account.address();
+        let snapshot = draft.snapshot();
         // Bad terms are refused before anything is stored or paid.
         Listing::new(owner, owner, snapshot, price, budget)?;
 
@@ -149,7 +150,8 @@ impl Owner {
     /// Revokes every grant and withdraws every listing, and gives how many of each were live. It
     /// ends the subscriptions to them too.
     pub async fn withdraw_everything(&self) -> Result<(usize, usize), Error> {
-        let (watch, view) = (self.watch().await?, self.market.view().await?);
+        let watch = self.watch().await?;
+        let view = self.market.view().await?;
         let (mut revoked, mut delisted) = (0, 0);
         for id in watch.grants.into_keys() {
             if !view.grant(id).await?.revoked {

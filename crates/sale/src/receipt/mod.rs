@@ -90,7 +90,8 @@ impl Receipt {
         if (self.chain.clone(), self.market.clone()) != names_of(market) {
             return Err(ReceiptFault::OtherMarket.into());
         }
-        let (id, bytes) = (OrderId(self.order), hex::decode(&self.locked_answer).ok());
+        let id = OrderId(self.order);
+        let bytes = hex::decode(&self.locked_answer).ok();
         let locked = bytes.and_then(|bytes| LockedAnswer::from_bytes(&bytes).ok());
         let sale = Sale::open(market, id, locked.ok_or(ReceiptFault::OtherAnswer(id))?).await?;
         match self.first_difference(&Self::of(market, &sale)) {
