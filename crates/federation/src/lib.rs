@@ -1,4 +1,4 @@
-//! Federated training with on-chain commitments. docs/federation.md gives the protocol.
+//! Federated training with on-chain commitments. docs/explanation/training.md gives the protocol.
 //!
 //! A [`Coordinator`], two [`Aggregator`]s and each [`Participant`] meet only on a [`Board`]: the
 //! chain and the mailbox. Each is a [`Role`] that takes one [`Step`] at a time, and each step is safe

@@ -2,7 +2,7 @@
 //!
 //! A [`Relayer`] works in passes, and a [`Service`] repeats the passes of many. Each step is safe to
 //! repeat, so a relayer can stop at any moment and go on later from what the chain shows.
-//! docs/protocol.md gives the steps and the reasons for their order.
+//! docs/explanation/sale.md gives the steps and the reasons for their order.
 //!
 //! To follow one sale in the source, read `order.rs`, which checks, answers and proves an order, and
 //! then `settlement.rs`, which charges the ledger and publishes the key.

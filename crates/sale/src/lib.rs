@@ -5,7 +5,7 @@
 //! sends, and reads it once it is paid for. A [`receipt`] shows that sale to a third party.
 //!
 //! Each step is safe to repeat, so any party can stop at any moment and go on later from what the
-//! chain shows. docs/protocol.md gives the steps and the reasons for their order.
+//! chain shows. docs/explanation/sale.md gives the steps and the reasons for their order.
 
 pub mod attester;
 pub mod buyer;

@@ -1,5 +1,5 @@
 //! Cohort purchases: what members, aggregators and the buyer send through the mailbox.
-//! docs/cohorts.md gives the steps.
+//! docs/explanation/cohorts.md gives the steps.
 
 mod aggregator;
 mod crowd;
