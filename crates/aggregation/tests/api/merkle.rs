@@ -2,8 +2,7 @@
 
 use twinmarket_aggregation::merkle_root;
 
-/// From a Python script with PyCryptodome's Keccak-256, which hashes each leaf and then each pair,
-/// and carries an odd node up unchanged. Byte j of leaf i is i + j.
+/// From tests/reference/test_formats.py. Byte j of leaf i is i + j.
 const ROOTS: [(u8, &str); 6] = [
     (1, "ffa5c7c7b070f5d32ce188d8d1241c66d7616274620a90bb553ecbcdd5082f9c"),
     (2, "ce3ed2ade7453c12f2c088659a0ba3967ae80fe3417346057a4c28396ca9f9e7"),

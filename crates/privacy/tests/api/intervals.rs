@@ -69,7 +69,7 @@ fn with_little_data_or_at_the_ends_of_the_range_they_still_cover() {
     }
 }
 
-/// The least `h` with `2·q^(h + 1) / (1 + q) ≤ 0.05`, found by search in mpmath.
+/// The least `h` with `2·q^(h + 1) / (1 + q) ≤ 0.05`, from tests/reference/test_noise.py.
 #[test]
 fn the_error_of_a_total_is_the_least_that_covers() {
     for (hundredths, count, phq9, steps) in

@@ -1,4 +1,4 @@
-//! Randomized bands. The expected values are from Python's `decimal` at 80 digits.
+//! Randomized bands. The expected values are from tests/reference/test_noise.py.
 
 use twinmarket_privacy::{COIN_BITS, band_accuracy, band_threshold};
 

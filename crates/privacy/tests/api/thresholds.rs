@@ -1,5 +1,5 @@
 //! Sensitivities and tables. The expected thresholds are `⌊2^60 / (1 + exp(2^i · rate))⌋`, from
-//! mpmath at 120 digits.
+//! tests/reference/test_noise.py.
 
 use twinmarket_privacy::{COINS, NoiseTable, SUM_DIGITS, Totals, sum_sensitivity};
 use twinmarket_protocol::{Epsilon, Metric, Statistic};
