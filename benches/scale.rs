@@ -1,5 +1,5 @@
-//! The time and memory of commands at a usual size, and at ten times that. It fails if either grows
-//! more than tenfold.
+//! What one more item costs each command, up to ten times the usual size. It fails if that cost in
+//! time doubles, or if the peak memory grows faster than the items.
 //!
 //! `cargo xtask bench scale`, on Linux.
 
@@ -14,13 +14,12 @@ use twinmarket_relayer::{Ask, Buyer, Question, Quote};
 use twinmarket_vault::Vault;
 
 use crate::shared::{
-    export,
+    export, growth,
     market::{self, list_and_grant},
-    process::{Run, median, twinmarket},
+    process::{Run, twinmarket},
 };
 
-const FACTOR: u32 = 10;
-const ROUNDS: usize = 5;
+const ROUNDS: usize = 7;
 const RELAY: &str = "relayer run --once --pace 0s";
 
 /// What filling a home took, in commands that cannot be run twice.
@@ -47,55 +46,57 @@ const ON_SALES: &[Repeated] =
 
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> Result<()> {
-    let worst = [
-        compare("days", 366, days, ON_DAYS).await?,
-        compare("listings, of two log entries each", 400, listings, ON_LISTINGS).await?,
-        compare("sales", 10, sales, ON_SALES).await?,
-    ];
-    ensure!(
-        worst.iter().all(|growth| *growth <= FACTOR.into()),
-        "something grows faster than its work"
-    );
+    let mut faults = compare("days", 366, days, ON_DAYS).await?;
+    faults.extend(compare("listings", 400, listings, ON_LISTINGS).await?);
+    faults.extend(compare("sales", 10, sales, ON_SALES).await?);
+    ensure!(faults.is_empty(), "these grow faster than their work: {}", faults.join("; "));
     Ok(())
 }
 
-/// Gives the largest growth.
+/// Prints a row for each command, and gives those that grow too fast.
 async fn compare(
     what: &str,
     usual: u32,
     fill: impl AsyncFn(&Path, u32) -> Result<Runs>,
     repeated: &[Repeated],
-) -> Result<f64> {
-    let dirs = [tempfile::tempdir()?, tempfile::tempdir()?];
-    let [small, large] = [dirs[0].path(), dirs[1].path()];
-    for dir in [small, large] {
-        twinmarket(dir, "init")?;
-        twinmarket(dir, "wallet new owner")?;
-    }
-    let once = fill(small, usual).await?.into_iter().zip(fill(large, FACTOR * usual).await?);
-    let mut rows: Vec<_> = once.map(|((name, small), (_, large))| (name, [small, large])).collect();
+) -> Result<Vec<String>> {
+    let sizes = growth::sizes(usual);
+    let homes = [tempfile::tempdir()?, tempfile::tempdir()?, tempfile::tempdir()?];
+    let dirs = homes.each_ref().map(|home| home.path());
+    let filled = async |index: usize| {
+        twinmarket(dirs[index], "init")?;
+        twinmarket(dirs[index], "wallet new owner")?;
+        fill(dirs[index], sizes[index]).await
+    };
+    let once = filled(0).await?.into_iter().zip(filled(1).await?).zip(filled(2).await?);
+    let mut rows: Vec<_> =
+        once.map(|(((name, one), (_, some)), (_, many))| (name, [one, some, many])).collect();
     for &command in repeated {
-        rows.push((command.0, in_turns(command, small, large)?));
+        rows.push((command.0, in_turns(command, dirs)?));
     }
 
-    println!("{usual} and {} {what}: seconds, their ratio, megabytes, their ratio", FACTOR * usual);
-    let mut worst = 0.0_f64;
+    println!("{sizes:?} {what}: seconds | ms for one more, early and late | growth | megabytes");
+    let mut faults = Vec::new();
     for (name, runs) in rows {
-        let time = runs.each_ref().map(|run| run.time.as_secs_f64());
-        let memory = runs.each_ref().map(|run| run.peak as f64 / 1e6);
-        let growth = [time[1] / time[0], memory[1] / memory[0]];
-        println!(
-            "  {name:<38} {:>7.2} {:>7.2} {:>5.1}   {:>5.0} {:>5.0} {:>5.1}",
-            time[0], time[1], growth[0], memory[0], memory[1], growth[1]
-        );
-        worst = worst.max(growth[0]).max(growth[1]);
+        let seconds = runs.each_ref().map(|run| run.time.as_secs_f64());
+        let megabytes = runs.each_ref().map(|run| run.peak as f64 / 1e6);
+        let per_item = growth::cost_per_item(sizes, seconds).map(|cost| cost * 1e3);
+        let growth = growth::growth(sizes, seconds);
+        println!("  {name:<38} {seconds:6.2?} | {per_item:7.3?} | {growth:4.1} | {megabytes:4.0?}");
+        if growth > growth::LIMIT {
+            faults.push(format!("the time of `{name}` with {what}"));
+        }
+        // A peak is the largest of several stages and not their sum, so differences say little.
+        if megabytes[2] / megabytes[1] > f64::from(sizes[2]) / f64::from(sizes[1]) {
+            faults.push(format!("the memory of `{name}` with {what}"));
+        }
     }
-    Ok(worst)
+    Ok(faults)
 }
 
-/// The pair of runs whose ratio is in the middle. The sizes take turns, as a host's speed drifts by
-/// more than the margin that linear work has under a factor of ten.
-fn in_turns((line, made): Repeated, small: &Path, large: &Path) -> Result<[Run; 2]> {
+/// Each size's quickest run, since other work on the host can only add time. The sizes take turns,
+/// as a host's speed drifts.
+fn in_turns((line, made): Repeated, dirs: [&Path; 3]) -> Result<[Run; 3]> {
     let run = |dir: &Path| {
         match made.map(|path| dir.join("home").join(path)) {
             Some(path) if path.is_dir() => fs::remove_dir_all(path)?,
@@ -104,11 +105,16 @@ fn in_turns((line, made): Repeated, small: &Path, large: &Path) -> Result<[Run; 
         }
         twinmarket(dir, line)
     };
-    let round = |_| Ok([median(3, || run(small))?, run(large)?]);
-    let mut pairs = (0..ROUNDS).map(round).collect::<Result<Vec<_>>>()?;
-    let ratio = |[small, large]: &[Run; 2]| large.time.div_duration_f64(small.time);
-    pairs.sort_by(|a, b| ratio(a).total_cmp(&ratio(b)));
-    Ok(pairs.swap_remove(ROUNDS / 2))
+    let mut quickest = [run(dirs[0])?, run(dirs[1])?, run(dirs[2])?];
+    for _ in 1..ROUNDS {
+        for (best, dir) in quickest.iter_mut().zip(dirs) {
+            let next = run(dir)?;
+            if next.time < best.time {
+                *best = next;
+            }
+        }
+    }
+    Ok(quickest)
 }
 
 async fn days(dir: &Path, days: u32) -> Result<Runs> {

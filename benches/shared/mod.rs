@@ -3,6 +3,7 @@
 
 pub mod cpu;
 pub mod export;
+pub mod growth;
 pub mod market;
 pub mod process;
 

@@ -5,6 +5,7 @@ mod approval;
 mod auditing;
 mod backup;
 mod bad_input;
+mod bench_scale;
 mod catalog;
 mod cohort;
 mod crashes;
