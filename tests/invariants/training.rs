@@ -8,22 +8,27 @@ use twinmarket_protocol::{
     Feature, FederationId, Scalar,
     federation::{Action, Change, Federation, Plan, RoundState, Tally},
 };
+use twinmarket_test_kit::slow;
 
 use crate::{
+    STEPS_A_WALK,
     chain::{self, Limits, Person},
-    setting,
+    seeds,
     stage::{FEDERATION, Log},
     stored,
 };
 
-const STEPS_A_WALK: u64 = 250;
+#[test]
+fn one_walk_keeps_to_its_plans_and_rewrites_nothing() {
+    chain::run(5, |people| walk(&people, 0, &mut BTreeSet::new()));
+}
 
+#[slow]
 #[test]
 fn the_federation_contract_spends_no_more_than_its_plans_and_rewrites_nothing() {
-    let (first, steps, mut reached) =
-        (setting("SEED", 0), setting("STEPS", 4_000), BTreeSet::new());
+    let mut reached = BTreeSet::new();
     let mut models = 0;
-    for seed in first..first + steps.div_ceil(STEPS_A_WALK) {
+    for seed in seeds() {
         let records = chain::run(5, |people| walk(&people, seed, &mut reached));
         models += records.models.len();
     }

@@ -6,17 +6,17 @@ use alloy_primitives::U256;
 use rand::{SeedableRng, rngs::StdRng};
 use twinmarket_audit::State;
 use twinmarket_protocol::{Amount, Event};
+use twinmarket_test_kit::slow;
 
 use crate::{
+    STEPS_A_WALK,
     call::{Call, Move},
     chain::{self, Limits},
     checks, model,
     moves::Director,
-    setting,
+    seeds, setting,
     stage::{Stage, reentry},
 };
-
-const STEPS_A_WALK: u64 = 250;
 
 /// How often each thing has happened, to show that the walks reach it.
 type Seen = BTreeMap<String, u64>;
@@ -38,33 +38,38 @@ impl<T: Debug> Drop for Blame<T> {
     }
 }
 
+/// Adds what happened on the way to `seen`.
+fn walk(seed: u64, seen: &mut Seen) {
+    let probe_every = setting("PROBE_EVERY", 1);
+    let _blame = Blame(format!("SEED={seed}"));
+    chain::run(5, |people| {
+        let stage = Stage::new(people);
+        let mut director = Director::new(StdRng::seed_from_u64(seed), &stage);
+        let mut walk = Walk { state: checks::read(&stage), stage, seen };
+        for number in 0..STEPS_A_WALK {
+            chain::set_clock(director.next_time(&walk.state));
+            let step = director.next_move(&walk.stage, &walk.state);
+            let _blame = Blame((number, &step));
+            walk.take(&step, director.limits());
+            if (number + 1).is_multiple_of(probe_every) {
+                checks::every_confirmed_order_would_pay(&walk.stage, &walk.state, &mut director);
+                checks::every_escrow_has_a_way_out(&walk.stage, &walk.state);
+            }
+        }
+        walk.wind_up();
+    });
+}
+
+#[test]
+fn one_walk_follows_the_model_and_keeps_the_invariants() {
+    walk(0, &mut Seen::new());
+}
+
+#[slow]
 #[test]
 fn the_market_follows_its_model_and_keeps_its_invariants() {
-    let (first, steps) = (setting("SEED", 0), setting("STEPS", 4_000));
-    let (probe_every, mut seen) = (setting("PROBE_EVERY", 1), Seen::new());
-    for seed in first..first + steps.div_ceil(STEPS_A_WALK) {
-        let _blame = Blame(format!("SEED={seed}"));
-        chain::run(5, |people| {
-            let stage = Stage::new(people);
-            let mut director = Director::new(StdRng::seed_from_u64(seed), &stage);
-            let mut walk = Walk { state: checks::read(&stage), stage, seen: &mut seen };
-            for number in 0..STEPS_A_WALK {
-                chain::set_clock(director.next_time(&walk.state));
-                let step = director.next_move(&walk.stage, &walk.state);
-                let _blame = Blame((number, &step));
-                walk.take(&step, director.limits());
-                if (number + 1).is_multiple_of(probe_every) {
-                    checks::every_confirmed_order_would_pay(
-                        &walk.stage,
-                        &walk.state,
-                        &mut director,
-                    );
-                    checks::every_escrow_has_a_way_out(&walk.stage, &walk.state);
-                }
-            }
-            walk.wind_up();
-        });
-    }
+    let mut seen = Seen::new();
+    seeds().for_each(|seed| walk(seed, &mut seen));
 
     println!("{seen:#?}");
     for verdict in ["taken", "refused"] {

@@ -24,9 +24,10 @@ async fn bought_less_noise(
     (read.sum - noise.sum, read.count - noise.count)
 }
 
+#[needs("apple/v3_real_2017_multisource.xml")]
 #[tokio::test]
 async fn a_real_export_gives_the_values_worked_out_from_it_independently() {
-    let Some(export) = public_file("apple/v3_real_2017_multisource.xml") else { return };
+    let export = public_file("apple/v3_real_2017_multisource.xml");
     let world = World::importing(Some(&export)).await;
     world.list_and_grant("5").await;
 
@@ -43,7 +44,7 @@ async fn a_real_export_gives_the_values_worked_out_from_it_independently() {
         bought_less_noise(&world, Statistic::Sum, "2017-10-27", "2017-10-27").await,
         (7_302, 0)
     );
-    // Added up with Python's ElementTree, over a stretch in which no two records overlap.
+    // Added up in tests/reference, over a stretch in which no two records overlap.
     assert_eq!(
         bought_less_noise(&world, Statistic::Mean, "2017-05-25", "2017-08-21").await,
         (60_627, 54)

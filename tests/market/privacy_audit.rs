@@ -70,26 +70,31 @@ fn audit_aggregate(statistic: Statistic, metric: Metric, values: [Option<i32>; 2
     });
 }
 
+#[slow]
 #[test]
 fn a_sum_with_a_day_added_at_the_top_of_its_range() {
     audit_aggregate(Statistic::Sum, Metric::HeartRate, [Some(200), None]);
 }
 
+#[slow]
 #[test]
 fn a_sum_with_a_day_changed_from_end_to_end() {
     audit_aggregate(Statistic::Sum, Metric::Mood, [Some(100), Some(-1_000)]);
 }
 
+#[slow]
 #[test]
 fn a_count() {
     audit_aggregate(Statistic::Count, Metric::Phq9, [Some(27), None]);
 }
 
+#[slow]
 #[test]
 fn a_mean() {
     audit_aggregate(Statistic::Mean, Metric::Steps, [Some(40_000), None]);
 }
 
+#[slow]
 #[test]
 fn a_band() {
     // One unit that passes age on to high risk.
@@ -127,6 +132,7 @@ fn solve(rising: impl Fn(f64) -> f64, target: f64, (mut low, mut high): (f64, f6
 
 /// No count of trials that a test can afford reaches events as rare as δ. So this bounds how many
 /// deviations apart the two cases are, and takes ε from the Gaussian's exact curve.
+#[slow]
 #[test]
 fn a_cohorts_count_with_one_honest_aggregator() {
     const TRIALS: usize = 1 << 16;

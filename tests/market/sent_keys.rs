@@ -97,6 +97,23 @@ async fn they_are_paid_for_with_only_what_outlives_an_erased_twin() {
 }
 
 #[tokio::test]
+async fn erasing_waits_for_a_relayer_that_is_proving_and_so_keeps_its_settlement() {
+    let world = World::new().await;
+    world.confirmed(ask("1")).await;
+    let (tap, market) = Tap::on(&world).await;
+    tap.drop_transactions();
+    let mut relayer = world.relayer_on(market);
+    let erase = async {
+        // There is no settlement to keep until the proof is made.
+        tap.until_proving().await;
+        world.holdings.erase_with(|_| Ok(())).await.unwrap()
+    };
+    let (report, has_sent_keys) = tokio::join!(relayer.run_once(), erase);
+    assert!(report.unwrap().orders[0].1.is_err());
+    assert!(has_sent_keys);
+}
+
+#[tokio::test]
 async fn the_owner_is_told_once_of_each_that_is_never_paid_for() {
     let world = World::new().await;
     let orders = with_keys_lost::<2>(&world).await;

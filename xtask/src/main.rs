@@ -15,6 +15,7 @@ mod node;
 mod program;
 mod release;
 mod rustc_wrapper;
+mod slow;
 
 use std::{env, process::ExitCode};
 
@@ -37,6 +38,7 @@ Usage: cargo xtask TASK
   licences           check the dependencies' licences with cargo-deny
   record-api VERSION write a program that uses the whole public Rust API, to tests/api
   release-test       have this program finish the work that each released one leaves under way
+  slow-test          run the slow tests, which `cargo test --release` ignores
   node               install what the node needs, build it, and print its path
   node --test        build it and run its tests
   eth-rpc            build the Ethereum RPC that goes in front of a node, and print its path
@@ -66,6 +68,7 @@ fn main() -> Result<ExitCode> {
         ["licences"] => licences::check()?,
         ["record-api", version] => api::record(version)?,
         ["release-test"] => release::test()?,
+        ["slow-test"] => slow::test()?,
         ["node"] => println!("{}", node::build()?.display()),
         ["node", "--test"] => node::test()?,
         ["eth-rpc"] => println!("{}", network::ethereum_rpc()?.display()),

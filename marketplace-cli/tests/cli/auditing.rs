@@ -1,33 +1,30 @@
 //! The index, the log's exports, and "who has accessed my data?".
 
-use std::{
-    env, fs,
-    path::Path,
-    process::{Command, Output},
-};
+use std::{env, fs, path::Path, process::Output, sync::LazyLock};
 
 use serde_json::{Value, json};
+use twinmarket_test_kit::{Prepared, needs, python};
 
 use crate::{
-    home::{Home, files, python, succeeded},
+    home::{Home, files, succeeded},
     sale::{assert_says, pick, sell},
 };
 
 /// Grant 1 is revoked after order 1 is sold under it. Order 2 is declined and order 3 is open, both
 /// under grant 2, which names the buyer.
 fn history() -> Home {
-    let home = Home::with_listing();
-    sell(&home, "--mean steps --epsilon 0.5");
-    for line in [
+    static PREPARED: LazyLock<Prepared> = LazyLock::new(|| {
+        let home = Home::with_listing();
+        sell(&home, "--mean steps --epsilon 0.5");
+        home.prepared_by(&[
         "consent revoke 1 --account owner",
         "consent grant 1 --to buyer --metrics mood,phq9 --purpose actuarial,public-health --account owner",
         "offer make 1 --mean phq9 --purpose actuarial --account buyer",
         "offer decline 2 --account owner",
         "offer make 1 --count mood --purpose public-health --account buyer",
-    ] {
-        home.json(line);
-    }
-    home
+    ])
+    });
+    Home::copy_of(&PREPARED)
 }
 
 fn address(home: &Home, account: &str) -> Value {
@@ -124,12 +121,18 @@ fn fhir_has_a_consent_for_each_grant_and_an_audit_event_for_each_sale() {
     assert_eq!(home.json("audit export --format fhir --buyer buyer")["entry"], bundle["entry"]);
     let empty = home.json("audit export --format fhir --owner buyer");
     assert!(empty.get("entry").is_none());
+}
 
-    let Some(python) = python("FHIR exports") else { return };
+#[needs(python)]
+#[test]
+fn fhir_exports_pass_a_validator_that_notices_damage() {
+    let home = history();
+    let bundle = home.json("audit export --format fhir");
+    let empty = home.json("audit export --format fhir --owner buyer");
     let validate = |bundle: &Value| -> Output {
         home.write("bundle.json", bundle.to_string());
         let package = env::var_os("CARGO_MANIFEST_DIR").unwrap();
-        Command::new(python.get_program())
+        python()
             .arg(Path::new(&package).join("tests/cli/validate_fhir.py"))
             .stdin(fs::File::open(home.0.path().join("bundle.json")).unwrap())
             .output()

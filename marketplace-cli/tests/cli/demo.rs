@@ -2,7 +2,9 @@
 
 use std::fs;
 
-use crate::home::{Home, public_file, succeeded};
+use twinmarket_test_kit::{needs, public_file};
+
+use crate::home::{Home, succeeded};
 
 #[test]
 fn with_no_file_it_makes_a_sample_and_leaves_nothing_behind() {
@@ -29,10 +31,11 @@ fn with_no_file_it_makes_a_sample_and_leaves_nothing_behind() {
     assert_eq!(fs::read_dir(home.0.path()).unwrap().count(), 0);
 }
 
+#[needs("apple/v3_real_2017_multisource.xml", "cohort/nhanes_2011_2014_phq9.csv")]
 #[test]
 fn it_tells_the_whole_story_of_a_real_export_and_a_real_survey() {
-    let Some(export) = public_file("apple/v3_real_2017_multisource.xml") else { return };
-    let survey = public_file("cohort/nhanes_2011_2014_phq9.csv").unwrap();
+    let export = public_file("apple/v3_real_2017_multisource.xml");
+    let survey = public_file("cohort/nhanes_2011_2014_phq9.csv");
     let story =
         succeeded(Home::empty().command("demo --survey").args([survey, export]).output().unwrap());
 

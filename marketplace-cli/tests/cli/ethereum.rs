@@ -3,8 +3,9 @@
 use std::fs;
 
 use serde_json::{Value, json};
+use twinmarket_test_kit::{needs, python};
 
-use crate::home::{Home, python, succeeded, tokens};
+use crate::home::{Home, succeeded, tokens};
 
 /// Anvil's and Hardhat's phrase, and the first account that both list for it.
 const PHRASE: &str = "test test test test test test test test test test test junk";
@@ -44,26 +45,27 @@ fn an_ethereum_buyer_buys_from_a_substrate_owner_and_they_can_pay_each_other() {
 }
 
 /// Runs a line of Python that has `Account` from `eth-account`, and gives what it prints.
-fn eth_account(home: &Home, line: &str) -> Option<String> {
+fn eth_account(home: &Home, line: &str) -> String {
     let script = format!("import json; from eth_account import Account; print({line})");
-    let output = python("keystore files")?.args(["-c", &script]).current_dir(&home.0).output();
-    Some(succeeded(output.unwrap()).trim().to_owned())
+    let output = python().args(["-c", &script]).current_dir(&home.0).output();
+    succeeded(output.unwrap()).trim().to_owned()
 }
 
-fn key_file(home: &Home, kdf: &str) -> Option<Value> {
+fn key_file(home: &Home, kdf: &str) -> Value {
     let line =
         format!("json.dumps(Account.encrypt(Account.create().key, 'pässword', '{kdf}', 1024))");
     home.write("password.txt", "pässword\n");
-    Some(serde_json::from_str(&eth_account(home, &line)?).unwrap())
+    serde_json::from_str(&eth_account(home, &line)).unwrap()
 }
 
 const IMPORT: &str = "--keystore key.json --keystore-password-file password.txt";
 
+#[needs(python)]
 #[test]
 fn keystore_files_pass_to_and_from_another_wallet() {
     let home = Home::empty();
     for kdf in ["scrypt", "pbkdf2"] {
-        let Some(file) = key_file(&home, kdf) else { return };
+        let file = key_file(&home, kdf);
         let address = format!("0x{}", file["address"].as_str().unwrap().to_lowercase());
         home.write("key.json", format!("\u{feff}{file:#}").replace("\"crypto\"", "\"Crypto\""));
         assert_eq!(home.json(&format!("wallet import {kdf} {IMPORT}"))["address"], address);
@@ -73,7 +75,7 @@ fn keystore_files_pass_to_and_from_another_wallet() {
     let address = home.json("wallet export --account scrypt --out out.json")["address"].clone();
     let opened = "Account.decrypt(open('out.json').read(), 'correct horse')";
     let seen = eth_account(&home, &format!("Account.from_key({opened}).address.lower()"));
-    assert_eq!(address, seen.unwrap());
+    assert_eq!(address, seen);
     let written: Value =
         serde_json::from_slice(&fs::read(home.0.path().join("out.json")).unwrap()).unwrap();
     assert_eq!(written["crypto"]["kdfparams"]["n"], 262_144);
@@ -83,10 +85,11 @@ fn keystore_files_pass_to_and_from_another_wallet() {
     home.assert_fails("wallet export --account substrate --out new.json", 1, &["Only an Ethereum"]);
 }
 
+#[needs(python)]
 #[test]
 fn a_bad_keystore_file_is_refused_for_its_cause() {
     let home = Home::empty();
-    let Some(file) = key_file(&home, "scrypt") else { return };
+    let file = key_file(&home, "scrypt");
     for (pointer, value, words) in [
         ("/version", json!(4), "version 3"),
         ("/address", json!("00".repeat(20)), "not that of its address"),

@@ -2,15 +2,15 @@
 
 use std::{env, path::Path};
 
-use crate::home::python;
+use twinmarket_test_kit::{python, slow};
 
+#[slow(python)]
 #[test]
 fn the_flower_package_passes_its_tests() {
-    let Some(mut python) = python("Flower") else { return };
     let package =
         Path::new(&env::var_os("CARGO_MANIFEST_DIR").unwrap()).join("../integrations/flower");
-    let output = python
-        .args(["-B", "-m", "pytest", "-q", "-p", "no:cacheprovider"])
+    let output = python()
+        .args(["-m", "pytest", "-q", "-p", "no:cacheprovider"])
         .current_dir(package)
         .env("TWINMARKET_BIN", env!("CARGO_BIN_EXE_twinmarket"))
         .output()

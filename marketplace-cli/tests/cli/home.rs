@@ -2,14 +2,16 @@
 
 use std::{
     collections::BTreeMap,
-    env, fs,
-    io::{self, BufRead, BufReader, Write},
+    fs,
+    io::{BufRead, BufReader},
     path::{Path, PathBuf},
     process::{Child, Command, Output, Stdio},
+    sync::LazyLock,
 };
 
 use serde_json::Value;
 use tempfile::TempDir;
+use twinmarket_test_kit::Prepared;
 
 pub const EXPORT: &str = r#"<?xml version="1.0" encoding="UTF-8"?>
 <HealthData>
@@ -46,21 +48,43 @@ impl Home {
         Self(tempfile::tempdir().unwrap())
     }
 
-    /// An owner with listing 1, open to anyone for steps and research, and a buyer.
+    /// A copy of a home in which `init` has run, and nothing else.
+    pub fn initialised() -> Self {
+        static PREPARED: LazyLock<Prepared> =
+            LazyLock::new(|| Home::empty().prepared_by(&["init"]));
+        Self::copy_of(&PREPARED)
+    }
+
+    /// A copy of a home with the owner of listing 1, which is open to anyone for steps and
+    /// research, and a buyer.
     pub fn with_listing() -> Self {
+        static PREPARED: LazyLock<Prepared> = LazyLock::new(|| {
+            let home = Home::initialised();
+            home.write("export.xml", EXPORT);
+            home.prepared_by(&[
+                "wallet new owner",
+                "twin import export.xml",
+                "listing create --price 1 --budget 5",
+                "consent grant 1 --to anyone --metrics steps --purpose research",
+                "wallet new buyer",
+            ])
+        });
+        Self::copy_of(&PREPARED)
+    }
+
+    /// Copies share their chain's identity, their accounts and their secrets.
+    pub fn copy_of(prepared: &Prepared) -> Self {
         let home = Self::empty();
-        home.write("export.xml", EXPORT);
-        for line in [
-            "init",
-            "wallet new owner",
-            "twin import export.xml",
-            "listing create --price 1 --budget 5",
-            "consent grant 1 --to anyone --metrics steps --purpose research",
-            "wallet new buyer",
-        ] {
-            home.json(line);
-        }
+        prepared.copy_to(home.0.path());
         home
+    }
+
+    /// What this home holds once the commands have run.
+    pub fn prepared_by(self, lines: &[&str]) -> Prepared {
+        for line in lines {
+            self.json(line);
+        }
+        Prepared::from_folder(self.0.path())
     }
 
     pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
@@ -123,32 +147,6 @@ pub fn files(dir: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
 
 pub fn tokens(amount: &Value) -> f64 {
     amount.as_str().unwrap().parse().unwrap()
-}
-
-/// Says aloud that a test lacks what it needs. The harness captures `eprintln!`, and not this.
-pub fn skip(what: &str) {
-    writeln!(io::stderr(), "skipped: {what}").expect("stderr is open");
-}
-
-/// Python with the tests' packages, or `None`, said aloud, if there is none outside CI.
-pub fn python(to_test: &str) -> Option<Command> {
-    let python = env::var_os("TWINMARKET_PYTHON");
-    if python.is_none() {
-        assert!(env::var_os("CI").is_none(), "TWINMARKET_PYTHON must be set in CI");
-        skip(&format!(
-            "set TWINMARKET_PYTHON to a Python with integrations/requirements.txt, to test {to_test}"
-        ));
-    }
-    python.map(Command::new)
-}
-
-/// A file of the public data set, or `None`, said aloud, if there is no such set here.
-pub fn public_file(name: &str) -> Option<PathBuf> {
-    let dir = env::var_os("TWINMARKET_PUBLIC_DATA");
-    if dir.is_none() {
-        skip(&format!("set TWINMARKET_PUBLIC_DATA to test on {name}"));
-    }
-    Some(Path::new(&dir?).join(name))
 }
 
 /// A table of people at three sites, of whom exactly those who walk least are labelled.

@@ -23,6 +23,7 @@ mod receipt;
 mod releases;
 mod s3;
 mod sale;
+mod sent_keys;
 mod serve;
 mod simulate;
 mod subscription;

@@ -3,15 +3,17 @@
 use std::process::{Command, Stdio};
 
 use serde_json::Value;
+use twinmarket_test_kit::{needs, python};
 
 use crate::{
-    home::{EXPORT, Home, Running, python, succeeded},
+    home::{EXPORT, Home, Running, succeeded},
     node::Node,
 };
 
+#[needs(python)]
 #[test]
 fn a_sale_goes_through_a_bucket_and_wrong_keys_are_named_without_being_shown() {
-    let Some(mut store) = python("S3") else { return };
+    let mut store = python();
     store.args(["-c", include_str!("s3_store.py")]).env("NO_PROXY", "*");
     let mut store = Running(store.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap());
     let said = store.first_line();

@@ -1,6 +1,10 @@
 //! `federation simulate`.
 
-use crate::home::{Home, public_file, succeeded, survey};
+use std::thread;
+
+use twinmarket_test_kit::{public_file, slow};
+
+use crate::home::{Home, succeeded, survey};
 
 const SIMULATE: &str =
     "federation simulate survey.csv --site site --label low --features steps,age";
@@ -55,8 +59,8 @@ fn bad_input_is_named_before_anything_is_stored_or_spent() {
 }
 
 /// The median AUC of five runs that train on 2011-2012 and test on the complete cases of 2013-2014.
-fn median_auc(epsilon: &str) -> Option<f64> {
-    let (table, home) = (public_file("cohort/nhanes_2011_2014_phq9.csv")?, Home::empty());
+fn median_auc(epsilon: &str) -> f64 {
+    let (table, home) = (public_file("cohort/nhanes_2011_2014_phq9.csv"), Home::empty());
     let line = format!(
         "federation simulate --site stratum --label phq9_ge10 --hold-out cycle=2013-2014 --json \
          --features steps,heart_rate,sleep_minutes,age,sex --epsilon {epsilon}"
@@ -75,7 +79,7 @@ fn median_auc(epsilon: &str) -> Option<f64> {
     println!("AUC at ε = {epsilon}: {runs:.3?}");
     assert_eq!(home.json("audit verify")["models"], 5);
     assert_fixed_point_agrees(&home, &table);
-    Some(runs[2])
+    runs[2]
 }
 
 /// On every test row, the circuit's score for the last trained model is within 0.01 of its own.
@@ -100,12 +104,14 @@ fn assert_fixed_point_agrees(home: &Home, table: &std::path::Path) {
     }
 }
 
+#[slow("cohort/nhanes_2011_2014_phq9.csv")]
 #[test]
-fn on_the_real_survey_it_learns_at_an_epsilon_of_two() {
-    assert!(median_auc("2").is_none_or(|median| median >= 0.62));
-}
-
-#[test]
-fn on_the_real_survey_it_learns_more_with_privacy_off() {
-    assert!(median_auc("off").is_none_or(|median| median >= 0.65));
+fn on_the_real_survey_it_learns_about_as_well_at_an_epsilon_of_two_as_with_privacy_off() {
+    let [private, exact] = thread::scope(|scope| {
+        ["2", "off"].map(|epsilon| scope.spawn(|| median_auc(epsilon))).map(|it| it.join().unwrap())
+    });
+    assert!(private >= 0.62, "{private} at ε = 2");
+    assert!(exact >= 0.65, "{exact} with privacy off");
+    // The noise moves one run by about 0.005 either way, so either median can come out ahead.
+    assert!((private - exact).abs() < 0.02, "{private} at ε = 2, and {exact} with privacy off");
 }

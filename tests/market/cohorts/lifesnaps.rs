@@ -4,12 +4,13 @@ use twinmarket_twin::{ImportOptions, Twin};
 
 use super::{sales::assert_near, *};
 
-/// The mean of each person's mean daily steps, worked out from the file with Python's `csv`.
+/// The mean of each person's mean daily steps, worked out from the file in tests/reference.
 const TRUE_MEAN: f64 = 8_480.4;
 
+#[slow("cohort/lifesnaps_daily.csv")]
 #[tokio::test]
 async fn the_mean_of_71_real_people_is_near_the_true_one() {
-    let Some(table) = public_file("cohort/lifesnaps_daily.csv") else { return };
+    let table = public_file("cohort/lifesnaps_daily.csv");
     let window = Window::new(of("2021-04-01"), of("2022-01-31")).unwrap();
     let panel = Panel::open(|offer, _| {
         (offer.question.summary, offer.question.window) = (Summary::Mean, window);

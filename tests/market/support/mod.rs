@@ -1,6 +1,7 @@
 //! A market with its parties, for tests to act on.
 
 mod consortium;
+mod deployed;
 mod manual;
 mod refusals;
 mod tap;
@@ -10,9 +11,10 @@ mod venue;
 use std::{fs, path::Path, str::FromStr, sync::LazyLock, time::Duration};
 
 pub use consortium::Consortium;
+use deployed::Deployed;
 pub use tap::Tap;
 use tempfile::TempDir;
-pub use twin::{public_file, steps_on};
+pub use twin::steps_on;
 use twinmarket_audit::{Evidence, Report, TrainingEvidence};
 use twinmarket_embedded::EmbeddedChain;
 pub use twinmarket_mailbox::Mailbox;
@@ -22,8 +24,9 @@ pub use twinmarket_protocol::{abi::IMarket as sol, *};
 pub use twinmarket_relayer::{
     Answer, Ask, Buyer, Draft, Holdings, Owner, Question, Quote, Relayer, Step,
 };
+pub use twinmarket_test_kit::{needs, public_file, slow};
 use twinmarket_twin::{ImportOptions, Twin};
-use twinmarket_vault::{Password, Vault};
+use twinmarket_vault::Vault;
 pub use venue::{Venue, rich_ethereum_key};
 
 pub const HOUR: u64 = 60 * 60;
@@ -70,22 +73,14 @@ impl World {
 
     pub async fn at(venue: &Venue, export: Option<&Path>) -> Self {
         let dir = tempfile::tempdir().unwrap();
-        let (chain, faucet, embedded) = venue.open(&dir.path().join("chain")).await;
-        let accounts = [(); 4].map(|()| venue.new_account());
-        let fund = |account: &Account| chain.transfer(&faucet, account.id(), of("100"));
-        futures::future::try_join_all(accounts.iter().map(fund)).await.unwrap();
+        let Deployed { embedded, market, federations, accounts } =
+            Deployed::at(venue, dir.path()).await;
         let [operator, owner, buyer, stranger] = accounts;
-
         let mailbox = Mailbox::folder(dir.path().join("mailbox"));
-        let mut hashes = KeyHashes::default();
-        for (hash, key) in hashes.0.iter_mut().zip([PROVING_KEY.to_bytes(), MODEL_KEY.to_bytes()]) {
-            *hash = mailbox.put("proving-keys", key).await.unwrap();
-        }
-        let federations = Federations::deploy(&chain, &operator).await.unwrap();
-        let keys = [PROVING_KEY.verifying_key(), MODEL_KEY.verifying_key()];
-        let market = Market::deploy(&federations, &operator, keys, hashes).await.unwrap();
 
-        let vault = Vault::create(&dir.path().join("vault"), &Password::new("test")).unwrap();
+        // No test here is about the vault's password, and checking one is slow on purpose.
+        fs::create_dir(dir.path().join("vault")).unwrap();
+        let vault = Vault::ephemeral(&dir.path().join("vault"));
         let twin = Twin::new(vault.child("twin").unwrap());
         let export = export.map_or_else(|| twin::write_export(dir.path()), Path::to_owned);
         twin.import(&[export], &ImportOptions::default(), &mut |_, _| {}).unwrap();

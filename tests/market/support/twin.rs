@@ -1,10 +1,8 @@
 //! Health files for tests.
 
 use std::{
-    env,
     fmt::Write as _,
     fs,
-    io::{self, Write as _},
     path::{Path, PathBuf},
 };
 
@@ -30,15 +28,4 @@ pub fn write_export(dir: &Path) -> PathBuf {
     let path = dir.join("export.xml");
     fs::write(&path, xml + "</HealthData>\n").unwrap();
     path
-}
-
-/// A file of the public data set, or `None`, said aloud, if there is no such set here.
-pub fn public_file(name: &str) -> Option<PathBuf> {
-    let dir = env::var_os("TWINMARKET_PUBLIC_DATA");
-    if dir.is_none() {
-        // The harness captures `eprintln!`, and not this.
-        writeln!(io::stderr(), "skipped: set TWINMARKET_PUBLIC_DATA to test on {name}")
-            .expect("stderr is open");
-    }
-    Some(Path::new(&dir?).join(name))
 }

@@ -1,25 +1,28 @@
 use serde_json::{Value, json};
 use twinmarket_model::{ExportFormat, Model};
+use twinmarket_test_kit::needs;
 
 use crate::support::{
     DOUBLE_TOLERANCE, assert_logits, assert_usual_metadata, models, python_report, usual_model,
 };
 
-fn loaded(model: &Model) -> Option<Value> {
+fn loaded(model: &Model) -> Value {
     python_report("run_safetensors.py", model, ExportFormat::Safetensors)
 }
 
+#[needs(python)]
 #[test]
 fn numpy_gives_the_models_logits_from_the_file_alone() {
     for model in models() {
-        let Some(report) = loaded(&model) else { return };
+        let report = loaded(&model);
         assert_logits(&model, &report["logits"], DOUBLE_TOLERANCE);
     }
 }
 
+#[needs(python)]
 #[test]
 fn the_file_has_the_documented_tensors_and_description() {
-    let Some(report) = loaded(&usual_model()) else { return };
+    let report = loaded(&usual_model());
     let expected = json!({
         "input.low": ["float32", [5]],
         "input.high": ["float32", [5]],

@@ -1,12 +1,6 @@
 //! Models and rows to try, and the way to the Python scripts beside this file.
 
-use std::{
-    env, fs,
-    io::{self, Write},
-    path::Path,
-    process::Command,
-    thread,
-};
+use std::{fs, path::Path, process::Command};
 
 use rand::{Rng, SeedableRng, rngs::StdRng};
 use serde_json::{Value, json};
@@ -15,6 +9,7 @@ use twinmarket_protocol::{
     Coded,
     Feature::{self, Age, HeartRate, Mood, Sex, SleepMinutes, Steps},
 };
+use twinmarket_test_kit::python;
 
 /// Features in the model's order, NaN where missing.
 pub type Row = Vec<f32>;
@@ -89,13 +84,8 @@ pub fn assert_usual_metadata(metadata: &Value) {
     assert_eq!(bytes.collect::<Result<Vec<_>, _>>(), Ok(usual_model().hash().to_vec()));
 }
 
-/// What `script` prints, given the export and [`rows`]. With no Python it skips, or fails in CI.
-pub fn python_report(script: &str, model: &Model, format: ExportFormat) -> Option<Value> {
-    let Some(python) = env::var_os("TWINMARKET_PYTHON") else {
-        assert!(env::var_os("CI").is_none(), "CI must set TWINMARKET_PYTHON");
-        say_skipped("set TWINMARKET_PYTHON");
-        return None;
-    };
+/// What `script` prints, given the export and [`rows`].
+pub fn python_report(script: &str, model: &Model, format: ExportFormat) -> Value {
     let folder = tempfile::tempdir().expect("a folder");
     let export = folder.path().join(format!("model.{format}"));
     fs::write(&export, model.export(format).expect("an export")).expect("a file");
@@ -105,19 +95,12 @@ pub fn python_report(script: &str, model: &Model, format: ExportFormat) -> Optio
     let text = json!(rows(model).iter().map(bits).collect::<Vec<_>>()).to_string();
     fs::write(&rows_file, text).expect("a file");
     let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/export").join(script);
-    let report = stdout_of(Command::new(python).arg("-B").args([script, export, rows_file]));
-    Some(serde_json::from_str(&report).expect("a report in JSON"))
+    let report = stdout_of(python().args([script, export, rows_file]));
+    serde_json::from_str(&report).expect("a report in JSON")
 }
 
 pub fn stdout_of(command: &mut Command) -> String {
     let output = command.output().unwrap_or_else(|error| panic!("{command:?}: {error}"));
     assert!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
     String::from_utf8(output.stdout).expect("text")
-}
-
-pub fn say_skipped(remedy: &str) {
-    let thread = thread::current();
-    // The harness captures `eprintln!`, and not this.
-    writeln!(io::stderr(), "skipped: {remedy} to run {}", thread.name().unwrap_or("a test"))
-        .expect("stderr");
 }

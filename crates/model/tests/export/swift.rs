@@ -2,8 +2,9 @@ use std::{collections::BTreeSet, fs, process::Command};
 
 use twinmarket_model::{Cutoffs, ExportFormat, Model, Shape};
 use twinmarket_protocol::Feature;
+use twinmarket_test_kit::needs;
 
-use crate::support::{models, python_report, say_skipped, stdout_of, usual_model};
+use crate::support::{models, python_report, stdout_of, usual_model};
 
 fn source(model: &Model) -> String {
     String::from_utf8(model.export(ExportFormat::Swift).expect("an export")).expect("text")
@@ -16,13 +17,12 @@ fn awkward_model() -> Model {
     Model::new(shape, Cutoffs::default(), parameters).expect("a valid model")
 }
 
+#[needs(python)]
 #[test]
 fn the_file_parses_and_its_weights_and_vectors_are_right() {
     let mut bands = BTreeSet::new();
     for model in models().into_iter().chain([awkward_model()]) {
-        let Some(report) = python_report("read_swift.py", &model, ExportFormat::Swift) else {
-            return;
-        };
+        let report = python_report("read_swift.py", &model, ExportFormat::Swift);
         let bits: Vec<_> = model.parameters().iter().map(|weight| weight.to_bits()).collect();
         assert_eq!(report["parameter_bits"], serde_json::json!(bits));
         assert_eq!(report["cutoffs"], serde_json::json!(model.cutoffs().hundredths()));
@@ -65,11 +65,9 @@ fn the_file_needs_only_foundation_and_cautions_its_reader() {
     assert!(!source.contains("{{"), "a gap in the template is unfilled");
 }
 
+#[needs(swift)]
 #[test]
 fn the_compiled_self_test_passes_and_notices_a_changed_network() {
-    if Command::new("swiftc").arg("--version").output().is_err() {
-        return say_skipped("put swiftc on the PATH");
-    }
     for model in models().into_iter().chain([awkward_model()]) {
         assert_eq!(compiled_self_test(&source(&model)), "true");
     }

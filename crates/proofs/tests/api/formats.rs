@@ -1,7 +1,6 @@
 //! Layouts that are stored or on chain, and so must never change.
 //!
-//! The expected hashes come from a separate Python implementation of the layouts in
-//! `docs/proofs.md`, with its own Poseidon and with thresholds from mpmath.
+//! The expected hashes come from tests/reference, a separate implementation in Python.
 
 use twinmarket_privacy::Totals;
 use twinmarket_proofs::{Error, LockedAnswer, ModelAnswer, Opening, noise_table_hash};

@@ -1,10 +1,6 @@
 //! Fixed-point scores, against the floating-point model's.
 
-use std::{
-    env, fs,
-    io::{self, Write},
-    path::Path,
-};
+use std::fs;
 
 use rand::{Rng, SeedableRng, rngs::StdRng};
 use twinmarket_model::{Cutoffs, Model, Shape};
@@ -13,6 +9,7 @@ use twinmarket_protocol::{
     Coded,
     Feature::{self, Age, HeartRate, Sex, SleepMinutes, Steps},
 };
+use twinmarket_test_kit::{needs, public_file};
 
 use crate::fixtures::*;
 
@@ -57,14 +54,10 @@ fn surveyed(table: &str) -> Vec<Person> {
     rows.map(person).collect()
 }
 
+#[needs("cohort/nhanes_2011_2014_phq9.csv")]
 #[test]
 fn the_score_keeps_its_bound_on_every_row_of_nhanes() {
-    let Some(folder) = env::var_os("TWINMARKET_PUBLIC_DATA") else {
-        // The harness captures `eprintln!`, and not this.
-        writeln!(io::stderr(), "skipped: set TWINMARKET_PUBLIC_DATA to test on {SURVEY}").unwrap();
-        return;
-    };
-    let people = surveyed(&fs::read_to_string(Path::new(&folder).join(SURVEY)).unwrap());
+    let people = surveyed(&fs::read_to_string(public_file(SURVEY)).unwrap());
     assert_eq!(people.len(), 10_297);
     let mut rng = StdRng::seed_from_u64(1);
     for largest in [0.25, 0.5, 0.5, 1.0, 2.0, Model::LARGEST_PARAMETER] {

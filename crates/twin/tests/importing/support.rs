@@ -101,17 +101,6 @@ impl Scratch {
     }
 }
 
-/// A file of the public data set, or `None`, said aloud, if there is no such set here.
-pub fn public_file(name: &str) -> Option<PathBuf> {
-    let folder = std::env::var_os("TWINMARKET_PUBLIC_DATA");
-    if folder.is_none() {
-        // The harness captures `eprintln!`, and not this.
-        writeln!(std::io::stderr(), "skipped: set TWINMARKET_PUBLIC_DATA to test on {name}")
-            .expect("stderr");
-    }
-    Some(PathBuf::from(folder?).join(name))
-}
-
 pub fn day(date: &str) -> Day {
     date.parse().expect("a date")
 }

@@ -8,9 +8,10 @@ use std::{
 };
 
 use serde_json::json;
+use twinmarket_test_kit::needs;
 
 use crate::{
-    home::{EXPORT, Home, skip, tokens},
+    home::{EXPORT, Home, tokens},
     sale::pick,
 };
 
@@ -18,22 +19,16 @@ const IS_INSIDE: &str = "TWINMARKET_ON_SMALL_DISK";
 const UNSHARE: [&str; 5] = ["--user", "--map-root-user", "--mount", "sh", "-c"];
 const MOUNT: &str = r#"mount -t tmpfs -o size=64m none "$TMPDIR""#;
 
+#[needs(small_disk)]
 #[test]
 fn each_step_names_the_cause_and_goes_on_once_there_is_room() {
     if env::var_os(IS_INSIDE).is_some() {
         return sell_on_a_full_disk();
     }
     let disk = tempfile::tempdir().unwrap();
-    let on_small_disk = |script: String| {
-        let mut command = Command::new("unshare");
-        command.args(UNSHARE).arg(script).env("TMPDIR", disk.path()).env(IS_INSIDE, "1");
-        command
-    };
-    if !on_small_disk(MOUNT.into()).output().is_ok_and(|output| output.status.success()) {
-        assert!(env::var_os("CI").is_none(), "CI must be able to mount a tmpfs");
-        return skip("`unshare` cannot mount a tmpfs here, to test a full disk");
-    }
-    let mut again = on_small_disk(format!(r#"{MOUNT} && exec "$0" crashes::full_disk"#));
+    let mut again = Command::new("unshare");
+    again.args(UNSHARE).arg(format!(r#"{MOUNT} && exec "$0" crashes::full_disk"#));
+    again.env("TMPDIR", disk.path()).env(IS_INSIDE, "1");
     let output = again.arg(env::current_exe().unwrap()).output().unwrap();
     let said = String::from_utf8_lossy(&output.stdout);
     assert!(output.status.success() && said.contains("1 passed"), "{said}");

@@ -7,6 +7,7 @@ use std::{
 
 use twinmarket_protocol::{Budget, ListingId, Order, OrderId, OrderState};
 use twinmarket_relayer::Holdings;
+use twinmarket_test_kit::slow;
 
 use super::{inside::Inside, killer::Killer};
 use crate::home::Home;
@@ -18,6 +19,7 @@ const RELAY: &str = "relayer run --once --pace 0s --account owner";
 /// Every locked answer that each order has been sent, and how often one was.
 type Sent = BTreeMap<OrderId, (BTreeSet<Vec<u8>>, u32)>;
 
+#[slow]
 #[test]
 fn nothing_is_lost_paid_twice_or_answered_with_fresh_noise() {
     let home = Home::with_listing();

@@ -3,6 +3,7 @@
 use std::{fmt::Write, thread};
 
 use twinmarket_protocol::{Amount, Metric};
+use twinmarket_test_kit::slow;
 use twinmarket_twin::Twin;
 
 use super::{inside::Inside, killer::Killer};
@@ -25,6 +26,7 @@ fn export_of(year: usize) -> String {
     text + "</HealthData>\n"
 }
 
+#[slow]
 #[test]
 fn an_import_is_in_the_twin_whole_or_not_at_all() {
     let home = Home::with_listing();
@@ -52,6 +54,7 @@ fn an_import_is_in_the_twin_whole_or_not_at_all() {
     assert!(files > 0);
 }
 
+#[slow]
 #[test]
 fn a_block_is_on_the_chain_whole_or_not_at_all_while_another_process_writes_too() {
     let home = Home::with_listing();

@@ -13,7 +13,7 @@ use serde_json::{Value, json};
 use tempfile::TempDir;
 use ureq::Agent;
 
-use crate::home::{Running, skip, succeeded};
+use crate::home::{Running, succeeded};
 
 pub const ENTER: &str = "\u{e007}";
 pub const HOME: &str = "\u{e011}";
@@ -47,13 +47,9 @@ fn on_path(program: &str) -> Option<PathBuf> {
 }
 
 impl Browser {
-    /// `None`, said aloud, if there is no Chromium here. CI must have one.
-    pub fn start() -> Option<Self> {
-        let Some((chromium, driver)) = on_path("chromium").zip(on_path("chromedriver")) else {
-            assert!(env::var_os("CI").is_none(), "CI must install chromium and chromium-driver");
-            skip("install chromium and chromium-driver to test the pages");
-            return None;
-        };
+    /// For a test that `needs` chromium.
+    pub fn start() -> Self {
+        let [chromium, driver] = ["chromium", "chromedriver"].map(|name| on_path(name).unwrap());
         let mut driver =
             Running(Command::new(driver).arg("--port=0").stdout(Stdio::piped()).spawn().unwrap());
         let mut talk = BufReader::new(driver.0.stdout.take().unwrap());
@@ -90,7 +86,7 @@ impl Browser {
         let started =
             browser.post("", json!({ "capabilities": { "alwaysMatch": wanted } })).unwrap();
         browser.url += &format!("/{}", started["sessionId"].as_str().unwrap());
-        Some(browser)
+        browser
     }
 
     pub fn open(&self, url: &str) {

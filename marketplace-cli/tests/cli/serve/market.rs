@@ -1,6 +1,9 @@
 //! The calls behind the catalog, a purchase and the owner's figures.
 
+use std::sync::LazyLock;
+
 use serde_json::{Value, json};
+use twinmarket_test_kit::{Prepared, needs};
 
 use super::{
     browser::Browser,
@@ -87,22 +90,47 @@ fn only_offers_that_lack_nothing_but_approval_are_put_to_the_owner() {
     assert_eq!(waiting("owner"), json!([4]));
 }
 
+/// Listings 1 to 4, which differ in all that the catalog can filter or sort by.
+fn with_four_listings() -> Home {
+    static PREPARED: LazyLock<Prepared> = LazyLock::new(|| {
+        let home = Home::with_listing();
+        let as_owner = |line: &str| home.json(&format!("{line} --account owner"));
+        for line in [
+            "listing create --price 10 --budget 8 --from 2025-04-01 --to 2025-04-01",
+            "consent grant 2 --to anyone --metrics mood --purpose research",
+            "consent grant 2 --to anyone --metrics steps --purpose actuarial",
+            "listing create --price 2 --budget 1",
+            "consent grant 3 --to buyer --metrics mood --purpose actuarial",
+            "listing create --price 0.5 --budget 5",
+            "consent grant 4 --to anyone --metrics steps --purpose research",
+            "consent revoke 5",
+        ] {
+            as_owner(line);
+        }
+        Prepared::from_folder(home.0.path())
+    });
+    Home::copy_of(&PREPARED)
+}
+
+/// Those, and then enough for a second page.
+fn with_23_listings() -> Home {
+    static PREPARED: LazyLock<Prepared> = LazyLock::new(|| {
+        let home = with_four_listings();
+        let as_owner = |line: &str| home.json(&format!("{line} --account owner"));
+        for listing in 5..=23 {
+            as_owner("listing create --price 20 --budget 1");
+            as_owner(&format!(
+                "consent grant {listing} --to anyone --metrics steps --purpose research"
+            ));
+        }
+        Prepared::from_folder(home.0.path())
+    });
+    Home::copy_of(&PREPARED)
+}
+
 #[test]
-fn the_catalog_holds_what_the_buyer_may_ask_filtered_sorted_and_paged() {
-    let home = Home::with_listing();
-    let as_owner = |line: &str| home.json(&format!("{line} --account owner"));
-    for line in [
-        "listing create --price 10 --budget 8 --from 2025-04-01 --to 2025-04-01",
-        "consent grant 2 --to anyone --metrics mood --purpose research",
-        "consent grant 2 --to anyone --metrics steps --purpose actuarial",
-        "listing create --price 2 --budget 1",
-        "consent grant 3 --to buyer --metrics mood --purpose actuarial",
-        "listing create --price 0.5 --budget 5",
-        "consent grant 4 --to anyone --metrics steps --purpose research",
-        "consent revoke 5",
-    ] {
-        as_owner(line);
-    }
+fn the_catalog_holds_what_the_buyer_may_ask_filtered_and_sorted() {
+    let home = with_four_listings();
     let server = Server::start(&home);
     let page = |search: &str| server.get(&format!("catalog?{search}")).json();
     for (search, expected) in [
@@ -121,13 +149,13 @@ fn the_catalog_holds_what_the_buyer_may_ask_filtered_sorted_and_paged() {
     ] {
         assert_eq!(column(&page(search)["listings"], "listing"), expected, "{search}");
     }
+}
 
-    for listing in 5..=23 {
-        as_owner("listing create --price 20 --budget 1");
-        as_owner(&format!(
-            "consent grant {listing} --to anyone --metrics steps --purpose research"
-        ));
-    }
+#[test]
+fn the_catalog_comes_in_pages() {
+    let home = with_23_listings();
+    let server = Server::start(&home);
+    let page = |search: &str| server.get(&format!("catalog?{search}")).json();
     let first = page("");
     let second = page(&format!("start={}", first["next"]));
     assert_eq!(column(&first["listings"], "listing"), (1..=2).chain(5..=22).collect::<Value>());
@@ -135,8 +163,14 @@ fn the_catalog_holds_what_the_buyer_may_ask_filtered_sorted_and_paged() {
         (column(&second["listings"], "listing"), &second["next"]),
         (json!([23]), &Value::Null)
     );
+}
 
-    let Some(browser) = Browser::start() else { return };
+#[needs(chromium)]
+#[test]
+fn the_browser_turns_the_catalogs_pages() {
+    let home = with_23_listings();
+    let server = Server::start(&home);
+    let browser = Browser::start();
     browser.open(&format!("{}#buyer/owner", server.url));
     browser.click("#catalog .actions button");
     browser.expect("#catalog", &["Price 23 steps", "Previous"]);

@@ -3,6 +3,7 @@
 use std::{fs, process::Stdio};
 
 use serde_json::json;
+use twinmarket_test_kit::needs;
 
 use super::{
     browser::{Browser, ENTER, HOME},
@@ -33,9 +34,10 @@ fn assert_sound(browser: &Browser) {
     browser.set_width(1280);
 }
 
+#[needs(chromium)]
 #[test]
 fn from_revoking_a_grant_to_a_finished_purchase() {
-    let Some(browser) = Browser::start() else { return };
+    let browser = Browser::start();
     let home = Home::with_listing();
     home.json("consent grant 1 --to buyer --metrics steps --purpose actuarial --needs-approval --account owner");
     home.json("offer make 1 --count steps --purpose actuarial --account buyer");
@@ -108,9 +110,10 @@ fn from_revoking_a_grant_to_a_finished_purchase() {
     assert_sound(&browser);
 }
 
+#[needs(chromium)]
 #[test]
 fn an_offer_made_elsewhere_is_not_confirmed_until_the_buyer_says_so() {
-    let Some(browser) = Browser::start() else { return };
+    let browser = Browser::start();
     let home = Home::with_listing();
     for _ in 0..2 {
         home.json("offer make 1 --sum steps --purpose research --account buyer");
@@ -128,9 +131,10 @@ fn an_offer_made_elsewhere_is_not_confirmed_until_the_buyer_says_so() {
     assert_eq!(column(&orders, "state"), json!(["refunded", "confirmed"]));
 }
 
+#[needs(chromium)]
 #[test]
 fn charts_show_the_twin_and_the_auditor_sees_rounds_and_tampering() {
-    let Some(browser) = Browser::start() else { return };
+    let browser = Browser::start();
     let home = Home::with_listing();
     home.write("diary.csv", DIARY);
     home.write("survey.csv", survey(300));
@@ -181,9 +185,10 @@ fn charts_show_the_twin_and_the_auditor_sees_rounds_and_tampering() {
     browser.expect("#verdict", &["The audit failed.", "Faults"]);
 }
 
+#[needs(chromium)]
 #[test]
 fn a_home_that_lacks_something_says_what_to_do_and_its_text_stays_text() {
-    let Some(browser) = Browser::start() else { return };
+    let browser = Browser::start();
     let home = Home::empty();
     let markup = "<img src=x onerror=alert(1)><b>chain";
     let server = Server::spawn(home.command("serve --json --chain").arg(markup));

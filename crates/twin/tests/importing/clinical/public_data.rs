@@ -1,27 +1,30 @@
-//! Files that others published. The expected values were computed from them in Python.
+//! Files that others published. The expected codes and dates stand in the files, and
+//! tests/reference/test_public_data.py counts the resources of the larger bundles.
 
 use twinmarket_protocol::{
     Feature,
     Metric::{HeartRate, Phq9},
 };
+use twinmarket_test_kit::{needs, public_file};
 use twinmarket_twin::{ImportReport, SkipReason::*};
 
 use super::resources::{listed, warnings};
-use crate::support::{Scratch, public_file, skipped, window};
+use crate::support::{Scratch, skipped, window};
 
-fn import(name: &str) -> Option<(Scratch, ImportReport)> {
-    let (scratch, paths) = (Scratch::new(), [public_file(name)?]);
+fn import(name: &str) -> (Scratch, ImportReport) {
+    let (scratch, paths) = (Scratch::new(), [public_file(name)]);
     let report = scratch.import_paths(&paths).expect("the import succeeds");
     let file = &report.files[0];
     let left_out: u64 = file.skipped.iter().map(|entry| entry.count).sum();
     assert_eq!(file.read, file.merged + file.repeated + left_out);
     assert!(!scratch.import_paths(&paths).expect("it succeeds again").changed);
-    Some((scratch, report))
+    (scratch, report)
 }
 
+#[needs("fhir/synthea_major_depression.json")]
 #[test]
 fn synthea_depression() {
-    let Some((scratch, report)) = import("fhir/synthea_major_depression.json") else { return };
+    let (scratch, report) = import("fhir/synthea_major_depression.json");
     let conditions = listed(&scratch.timeline());
     assert_eq!(conditions.len(), 5);
     assert_eq!(conditions[0], "370143000 1993-01-09 active");
@@ -32,9 +35,10 @@ fn synthea_depression() {
     assert_eq!([Feature::Age, Feature::Sex, Feature::Incident].map(feature), [46, 0, 0].map(Some));
 }
 
+#[needs("fhir/synthea_phq9_phq2_gad7.json")]
 #[test]
 fn synthea_questionnaires() {
-    let Some((scratch, report)) = import("fhir/synthea_phq9_phq2_gad7.json") else { return };
+    let (scratch, report) = import("fhir/synthea_phq9_phq2_gad7.json");
     assert_eq!(scratch.timeline().conditions().len(), 28);
     assert_eq!(scratch.series(Phq9), "2017-08-16 3");
     assert_eq!(scratch.value(HeartRate, "2012-07-18"), Some(91));
@@ -42,13 +46,19 @@ fn synthea_questionnaires() {
     assert_eq!(report.files[0].merged, patient + conditions + heart_rates + phq9);
 }
 
+#[needs(
+    "fhir/uscore_phq9_total.json",
+    "fhir/uscore_phq9_response.json",
+    "fhir/uscore_phq9_panel.json",
+    "fhir/uscore_phq9_item9.json"
+)]
 #[test]
 fn us_core_phq9_counts_once() {
-    let Some(folder) = public_file("fhir") else { return };
+    let folder = public_file("fhir");
     let names =
         ["total", "response", "panel", "item9"].map(|part| format!("uscore_phq9_{part}.json"));
     for (name, expected) in names.iter().zip(["2022-11-29 12", "2022-11-29 12", "", ""]) {
-        let (scratch, _) = import(&format!("fhir/{name}")).unwrap();
+        let (scratch, _) = import(&format!("fhir/{name}"));
         assert_eq!(scratch.series(Phq9), expected, "{name}");
     }
     let scratch = Scratch::new();
@@ -57,32 +67,41 @@ fn us_core_phq9_counts_once() {
     assert_eq!(scratch.series(Phq9), "2022-11-29 12");
 }
 
+#[needs(
+    "fhir/hl7_heart_rate.json",
+    "fhir/hl7_condition.json",
+    "fhir/hl7_condition_onset_string.json",
+    "fhir/hl7_condition_differential.json",
+    "fhir/hl7_observation_entered_in_error.json",
+    "fhir/hl7_searchset_paging.json"
+)]
 #[test]
 fn hl7_examples() {
-    let Some((scratch, _)) = import("fhir/hl7_heart_rate.json") else { return };
+    let (scratch, _) = import("fhir/hl7_heart_rate.json");
     assert_eq!(scratch.series(HeartRate), "1999-07-02 44");
 
-    let (scratch, report) = import("fhir/hl7_condition.json").unwrap();
+    let (scratch, report) = import("fhir/hl7_condition.json");
     assert_eq!(listed(&scratch.timeline()), ["39065001 2012-05-24 active"]);
     assert_eq!(scratch.timeline().conditions()[0].severity.as_deref(), Some("severe"));
     assert_eq!(warnings(&report), "");
 
-    let timeline = import("fhir/hl7_condition_onset_string.json").unwrap().0.timeline();
+    let timeline = import("fhir/hl7_condition_onset_string.json").0.timeline();
     assert_eq!(listed(&timeline), ["- - active"]);
     assert_eq!(timeline.conditions()[0].display.as_deref(), Some("Asthma"));
     assert_eq!(timeline.conditions()[0].onset_text.as_deref(), Some("approximately November 2012"));
 
-    let (scratch, report) = import("fhir/hl7_condition_differential.json").unwrap();
+    let (scratch, report) = import("fhir/hl7_condition_differential.json");
     assert_eq!(
         (scratch.timeline().conditions().len(), skipped(&report)),
         (0, vec![(Unconfirmed, 1)])
     );
-    let (_, report) = import("fhir/hl7_observation_entered_in_error.json").unwrap();
+    let (_, report) = import("fhir/hl7_observation_entered_in_error.json");
     assert_eq!(skipped(&report), [(Voided, 1)]);
-    let (_, report) = import("fhir/hl7_searchset_paging.json").unwrap();
+    let (_, report) = import("fhir/hl7_searchset_paging.json");
     assert!(warnings(&report).contains("one page of a longer search"));
 }
 
+#[needs("fhir/bulk", "fhir/bulk_mixed_types.ndjson")]
 #[test]
 fn bulk_exports_give_one_patient_at_a_time() {
     for (name, patients, id, conditions, read, ignored) in [
@@ -96,7 +115,7 @@ fn bulk_exports_give_one_patient_at_a_time() {
             0,
         ),
     ] {
-        let Some(path) = public_file(name) else { return };
+        let path = public_file(name);
         let (scratch, paths) = (Scratch::new(), [path]);
         let refusal = scratch.import_paths(&paths).unwrap_err().to_string();
         assert!(refusal.contains(&format!("{patients} patients")) && refusal.contains("--patient"));
@@ -110,6 +129,7 @@ fn bulk_exports_give_one_patient_at_a_time() {
     }
 }
 
+#[needs("ccda/allscripts.xml", "ccda/greenway.xml", "ccda/kareo.xml")]
 #[test]
 fn ccda_problems() {
     let allscripts =
@@ -124,15 +144,16 @@ fn ccda_problems() {
     for (name, expected) in
         [("allscripts", &allscripts[..]), ("greenway", &greenway), ("kareo", &kareo)]
     {
-        let Some((scratch, report)) = import(&format!("ccda/{name}.xml")) else { return };
+        let (scratch, report) = import(&format!("ccda/{name}.xml"));
         assert_eq!(listed(&scratch.timeline()), expected);
         assert_eq!(warnings(&report), "", "{name}");
     }
 }
 
+#[needs("ccda/practicefusion.xml")]
 #[test]
 fn ccda_negated_problem_and_zero_heart_rate() {
-    let Some((scratch, report)) = import("ccda/practicefusion.xml") else { return };
+    let (scratch, report) = import("ccda/practicefusion.xml");
     assert_eq!((scratch.timeline().conditions().len(), scratch.timeline().days().len()), (0, 0));
     assert!(skipped(&report).ends_with(&[(ImplausibleValue, 1), (Voided, 1)]));
 }

@@ -1,14 +1,17 @@
-//! Files that other people published. The values are those stated with them, or worked out in Python.
+//! Files that other people published. The values stand in the files, or are worked out by
+//! tests/reference/test_public_data.py.
 
 use twinmarket_protocol::Metric;
+use twinmarket_test_kit::{needs, public_file};
 use twinmarket_twin::SkipReason;
 
 use super::warnings;
-use crate::support::{Scratch, public_file, skipped};
+use crate::support::{Scratch, skipped};
 
+#[needs("apple/hae_steps_sleep.json")]
 #[test]
 fn health_auto_export() {
-    let Some(path) = public_file("apple/hae_steps_sleep.json") else { return };
+    let path = public_file("apple/hae_steps_sleep.json");
     let scratch = Scratch::new();
     let report = scratch.import_paths(&[path]).unwrap();
     assert_eq!(report.files[0].format, "health-auto-export");
@@ -18,9 +21,10 @@ fn health_auto_export() {
     assert_eq!((report.files[0].merged, skipped(&report)), (3, vec![(SkipReason::OtherKind, 2)]));
 }
 
+#[needs("fitbit")]
 #[test]
 fn a_fitbit_folder() {
-    let Some(path) = public_file("fitbit") else { return };
+    let path = public_file("fitbit");
     let (scratch, paths) = (Scratch::new(), [path]);
     let report = scratch.import_paths(&paths).unwrap();
     assert_eq!(
@@ -34,9 +38,10 @@ fn a_fitbit_folder() {
     assert!(!scratch.import_paths(&paths).unwrap().changed);
 }
 
+#[needs("health-connect/synthetic_reduced_schema.zip")]
 #[test]
 fn health_connect_with_a_reduced_schema() {
-    let Some(path) = public_file("health-connect/synthetic_reduced_schema.zip") else { return };
+    let path = public_file("health-connect/synthetic_reduced_schema.zip");
     let (scratch, paths) = (Scratch::new(), [path]);
     let report = scratch.import_paths(&paths).unwrap();
     // Its resting rate rises by one each hour, from 60 to 10,059.

@@ -5,12 +5,7 @@ mod text;
 #[cfg(unix)]
 mod translations;
 
-use std::{
-    env,
-    io::{self, Write},
-    process::Command,
-    thread,
-};
+use std::{env, process::Command, thread};
 
 use crate::support::Scratch;
 
@@ -24,20 +19,6 @@ const RERUN: &str = "NOTES_TEST_RERUN";
 
 fn texts(scratch: &Scratch) -> Vec<String> {
     scratch.timeline().notes().iter().map(|note| note.text.clone()).collect()
-}
-
-/// Whether `command` runs and prints `expected`. If not, a skip is said aloud, or CI fails.
-fn is_installed(command: &[&str], expected: &str, packages: &str) -> bool {
-    let output = Command::new(command[0]).args(&command[1..]).output();
-    let found =
-        output.is_ok_and(|output| String::from_utf8_lossy(&output.stdout).contains(expected));
-    if !found {
-        assert!(env::var_os("CI").is_none(), "CI must install {packages}");
-        // The harness captures `eprintln!`, and not this.
-        writeln!(io::stderr(), "skipped: install {packages} to run {}", test_name())
-            .expect("stderr");
-    }
-    found
 }
 
 /// Runs the calling test again in a process that has these variables, since setting them here would

@@ -6,23 +6,13 @@ use std::{
     process::Command,
 };
 
+use twinmarket_test_kit::needs;
 use twinmarket_twin::{Error, ImportReport, SkipReason};
 
-use super::{FRENCH, is_installed, rerun_with, texts};
+use super::{FRENCH, rerun_with, texts};
 use crate::support::{Scratch, skipped};
 
 const PNG_SIGNATURE: &[u8] = b"\x89PNG\r\n\x1a\n";
-
-fn has_tesseract() -> bool {
-    is_installed(&["tesseract", "--list-langs"], "\nfra", "tesseract-ocr tesseract-ocr-fra")
-}
-
-fn can_render_and_read() -> bool {
-    has_tesseract()
-        && is_installed(&["pango-view", "--version"], "", "pango1.0-tools")
-        && is_installed(&["fc-list"], "DejaVu Sans", "fonts-dejavu-core")
-        && is_installed(&["pnmtojpeg", "-version"], "", "netpbm")
-}
 
 fn run(command: &mut Command) -> Vec<u8> {
     let output = command.output().expect("it starts");
@@ -54,11 +44,9 @@ fn words(text: &str) -> Vec<&str> {
     text.split_whitespace().collect()
 }
 
+#[needs(tesseract, pictures)]
 #[test]
 fn a_french_png_is_read_with_its_accents_and_marked() {
-    if !can_render_and_read() {
-        return;
-    }
     let scratch = Scratch::new();
     let picture = png(&scratch, FRENCH);
     import(&scratch, picture.clone(), "fra").unwrap();
@@ -67,11 +55,9 @@ fn a_french_png_is_read_with_its_accents_and_marked() {
     assert!(!import(&scratch, picture, "fra").unwrap().changed);
 }
 
+#[needs(tesseract, pictures)]
 #[test]
 fn a_french_jpeg_is_read_upright_or_sideways() {
-    if !can_render_and_read() {
-        return;
-    }
     for turn in ["-null", "-rotate90"] {
         let scratch = Scratch::new();
         import(&scratch, jpeg(&scratch, &png(&scratch, FRENCH), turn), "fra").unwrap();
@@ -79,21 +65,17 @@ fn a_french_jpeg_is_read_upright_or_sideways() {
     }
 }
 
+#[needs(tesseract, pictures)]
 #[test]
 fn the_language_is_english_unless_it_is_named() {
-    if !can_render_and_read() {
-        return;
-    }
     let scratch = Scratch::new();
     scratch.import_paths(&[png(&scratch, "The patient should rest.")]).unwrap();
     assert_eq!(texts(&scratch), ["The patient should rest."]);
 }
 
+#[needs(tesseract, pictures)]
 #[test]
 fn a_blank_picture_is_skipped_with_a_warning() {
-    if !can_render_and_read() {
-        return;
-    }
     let scratch = Scratch::new();
     let report = import(&scratch, png(&scratch, "    "), "fra").unwrap();
     assert_eq!(skipped(&report), [(SkipReason::UnreadableValue, 1)]);
@@ -101,11 +83,9 @@ fn a_blank_picture_is_skipped_with_a_warning() {
     assert_eq!(scratch.sealed_bytes(), None);
 }
 
+#[needs(tesseract, pictures)]
 #[test]
 fn a_damaged_picture_is_refused() {
-    if !can_render_and_read() {
-        return;
-    }
     let scratch = Scratch::new();
     let picture = png(&scratch, FRENCH);
     for path in [jpeg(&scratch, &picture, "-null"), picture] {
@@ -118,11 +98,9 @@ fn a_damaged_picture_is_refused() {
     assert_eq!(scratch.sealed_bytes(), None);
 }
 
+#[needs(tesseract)]
 #[test]
 fn a_missing_language_names_its_package() {
-    if !has_tesseract() {
-        return;
-    }
     let scratch = Scratch::new();
     let error = import(&scratch, scratch.file("scan", PNG_SIGNATURE), "fra+qaa_old").unwrap_err();
     assert!(error.to_string().contains("apt install tesseract-ocr-qaa-old`"), "{error}");

@@ -1,8 +1,9 @@
 //! Apertium as a real translator, and standard Unix programs as ones that misbehave.
 
+use twinmarket_test_kit::needs;
 use twinmarket_twin::{Error, ImportReport};
 
-use super::{FRENCH, is_installed, rerun_with, texts};
+use super::{FRENCH, rerun_with, texts};
 use crate::support::Scratch;
 
 const CAPITALS: &[&str] = &["tr", "a-z", "A-Z"];
@@ -20,11 +21,9 @@ fn translation(scratch: &Scratch) -> String {
     scratch.timeline().notes()[0].translation.clone().expect("a translation").text
 }
 
+#[needs(apertium)]
 #[test]
 fn apertium_translates_and_the_original_stays() {
-    if !is_installed(&["apertium", "-l"], " fr-es", "apertium apertium-fr-es") {
-        return;
-    }
     let scratch = Scratch::new();
     import(&scratch, FRENCH, &["apertium", "-u", "fr-es"]).unwrap();
     let spanish = translation(&scratch);

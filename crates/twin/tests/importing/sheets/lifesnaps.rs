@@ -1,8 +1,9 @@
-//! LifeSnaps (Yfantidou et al. 2022, CC BY 4.0). The figures were worked out with Python's `csv`.
+//! LifeSnaps (Yfantidou et al. 2022, CC BY 4.0). The figures are worked out in tests/reference.
 
 use twinmarket_protocol::Metric;
+use twinmarket_test_kit::{needs, public_file};
 
-use crate::support::{Scratch, public_file};
+use crate::support::Scratch;
 
 const FILE: &str = "cohort/lifesnaps_daily.csv";
 const METRICS: [Metric; 5] = [
@@ -13,16 +14,18 @@ const METRICS: [Metric; 5] = [
     Metric::Mood,
 ];
 
+#[needs("cohort/lifesnaps_daily.csv")]
 #[test]
 fn its_71_people_are_not_merged() {
-    let Some(path) = public_file(FILE) else { return };
+    let path = public_file(FILE);
     let message = Scratch::new().import_paths(&[path]).unwrap_err().to_string();
     assert!(message.contains("71 people") && message.contains("--person"), "{message}");
 }
 
+#[needs("cohort/lifesnaps_daily.csv")]
 #[test]
 fn each_person_gets_their_own_days() {
-    let Some(path) = public_file(FILE) else { return };
+    let path = public_file(FILE);
     // For each metric, the days that have it and the sum of their rounded values.
     let people = [
         ("1", [(70, 641_696), (69, 4_880), (70, 4_193), (63, 29_503), (42, 500)]),
@@ -44,9 +47,10 @@ fn each_person_gets_their_own_days() {
     }
 }
 
+#[needs("cohort/nhanes_2011_2014_phq9.csv")]
 #[test]
 fn a_survey_without_dates_is_told_so() {
-    let Some(path) = public_file("cohort/nhanes_2011_2014_phq9.csv") else { return };
+    let path = public_file("cohort/nhanes_2011_2014_phq9.csv");
     let message = Scratch::new().import_paths(&[path]).unwrap_err().to_string();
     assert!(message.contains("no date column") && message.contains("\"pulse\""), "{message}");
 }
