@@ -7,7 +7,7 @@ use alloy_sol_types::SolCall;
 use super::{
     IMarket::{self as sol, IMarketEvents as Raw},
     encoded,
-    records::{epsilon, window},
+    values::{epsilon, window},
 };
 use crate::{
     Address, Amount, Coded, CohortId, Event, GrantId, Metric, Purpose, Refusal, Timestamp,

@@ -7,9 +7,12 @@ mod changes;
 mod cohorts;
 mod events;
 mod federation;
-mod records;
+mod listings;
+mod orders;
 mod settlements;
+mod status;
 mod subscriptions;
+mod values;
 
 use alloc::vec::Vec;
 

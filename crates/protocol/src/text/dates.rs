@@ -1,0 +1,56 @@
+//! Days and moments on the calendar.
+
+use core::{fmt, str::FromStr};
+
+use jiff::{SignedDuration, civil::Date};
+
+use super::ParseError;
+use crate::{Day, Timestamp, Window};
+
+const EPOCH: Date = Date::constant(1970, 1, 1);
+
+impl Day {
+    /// This date, unless it is before 1970.
+    pub fn from_date(date: Date) -> Option<Self> {
+        let days = date.duration_since(EPOCH).as_hours() / 24;
+        Self::from_number(days.try_into().ok()?)
+    }
+
+    /// The day as a calendar date.
+    pub fn date(self) -> Date {
+        EPOCH.saturating_add(SignedDuration::from_hours(i64::from(self.number()) * 24))
+    }
+}
+
+impl FromStr for Day {
+    type Err = ParseError;
+
+    fn from_str(text: &str) -> Result<Self, ParseError> {
+        Date::strptime("%Y-%m-%d", text).ok().and_then(Self::from_date).ok_or_else(|| {
+            ParseError("write a real date from 1970 on as YYYY-MM-DD, such as 2025-04-03".into())
+        })
+    }
+}
+
+impl fmt::Display for Day {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.date().fmt(f)
+    }
+}
+
+impl fmt::Display for Window {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} to {}", self.first(), self.last())
+    }
+}
+
+impl fmt::Display for Timestamp {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        // A grant may expire later than any calendar goes.
+        let seconds = i64::try_from(self.0).unwrap_or(i64::MAX);
+        let latest = jiff::Timestamp::MAX.as_second();
+        jiff::Timestamp::from_second(seconds.min(latest)).map_err(|_| fmt::Error)?.fmt(f)
+    }
+}
+
+serialized_as_text!(Day, Timestamp);

@@ -1,0 +1,85 @@
+//! Questions, offers and consent in words.
+
+use alloc::{
+    format,
+    string::{String, ToString},
+    vec::Vec,
+};
+use core::fmt;
+
+use crate::{Aggregate, Name, Offer, Query, QueryKind, Set, Statistic, Terms, cohort};
+
+impl fmt::Display for Query {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Aggregate(Aggregate { statistic: Statistic::Count, metric, window }) => {
+                write!(f, "count of days with {metric}, {window}")
+            }
+            Self::Aggregate(Aggregate { statistic, metric, window }) => {
+                write!(f, "{statistic} of {metric}, {window}")
+            }
+            Self::Model(query) => write!(f, "risk {} by model {}", query.detail, query.model),
+        }
+    }
+}
+
+/// The question, and the privacy that it costs.
+impl fmt::Display for Offer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.epsilon {
+            Some(epsilon) => write!(f, "{}, at ε = {epsilon}", self.query),
+            None => write!(f, "{}, with no privacy guarantee", self.query),
+        }
+    }
+}
+
+impl fmt::Display for Name {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "“{}”", self.as_str())
+    }
+}
+
+impl fmt::Display for cohort::Question {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "cohort {} of {} from {}", self.summary, self.metric, self.window)
+    }
+}
+
+impl fmt::Display for Terms {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let of_models = |kind: &QueryKind| matches!(kind, QueryKind::Band | QueryKind::Score);
+        let statistics: Set<_> = self
+            .kinds
+            .iter()
+            .filter(|kind| !of_models(kind) && *kind != QueryKind::Cohort)
+            .collect();
+        let details: Set<_> = self.kinds.iter().filter(of_models).collect();
+        let mut goods = Vec::new();
+        if !statistics.is_empty() && !self.metrics.is_empty() {
+            goods.push(format!("the {statistics} of {}", self.metrics));
+        }
+        if let Some([first, second]) =
+            self.aggregators.filter(|_| self.kinds.contains(QueryKind::Cohort))
+        {
+            goods.push(format!(
+                "a part in cohorts on {} (summed by {first} and {second})",
+                self.metrics
+            ));
+        }
+        if !details.is_empty() && !self.models.is_empty() {
+            let models: Vec<String> = self.models.iter().map(ToString::to_string).collect();
+            let (models, features) = (models.join(", "), self.features);
+            goods.push(format!("the risk {details} by model {models} (reading {features})"));
+        }
+        let goods = if goods.is_empty() { "nothing".into() } else { goods.join(" and ") };
+
+        let buyer = self.buyer.map_or("anyone".into(), |buyer| buyer.to_string());
+        write!(f, "{buyer} may buy {goods} for {}", self.purposes)?;
+        write!(f, "; up to {} answers of ε ≤ {}", self.max_sales, self.max_epsilon)?;
+        if details.contains(QueryKind::Score) {
+            f.write_str(", or with no privacy guarantee for a score")?;
+        }
+        write!(f, "; until {}", self.expires)?;
+        if self.conditions.is_empty() { Ok(()) } else { write!(f, "; needs {}", self.conditions) }
+    }
+}
