@@ -4,6 +4,7 @@ mod catalog;
 mod index;
 mod node;
 mod receipt;
+mod rules;
 
 use twinmarket_audit::{Evidence, Filter, export, records};
 use twinmarket_node_client::Error;

@@ -1,4 +1,4 @@
-//! The contract's records, and the log that every change to them goes through.
+//! The contract's records, as the market's rules ask for them.
 //!
 //! Each table has a fixed storage key, so later code can add tables and still read these.
 
@@ -6,12 +6,13 @@ use ink::storage::{Mapping, traits::ManualKey};
 use twinmarket_common::host;
 use twinmarket_protocol::{
     Address, Amount, Attestation, CohortId, Event, Grant, GrantId, KeyHashes, Listing, ListingId,
-    Metric, Name, Order, OrderId, Refusal, Set, Status, Subscription, SubscriptionId,
+    Metric, ModelQuery, ModelTerms, Name, Order, OrderId, Refusal, Set, Status, Subscription,
+    SubscriptionId, Timestamp,
     cohort::{Cohort, Member},
-    require,
+    market::{self, Books as _, Counter},
 };
 
-use crate::groth16;
+use crate::{groth16, registry};
 
 #[ink::storage_item]
 #[derive(Default)]
@@ -31,7 +32,7 @@ pub struct Books {
 }
 
 /// Counts one more record and gives its number.
-pub fn next_number(count: &mut u64) -> u64 {
+pub fn count_one(count: &mut u64) -> u64 {
     *count = count.saturating_add(1);
     *count
 }
@@ -53,31 +54,99 @@ impl Books {
         books.log(Event::Deployed { operator, federation, verifying_keys, proving_keys });
         Ok(books)
     }
+}
 
-    pub fn listing(&self, id: ListingId) -> Result<Listing, Refusal> {
+impl market::Books for Books {
+    fn caller(&self) -> Address {
+        host::caller()
+    }
+
+    fn now(&self) -> Timestamp {
+        host::now()
+    }
+
+    fn log(&mut self, event: Event) {
+        host::log(&mut self.status.log, event);
+    }
+
+    fn next_number(&mut self, counter: Counter) -> u64 {
+        count_one(match counter {
+            Counter::Listings => &mut self.status.listings,
+            Counter::Grants => &mut self.status.grants,
+            Counter::Orders => &mut self.status.orders,
+            Counter::Subscriptions => &mut self.status.subscriptions,
+        })
+    }
+
+    fn listing(&self, id: ListingId) -> Result<Listing, Refusal> {
         self.listings.get(id).ok_or(Refusal::UnknownListing)
     }
 
-    /// A listing of the caller's own.
-    pub fn own_listing(&self, id: ListingId) -> Result<Listing, Refusal> {
-        let listing = self.listing(id)?;
-        require(listing.owner == host::caller(), Refusal::NotOwner)?;
-        Ok(listing)
+    fn put_listing(&mut self, id: ListingId, listing: &Listing) {
+        self.listings.insert(id, listing);
     }
 
-    pub fn grant(&self, id: GrantId) -> Result<Grant, Refusal> {
+    fn grant(&self, id: GrantId) -> Result<Grant, Refusal> {
         self.grants.get(id).ok_or(Refusal::UnknownGrant)
     }
 
-    pub fn order(&self, id: OrderId) -> Result<Order, Refusal> {
+    fn put_grant(&mut self, id: GrantId, grant: &Grant) {
+        self.grants.insert(id, grant);
+    }
+
+    fn order(&self, id: OrderId) -> Result<Order, Refusal> {
         self.orders.get(id).ok_or(Refusal::UnknownOrder)
     }
 
-    pub fn subscription(&self, id: SubscriptionId) -> Result<Subscription, Refusal> {
+    fn put_order(&mut self, id: OrderId, order: &Order) {
+        self.orders.insert(id, order);
+    }
+
+    fn subscription(&self, id: SubscriptionId) -> Result<Subscription, Refusal> {
         self.subscriptions.get(id).ok_or(Refusal::UnknownSubscription)
     }
 
-    pub fn log(&mut self, event: Event) {
-        host::log(&mut self.status.log, event);
+    fn put_subscription(&mut self, id: SubscriptionId, subscription: &Subscription) {
+        self.subscriptions.insert(id, subscription);
+    }
+
+    fn is_named(&self, buyer: Address) -> bool {
+        self.names.contains(buyer)
+    }
+
+    fn put_name(&mut self, buyer: Address, name: Option<&Name>) {
+        if let Some(name) = name {
+            self.names.insert(buyer, name);
+        } else {
+            self.names.remove(buyer);
+        }
+    }
+
+    fn is_attested(&self, attestation: &Attestation) -> bool {
+        self.attestations.contains(attestation)
+    }
+
+    fn put_attestation(&mut self, attestation: &Attestation, metrics: Set<Metric>) {
+        if metrics.is_empty() {
+            self.attestations.remove(attestation);
+        } else {
+            self.attestations.insert(attestation, &metrics);
+        }
+    }
+
+    fn model_terms(&self, query: &ModelQuery) -> Result<ModelTerms, Refusal> {
+        registry::terms_of(self.status.federation, query.model)
+    }
+
+    fn credit_of(&self, account: Address) -> Amount {
+        self.credit(account)
+    }
+
+    fn clear_credit(&mut self, account: Address, amount: Amount) -> Result<(), Refusal> {
+        self.strike_out(account, amount)
+    }
+
+    fn take_back(&mut self, amount: Amount) -> Result<(), Refusal> {
+        self.unhold(amount)
     }
 }

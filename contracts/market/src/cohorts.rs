@@ -2,8 +2,10 @@
 
 use twinmarket_common::host;
 use twinmarket_protocol::{
-    Address, Amount, Asker, CohortId, Event, Grant, GrantId, Listing, ListingId, Refusal,
+    Address, Amount, Asker, CohortId, Condition, Event, Grant, GrantId, Listing, ListingId,
+    Refusal,
     cohort::{self, Action, Cohort, Member},
+    market::Books as _,
 };
 
 use crate::books::Books;
@@ -45,8 +47,10 @@ impl cohort::Books for Books {
         self.listings.insert(listing.0, &listing.1);
     }
 
+    /// Every item read adds to a call's proof size, so the name is looked for only if `grant` asks.
     fn buyer(&self, address: Address, grant: &Grant) -> Asker {
-        self.asker(address, grant)
+        let matters = grant.terms.conditions.contains(Condition::RegisteredBuyer);
+        Asker { address, is_registered: matters && self.is_named(address) }
     }
 
     fn operator(&self) -> Address {

@@ -1,8 +1,7 @@
 //! The `market` contract: listings, consent, escrow and the audit log.
 //!
-//! This file is the ink! layer. It names the messages of `crates/protocol/IMarket.sol` and hands each to
-//! the rules, which are plain Rust. A message that returns an error reverts, so a rule may refuse
-//! at any point without undoing what it has written.
+//! This file is the ink! layer, which must be one module. It names the messages of
+//! `crates/protocol/IMarket.sol` and hands each to its rule in `crates/protocol/src/market/`.
 #![no_std]
 #![no_main]
 
@@ -11,16 +10,11 @@ extern crate alloc;
 mod abi;
 mod books;
 mod cohorts;
-mod consent;
 mod curve;
 mod groth16;
-mod listings;
 mod money;
-mod orders;
 mod registry;
 mod settlement;
-mod subscriptions;
-mod vouching;
 
 #[ink::contract]
 mod market {
@@ -36,11 +30,12 @@ mod market {
         OrderId, Refusal, Scalar, Set, SubscriptionId,
         abi::IMarket as sol,
         cohort::{Action, Path},
+        market::{self as rules, Books as _},
     };
 
     use crate::{
         abi,
-        books::{Books, next_number},
+        books::{Books, count_one},
         groth16,
     };
 
@@ -75,7 +70,14 @@ mod market {
             budget: u32,
         ) -> Result<u64, Revert> {
             let (relayer, snapshot) = (address(relayer), snapshot.checked()?);
-            Ok(self.books.create_listing(relayer, snapshot, Amount(base_price), Budget(budget))?.0)
+            Ok(rules::create_listing(
+                &mut self.books,
+                relayer,
+                snapshot,
+                Amount(base_price),
+                Budget(budget),
+            )?
+            .0)
         }
 
         /// Sets the snapshot that later offers are made against.
@@ -85,49 +87,49 @@ mod market {
             listing: u64,
             snapshot: abi::Snapshot,
         ) -> Result<(), Revert> {
-            Ok(self.books.post_snapshot(ListingId(listing), snapshot.checked()?)?)
+            Ok(rules::post_snapshot(&mut self.books, ListingId(listing), snapshot.checked()?)?)
         }
 
         /// Hands a listing to another relayer key.
         #[ink(message, name = "replaceRelayer")]
         pub fn replace_relayer(&mut self, listing: u64, relayer: Address) -> Result<(), Revert> {
-            Ok(self.books.replace_relayer(ListingId(listing), address(relayer))?)
+            Ok(rules::replace_relayer(&mut self.books, ListingId(listing), address(relayer))?)
         }
 
         /// Withdraws a listing for good.
         #[ink(message)]
         pub fn delist(&mut self, listing: u64) -> Result<(), Revert> {
-            Ok(self.books.delist(ListingId(listing))?)
+            Ok(rules::delist(&mut self.books, ListingId(listing))?)
         }
 
         /// Gives consent.
         #[ink(message)]
         pub fn grant(&mut self, listing: u64, terms: abi::Terms) -> Result<u64, Revert> {
-            Ok(self.books.give_consent(ListingId(listing), terms.checked()?)?.0)
+            Ok(rules::give_consent(&mut self.books, ListingId(listing), terms.checked()?)?.0)
         }
 
         /// Withdraws consent for good.
         #[ink(message)]
         pub fn revoke(&mut self, grant: u64) -> Result<(), Revert> {
-            Ok(self.books.revoke(GrantId(grant))?)
+            Ok(rules::revoke(&mut self.books, GrantId(grant))?)
         }
 
         /// Makes an offer, with the payment as its escrow.
         #[ink(message, payable)]
         pub fn offer(&mut self, offer: abi::Offer) -> Result<u64, Revert> {
-            Ok(self.books.offer(offer.checked()?, host::payment()?)?.0)
+            Ok(rules::offer(&mut self.books, offer.checked()?, host::payment()?)?.0)
         }
 
         /// Lets an offer go ahead under a grant that asks for approval.
         #[ink(message)]
         pub fn approve(&mut self, order: u64) -> Result<(), Revert> {
-            Ok(self.books.approve(OrderId(order))?)
+            Ok(rules::approve(&mut self.books, OrderId(order))?)
         }
 
         /// Binds the buyer to pay for the key to the locked answer that they hold.
         #[ink(message)]
         pub fn confirm(&mut self, order: u64, confirmation: FixedBytes<32>) -> Result<(), Revert> {
-            Ok(self.books.confirm(OrderId(order), Scalar::from_bytes(*confirmation)?)?)
+            Ok(rules::confirm(&mut self.books, OrderId(order), Scalar::from_bytes(*confirmation)?)?)
         }
 
         /// Publishes the key with its proof, and pays the owner.
@@ -150,19 +152,19 @@ mod market {
         /// Refunds an order at the seller's wish.
         #[ink(message)]
         pub fn decline(&mut self, order: u64, reason: u8) -> Result<(), Revert> {
-            Ok(self.books.decline(OrderId(order), reason)?)
+            Ok(rules::decline(&mut self.books, OrderId(order), reason)?)
         }
 
         /// Refunds an unconfirmed order at the buyer's wish.
         #[ink(message)]
         pub fn cancel(&mut self, order: u64) -> Result<(), Revert> {
-            Ok(self.books.cancel(OrderId(order))?)
+            Ok(rules::cancel(&mut self.books, OrderId(order))?)
         }
 
         /// Refunds an overdue order at anyone's wish.
         #[ink(message)]
         pub fn expire(&mut self, order: u64) -> Result<(), Revert> {
-            Ok(self.books.expire(OrderId(order))?)
+            Ok(rules::expire(&mut self.books, OrderId(order))?)
         }
 
         /// Prepays a number of answers, and orders the first.
@@ -173,26 +175,33 @@ mod market {
             answers: u32,
             period: u32,
         ) -> Result<u64, Revert> {
-            Ok(self.books.subscribe(first.checked()?, answers, period, host::payment()?)?.0)
+            Ok(rules::subscribe(
+                &mut self.books,
+                first.checked()?,
+                answers,
+                period,
+                host::payment()?,
+            )?
+            .0)
         }
 
         /// Orders a subscription's next answer.
         #[ink(message)]
         pub fn renew(&mut self, subscription: u64, offer: abi::Offer) -> Result<u64, Revert> {
-            Ok(self.books.renew(SubscriptionId(subscription), offer.checked()?)?.0)
+            Ok(rules::renew(&mut self.books, SubscriptionId(subscription), offer.checked()?)?.0)
         }
 
         /// Ends a subscription at either side's wish.
         #[ink(message, name = "endSubscription")]
         pub fn end_subscription(&mut self, subscription: u64) -> Result<(), Revert> {
-            Ok(self.books.end_subscription(SubscriptionId(subscription))?)
+            Ok(rules::end_subscription(&mut self.books, SubscriptionId(subscription))?)
         }
 
         /// Funds a cohort for its largest size.
         #[ink(message, payable, name = "offerCohort")]
         pub fn offer_cohort(&mut self, offer: abi::CohortOffer) -> Result<u64, Revert> {
             let action = Action::Offer { offer: offer.checked()?, paid: host::payment()? };
-            let cohort = next_number(&mut self.books.status.cohorts);
+            let cohort = count_one(&mut self.books.status.cohorts);
             Ok(self.books.act_in(cohort, action).map(|()| cohort)?)
         }
 
@@ -253,7 +262,7 @@ mod market {
         /// Registers a buyer's public name, or removes it.
         #[ink(message, name = "nameBuyer")]
         pub fn name_buyer(&mut self, buyer: Address, name: String) -> Result<(), Revert> {
-            Ok(self.books.name_buyer(address(buyer), Name::unless_empty(name)?)?)
+            Ok(rules::name_buyer(&mut self.books, address(buyer), Name::unless_empty(name)?)?)
         }
 
         /// Vouches for some metrics of a snapshot, or retracts.
@@ -265,13 +274,14 @@ mod market {
             metrics: u32,
         ) -> Result<(), Revert> {
             let metrics = Set::from_bits(metrics).ok_or(Refusal::InvalidQuery)?;
-            Ok(self.books.attest(ListingId(listing), snapshot.checked()?, metrics)?)
+            Ok(rules::attest(&mut self.books, ListingId(listing), snapshot.checked()?, metrics)?)
         }
 
         /// Pays an account what it is owed, at anyone's wish.
         #[ink(message)]
         pub fn withdraw(&mut self, account: Address) -> Result<(), Revert> {
-            Ok(self.books.withdraw(address(account))?)
+            let account = address(account);
+            Ok(host::pay(account, rules::withdraw(&mut self.books, account)?)?)
         }
 
         /// The version of the interface and the storage.

@@ -1,8 +1,6 @@
-//! Escrow and credits. Money is credited first and paid by a call of its own, so that an account
-//! which rejects a payment can block nobody's sale or refund.
+//! Keeping count of escrow and credits.
 
-use twinmarket_common::host;
-use twinmarket_protocol::{Address, Amount, Event, Refusal, require};
+use twinmarket_protocol::{Address, Amount, Refusal};
 
 use crate::books::Books;
 
@@ -15,7 +13,7 @@ fn difference(total: Amount, part: Amount) -> Result<Amount, Refusal> {
 }
 
 impl Books {
-    pub fn credit_of(&self, account: Address) -> Amount {
+    pub fn credit(&self, account: Address) -> Amount {
         if account == self.status.operator {
             return self.operator_credit;
         }
@@ -49,21 +47,16 @@ impl Books {
     pub fn release(&mut self, account: Address, amount: Amount) -> Result<(), Refusal> {
         if amount > Amount::ZERO {
             self.unhold(amount)?;
-            self.set_credit(account, sum(self.credit_of(account), amount)?);
+            self.set_credit(account, sum(self.credit(account), amount)?);
             self.status.credited = sum(self.status.credited, amount)?;
         }
         Ok(())
     }
 
-    pub fn withdraw(&mut self, account: Address) -> Result<(), Refusal> {
-        let amount = self.credit_of(account);
-        require(amount > Amount::ZERO, Refusal::NothingToWithdraw)?;
-
+    /// Takes an account's whole credit, which is `amount`, off the books.
+    pub fn strike_out(&mut self, account: Address, amount: Amount) -> Result<(), Refusal> {
         self.set_credit(account, Amount::ZERO);
         self.status.credited = difference(self.status.credited, amount)?;
-
-        self.log(Event::Withdrawn { account, amount });
-
-        host::pay(account, amount)
+        Ok(())
     }
 }

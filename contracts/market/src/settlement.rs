@@ -1,13 +1,12 @@
-//! Paying for proven answers.
-//!
-//! A key is public once its call is sent, even if that fails. So nothing is checked that can have
-//! changed since `confirm` but the time, and in a batch one order's refusal does not touch the others.
+//! Settling a batch: each order is checked by the rules, and all their proofs at once. One order's
+//! refusal does not touch the others, as its key is public once the call is sent.
 
 use alloc::vec::Vec;
 
 use twinmarket_common::host;
 use twinmarket_protocol::{
-    Circuit, Claim, Coded, Event, Order, OrderState, PUBLIC_INPUTS, Refusal, Scalar, Settlement,
+    Circuit, Claim, Coded, OrderState, PUBLIC_INPUTS, Refusal, Scalar, Settlement,
+    market::{self, Books as _},
     require,
 };
 
@@ -51,47 +50,18 @@ impl Books {
             // Read again, as a batch can name an order twice.
             let order = self.order(settlement.order)?;
             if order.state == OrderState::Confirmed {
-                self.pay_for(order, settlement)?;
+                market::settle(self, order, settlement)?;
                 settled = settled.saturating_add(1);
             }
         }
         require(settled > 0, refusal).map(|()| settled)
     }
 
-    fn candidate(&self, given: &abi::Settlement) -> Result<Candidate, Refusal> {
-        let (settlement, by) = (given.checked()?, host::caller());
-        let mut order = self.order(settlement.order)?;
-        let may_settle = by == order.settler || self.listing(order.listing)?.is_seller(by);
-        require(may_settle, Refusal::NotRelayer)?;
-        order.check_state(OrderState::Confirmed)?;
-        require(!order.is_overdue(host::now()), Refusal::DeadlinePassed)?;
-
-        order.key = settlement.key;
+    fn candidate(&mut self, given: &abi::Settlement) -> Result<Candidate, Refusal> {
+        let settlement = given.checked()?;
+        let order = market::check_settlement(self, &settlement)?;
         let claim = Claim::of_order(host::own_address(), settlement.order, &order)?;
         let (circuit, inputs) = (claim.circuit(), claim.public_inputs());
         Ok(Candidate { settlement, circuit, inputs, is_proven: false })
-    }
-
-    fn pay_for(&mut self, mut order: Order, settlement: &Settlement) -> Result<(), Refusal> {
-        let Settlement { order: id, key, proof } = *settlement;
-        let mut listing = self.listing(order.listing)?;
-        let mut grant = self.grant(order.offer.grant)?;
-
-        (order.state, order.key) = (OrderState::Settled, key);
-        listing.reserved = listing.reserved.minus(order.offer.cost());
-        listing.spent = listing.spent.plus(order.offer.cost());
-        listing.sales = listing.sales.saturating_add(1);
-        grant.reserved = grant.reserved.saturating_sub(1);
-        grant.sales = grant.sales.saturating_add(1);
-        self.orders.insert(id, &order);
-        self.grants.insert(order.offer.grant, &grant);
-        self.listings.insert(order.listing, &listing);
-
-        let (owner_share, fee) = order.price.split_fee_down();
-        self.release(listing.owner, owner_share)?;
-        self.release(self.status.operator, fee)?;
-
-        self.log(Event::Settled { order: id, by: host::caller(), key, proof, owner_share, fee });
-        Ok(())
     }
 }

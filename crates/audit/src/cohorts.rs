@@ -6,42 +6,41 @@ use twinmarket_protocol::{
     cohort::{Action, Books, Cohort, Member},
 };
 
-use crate::replay::Replay;
+use crate::step::Step;
 
-impl Books for Replay {
+impl Books for Step<'_> {
     fn cohort(&self, id: CohortId) -> Option<Cohort> {
-        self.state.cohorts.get(&id).cloned()
+        self.replay.state.cohorts.get(&id).cloned()
     }
 
     fn put_cohort(&mut self, id: CohortId, cohort: Cohort) {
-        self.state.cohorts.insert(id, cohort);
+        self.replay.state.cohorts.insert(id, cohort);
     }
 
     fn member(&self, id: CohortId, owner: Address) -> Option<Member> {
-        self.state.members.get(&(id, owner)).copied()
+        self.replay.state.members.get(&(id, owner)).copied()
     }
 
     fn put_member(&mut self, id: CohortId, owner: Address, member: Member) {
-        self.state.members.insert((id, owner), member);
+        self.replay.state.members.insert((id, owner), member);
     }
 
     fn consent(&self, id: GrantId) -> Result<(Grant, Listing), Refusal> {
-        let grant = self.state.grants.get(&id).ok_or(Refusal::UnknownGrant)?;
-        let listing = self.state.listings.get(&grant.listing).ok_or(Refusal::UnknownListing)?;
+        let (grant, listing) = self.replay.state.consent(id)?;
         Ok((grant.clone(), listing.clone()))
     }
 
     fn put_consent(&mut self, id: GrantId, grant: Grant, listing: (ListingId, Listing)) {
-        self.state.grants.insert(id, grant);
-        self.state.listings.extend([listing]);
+        self.replay.state.grants.insert(id, grant);
+        self.replay.state.listings.extend([listing]);
     }
 
     fn buyer(&self, address: Address, _: &Grant) -> Asker {
-        self.state.asker(address)
+        self.replay.state.asker(address)
     }
 
     fn operator(&self) -> Address {
-        self.state.status.operator
+        self.replay.state.status.operator
     }
 
     /// The escrow is added up afresh from the records at the end.
@@ -50,7 +49,10 @@ impl Books for Replay {
     }
 
     fn give_out(&mut self, account: Address, amount: Amount) -> Result<(), Refusal> {
-        self.credit(account, amount);
+        if amount > Amount::ZERO {
+            let credit = self.replay.state.credits.entry(account).or_default();
+            credit.0 = credit.0.saturating_add(amount.0);
+        }
         Ok(())
     }
 

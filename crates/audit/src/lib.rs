@@ -16,9 +16,8 @@ mod index;
 mod record;
 mod replay;
 mod report;
-mod sales;
 mod state;
-mod subscriptions;
+mod step;
 mod training;
 mod training_record;
 

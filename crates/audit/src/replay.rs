@@ -1,17 +1,14 @@
-//! Rebuilding listings, grants and credits from the log, and checking each change on the way.
-//!
-//! A breach is recorded and the change still made, as the contract made it, so that one fault does
-//! not show up as many.
+//! Rebuilding the market's records from the log, by running the contract's own rule for each entry.
 
 use std::{collections::BTreeMap, fmt::Display};
 
-use twinmarket_proofs::Verifier;
+use twinmarket_proofs::{Verifier, noise_table_for};
 use twinmarket_protocol::{
-    Address, Amount, Entry, Event, Grant, GrantId, Listing, ListingId, ModelId, OrderId, Refusal,
-    RegisteredModel, Subscription, Timestamp, cohort::Cohort,
+    Address, Amount, Claim, Coded, Entry, Event, ModelId, Order, OrderId, RefundReason, Refusal,
+    RegisteredModel, Settlement, Subscription, Timestamp, cohort::Cohort, market, require,
 };
 
-use crate::{Report, State};
+use crate::{Report, State, step::Step};
 
 /// What an order's proof and model are checked against, none of which is in the log.
 pub(crate) struct References {
@@ -45,7 +42,7 @@ impl Replay {
         self.require(entry.time >= self.now, "its time is before that of the entry before");
         self.report.entries += 1;
         self.now = entry.time;
-        let applied = self.change(entry.event.clone());
+        let applied = self.change(&entry.event);
         self.obey(applied);
         self.just_offered = match entry.event {
             Event::Offered { order, paid, .. } => Some((order, paid)),
@@ -74,129 +71,150 @@ impl Replay {
     }
 
     /// Fails only if the change cannot be made at all.
-    fn change(&mut self, event: Event) -> Result<(), Refusal> {
-        match event {
+    fn change(&mut self, logged: &Event) -> Result<(), Refusal> {
+        let books = &mut Step { by: self.caller_of(logged)?, replay: self, logged };
+        match *logged {
             Event::Deployed { operator, federation, proving_keys, .. } => {
                 self.require(self.sequence == 0, "the contract is deployed a second time");
                 self.state.status.operator = operator;
                 self.state.status.federation = federation;
                 self.state.status.proving_keys = proving_keys;
+                Ok(())
             }
-            Event::Listed { listing: id, owner, relayer, snapshot, base_price, budget } => {
-                let listing = Listing::new(owner, relayer, snapshot, base_price, budget)?;
-                let is_new = self.state.listings.insert(id, listing).is_none();
-                self.require(is_new, "it reuses a listing's number");
+            Event::Listed { relayer, snapshot, base_price, budget, .. } => {
+                market::create_listing(books, relayer, snapshot, base_price, budget).map(drop)
             }
-            Event::SnapshotPosted { listing: id, by, snapshot } => {
-                self.check_seller(id, by)?;
-                self.obey(snapshot.validate());
-                self.listing(id)?.snapshot = snapshot;
+            Event::SnapshotPosted { listing, snapshot, .. } => {
+                market::post_snapshot(books, listing, snapshot)
             }
-            Event::RelayerReplaced { listing, by, relayer } => {
-                self.owners_listing(listing, by)?.relayer = relayer;
+            Event::RelayerReplaced { listing, relayer, .. } => {
+                market::replace_relayer(books, listing, relayer)
             }
-            Event::Delisted { listing, by } => self.owners_listing(listing, by)?.delisted = true,
-            Event::Granted { grant: id, listing, by, terms } => {
-                self.obey(terms.validate(self.now));
-                let previous = self.owners_listing(listing, by)?.latest_grant.replace(id);
-                let is_new =
-                    self.state.grants.insert(id, Grant::new(listing, terms, previous)).is_none();
-                self.require(is_new, "it reuses a grant's number");
+            Event::Delisted { listing, .. } => market::delist(books, listing),
+            Event::Granted { listing, ref terms, .. } => {
+                market::give_consent(books, listing, terms.clone()).map(drop)
             }
-            Event::Revoked { grant, by } => {
-                let listing = self.grant(grant)?.listing;
-                self.owners_listing(listing, by)?;
-                self.grant(grant)?.revoked = true;
+            Event::Revoked { grant, .. } => market::revoke(books, grant),
+            Event::Offered { offer, paid, .. } => market::offer(books, offer, paid).map(drop),
+            Event::Approved { order, .. } => market::approve(books, order),
+            Event::Confirmed { order, confirmation, .. } => {
+                market::confirm(books, order, confirmation)
             }
-            Event::Offered { order, buyer, offer, price, paid } => {
-                self.offered(order, buyer, offer, price, paid)?;
+            Event::Settled { order, key, proof, .. } => {
+                let settlement = Settlement { order, key, proof };
+                let order = market::check_settlement(books, &settlement)?;
+                books.replay.check_sale(&order, &settlement)?;
+                market::settle(books, order, &settlement)
             }
-            Event::Approved { order, by } => {
-                let listing = self.order(order)?.listing;
-                self.owners_listing(listing, by)?;
-                self.order(order)?.approved = true;
+            Event::Refunded { order, reason, .. } => match reason {
+                RefundReason::Cancelled => market::cancel(books, order),
+                RefundReason::Expired => market::expire(books, order),
+                _ => market::decline(books, order, reason.code()),
+            },
+            Event::Subscribed { order, answers, period, each, .. } => {
+                let first = books.replay.just_ordered(order)?.offer;
+                let paid = each.0.checked_mul(answers.into()).ok_or(Refusal::AmountTooLarge)?;
+                market::subscribe(books, first, answers, period, Amount(paid)).map(drop)
             }
-            Event::Confirmed { order, by, confirmation } => {
-                self.confirmed(order, by, confirmation)?
+            Event::Renewed { subscription, order } => {
+                let next = books.replay.just_ordered(order)?.offer;
+                market::renew(books, subscription, next).map(drop)
             }
-            Event::Settled { order, by, key, proof, owner_share, fee } => {
-                self.settled(order, by, key, &proof)?;
-                self.paid(order, owner_share, fee)?;
+            Event::SubscriptionEnded { subscription, .. } => {
+                market::end_subscription(books, subscription)
             }
-            Event::Refunded { order, by, reason } => self.refunded(order, by, reason)?,
-            Event::Subscribed { subscription, order, answers, period, each } => {
-                self.subscribed(subscription, order, answers, period, each)?;
-            }
-            Event::Renewed { subscription, order } => self.renewed(subscription, order)?,
-            Event::SubscriptionEnded { subscription, by, refund } => {
-                self.subscription_ended(subscription, by, refund)?;
-            }
-            Event::BuyerNamed { by, buyer, name } => {
-                self.forbid(by != self.state.status.operator, Refusal::NotOperator);
-                self.state.set_name(buyer, name);
+            Event::BuyerNamed { buyer, ref name, .. } => {
+                market::name_buyer(books, buyer, name.clone())
             }
             Event::Attested { attestation, metrics } => {
-                if !metrics.is_empty() {
-                    let validity = attestation.validate(self.listing(attestation.listing)?);
-                    self.obey(validity);
-                }
-                self.state.set_attested(attestation, metrics);
+                market::attest(books, attestation.listing, attestation.snapshot, metrics)
             }
-            Event::Cohort { cohort, by, action } => {
-                let now = self.now;
-                action.apply(self, cohort, by, now)?;
+            Event::Cohort { cohort, by, ref action } => {
+                let now = books.replay.now;
+                action.apply(books, cohort, by, now)
             }
-            Event::Withdrawn { account, amount } => {
-                let owed = self.state.credits.remove(&account).unwrap_or_default();
-                self.require(amount == owed, format!("it pays out {amount} where {owed} was owed"));
+            Event::Withdrawn { account, .. } => market::withdraw(books, account).map(drop),
+            _ => {
+                self.cannot_check();
+                Ok(())
             }
-            _ => self.require(false, "this version cannot check it"),
         }
+    }
+
+    /// Who made the call that logged this. Where anyone may, the log does not say.
+    fn caller_of(&self, event: &Event) -> Result<Address, Refusal> {
+        Ok(match *event {
+            Event::Listed { owner: by, .. }
+            | Event::SnapshotPosted { by, .. }
+            | Event::RelayerReplaced { by, .. }
+            | Event::Delisted { by, .. }
+            | Event::Granted { by, .. }
+            | Event::Revoked { by, .. }
+            | Event::Offered { buyer: by, .. }
+            | Event::Approved { by, .. }
+            | Event::Confirmed { by, .. }
+            | Event::Settled { by, .. }
+            | Event::Refunded { by, .. }
+            | Event::SubscriptionEnded { by, .. }
+            | Event::BuyerNamed { by, .. }
+            | Event::Cohort { by, .. } => by,
+            Event::Subscribed { order, .. } | Event::Renewed { order, .. } => {
+                self.just_ordered(order)?.buyer
+            }
+            Event::Attested { attestation, .. } => attestation.attester,
+            _ => Address::ZERO,
+        })
+    }
+
+    /// A subscription's order, which is the entry just before its own.
+    fn just_ordered(&self, id: OrderId) -> Result<&Order, Refusal> {
+        let is_last = self.just_offered.is_some_and(|(offered, _)| offered == id);
+        self.state.orders.get(&id).filter(|_| is_last).ok_or(Refusal::UnknownOrder)
+    }
+
+    /// Verifies a sale's proof and noise, notes if its consent had ended, and counts it.
+    fn check_sale(&mut self, order: &Order, settlement: &Settlement) -> Result<(), Refusal> {
+        let Some(references) = &self.references else { return Ok(()) };
+        let id = settlement.order;
+        let claim = Claim::of_order(references.market, id, order)?;
+        let verifier = &references.verifiers[usize::from(claim.circuit().code())];
+        self.obey(require(verifier.verify_claim(&claim, &settlement.proof), Refusal::InvalidProof));
+        // The contract takes the buyer's word for the table, so this check is the auditor's alone.
+        self.require(
+            noise_table_for(order.offer.query, order.offer.epsilon) == order.offer.noise_table,
+            format_args!("order {id} was answered with noise other than its ε calls for"),
+        );
+
+        let (grant, listing) = self.state.consent(order.offer.grant)?;
+        let buyer = self.state.asker(order.buyer);
+        if let Err(lapse) = grant.check_consent(listing, buyer, &order.offer, self.now) {
+            let late = format!("order {id} settled after its consent had ended ({})", lapse.name());
+            self.report.note(Some(self.sequence), late);
+        }
+
+        self.report.sales += 1;
+        self.report.volume.0 = self.report.volume.0.saturating_add(order.price.0);
         Ok(())
+    }
+
+    pub fn fault(&mut self, message: impl Display) {
+        self.report.fault(Some(self.sequence), message);
+    }
+
+    pub fn cannot_check(&mut self) {
+        self.fault("this version cannot check it");
     }
 
     pub fn require(&mut self, condition: bool, otherwise: impl Display) {
         if !condition {
-            self.report.fault(Some(self.sequence), otherwise);
+            self.fault(otherwise);
         }
     }
 
-    /// Records a fault if one of the protocol's rules refuses.
-    pub fn obey(&mut self, rule: Result<(), Refusal>) {
-        if let Err(refusal) = rule {
-            self.forbid(true, refusal);
+    /// Records a fault if one of the protocol's checks refuses.
+    pub fn obey(&mut self, check: Result<(), Refusal>) {
+        if let Err(refusal) = check {
+            self.fault(format_args!("the contract should have refused it as {}", refusal.name()));
         }
-    }
-
-    pub fn forbid(&mut self, condition: bool, refusal: Refusal) {
-        let name = refusal.name();
-        self.require(!condition, format_args!("the contract should have refused it as {name}"));
-    }
-
-    pub fn listing(&mut self, id: ListingId) -> Result<&mut Listing, Refusal> {
-        self.state.listings.get_mut(&id).ok_or(Refusal::UnknownListing)
-    }
-
-    pub fn grant(&mut self, id: GrantId) -> Result<&mut Grant, Refusal> {
-        self.state.grants.get_mut(&id).ok_or(Refusal::UnknownGrant)
-    }
-
-    pub fn check_seller(&mut self, id: ListingId, by: Address) -> Result<(), Refusal> {
-        let is_seller = self.listing(id)?.is_seller(by);
-        self.forbid(!is_seller, Refusal::NotRelayer);
-        Ok(())
-    }
-
-    pub fn credit(&mut self, account: Address, amount: Amount) {
-        if amount > Amount::ZERO {
-            let credit = self.state.credits.entry(account).or_default();
-            credit.0 = credit.0.saturating_add(amount.0);
-        }
-    }
-
-    fn owners_listing(&mut self, id: ListingId, by: Address) -> Result<&mut Listing, Refusal> {
-        let owner = self.listing(id)?.owner;
-        self.forbid(by != owner, Refusal::NotOwner);
-        self.listing(id)
     }
 }

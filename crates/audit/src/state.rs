@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use twinmarket_node_client::{Error, View};
 use twinmarket_protocol::{
     Address, Amount, Asker, Attestation, CohortId, Day, Entry, Event, Grant, GrantId, Listing,
-    ListingId, Metric, Name, Order, OrderId, Quality, Scalar, Set, Snapshot, Status, Subscription,
-    SubscriptionId, Timestamp, Window,
+    ListingId, Metric, Name, Order, OrderId, Quality, Refusal, Scalar, Set, Snapshot, Status,
+    Subscription, SubscriptionId, Timestamp, Window,
     cohort::{Action, Cohort, Member},
 };
 
@@ -114,6 +114,12 @@ impl State {
             .flat_map(|least| self.attestations.range(least..))
             .map(|(it, metrics)| (*it, *metrics));
         onward.take_while(move |(it, _)| it.listing == listing)
+    }
+
+    /// A grant and the listing that it opens.
+    pub(crate) fn consent(&self, id: GrantId) -> Result<(&Grant, &Listing), Refusal> {
+        let grant = self.grants.get(&id).ok_or(Refusal::UnknownGrant)?;
+        Ok((grant, self.listings.get(&grant.listing).ok_or(Refusal::UnknownListing)?))
     }
 
     pub(crate) fn set_name(&mut self, buyer: Address, name: Option<Name>) {

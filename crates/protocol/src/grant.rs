@@ -156,4 +156,21 @@ impl Grant {
         require(taken < self.terms.max_sales, Refusal::SaleLimitReached)?;
         require(listing.budget_left() >= cost, Refusal::BudgetExhausted)
     }
+
+    /// Sets one answer aside, in the grant and in the listing's budget.
+    pub(crate) fn reserve(&mut self, listing: &mut Listing, cost: Budget) {
+        listing.reserved = listing.reserved.plus(cost);
+        self.reserved = self.reserved.saturating_add(1);
+    }
+
+    pub(crate) fn unreserve(&mut self, listing: &mut Listing, cost: Budget) {
+        listing.reserved = listing.reserved.minus(cost);
+        self.reserved = self.reserved.saturating_sub(1);
+    }
+
+    /// Charges one answer for good.
+    pub(crate) fn spend(&mut self, listing: &mut Listing, cost: Budget) {
+        listing.spent = listing.spent.plus(cost);
+        self.sales = self.sales.saturating_add(1);
+    }
 }

@@ -1,7 +1,8 @@
 //! Types and rules that twinmarket's contracts and their clients share.
 //!
-//! Everything here is `no_std` and knows nothing of ink! or of a chain, so the same consent check
-//! runs in the contract, in the relayer and in the auditor.
+//! Everything here is `no_std` and knows nothing of ink! or of a chain, so the same rules run in the
+//! contract, in its clients and in the auditor. `src/market/` has one function for each of the
+//! market's calls.
 #![no_std]
 
 extern crate alloc;
@@ -20,6 +21,8 @@ mod grant;
 mod ids;
 mod listing;
 mod log;
+#[doc(hidden)]
+pub mod market;
 mod metric;
 mod model;
 mod name;

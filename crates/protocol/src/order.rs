@@ -3,8 +3,9 @@
 use codec::{Decode, Encode};
 
 use crate::{
-    Address, Amount, Budget, Condition, Epsilon, Grant, GrantId, ListingId, Purpose, Query,
-    QueryKind, Refusal, Scalar, Snapshot, Timestamp, coded::coded, refusal::require,
+    Address, Amount, Asker, Budget, Condition, Epsilon, Grant, GrantId, Listing, ListingId,
+    Purpose, Query, QueryKind, Refusal, Scalar, Snapshot, Timestamp, coded::coded,
+    refusal::require,
 };
 
 /// What a buyer asks for.
@@ -206,9 +207,46 @@ impl Order {
         if self.state.is_open() { Ok(()) } else { self.check_state(OrderState::Offered) }
     }
 
-    /// Whether `grant` asks for the owner's approval and the order does not have it yet.
+    /// Whether `grant` asks for the owner's approval and the order does not have it yet. To tell
+    /// someone what an order waits for, use [`Self::waits_only_for_approval`].
     pub fn awaits_approval(&self, grant: &Grant) -> bool {
         grant.terms.conditions.contains(Condition::OwnerApproval) && !self.approved
+    }
+
+    /// Checks that the contract would record the owner's approval.
+    pub(crate) fn check_takes_approval(&self, grant: &Grant) -> Result<(), Refusal> {
+        self.check_state(OrderState::Offered)?;
+        require(self.awaits_approval(grant), Refusal::AlreadyApproved)
+    }
+
+    /// Checks that the owner can approve it, and that the buyer could then confirm it. The contract
+    /// also takes an approval that can lead nowhere, which would only mislead.
+    pub fn check_approvable(
+        &self,
+        grant: &Grant,
+        listing: &Listing,
+        buyer: Asker,
+        now: Timestamp,
+    ) -> Result<(), Refusal> {
+        self.check_takes_approval(grant)?;
+        self.check_in_time(now)?;
+        grant.check_consent(listing, buyer, &self.offer, now)?;
+        grant.check_room(listing, self.offer.cost())
+    }
+
+    /// Whether the owner's approval is all that keeps the buyer from confirming it at `now`.
+    pub fn waits_only_for_approval(
+        &self,
+        grant: &Grant,
+        listing: &Listing,
+        buyer: Asker,
+        now: Timestamp,
+    ) -> bool {
+        self.check_approvable(grant, listing, buyer, now).is_ok()
+    }
+
+    pub(crate) fn check_in_time(&self, now: Timestamp) -> Result<(), Refusal> {
+        require(!self.is_overdue(now), Refusal::DeadlinePassed)
     }
 
     /// Whether the deadline has passed at `now`.

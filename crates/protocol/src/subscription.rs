@@ -34,7 +34,7 @@ impl Subscription {
     /// How many answers one can be for.
     pub const ANSWERS: RangeInclusive<u32> = 1..=1_000;
     /// Its period in seconds: from a minute to 366 days.
-    pub const PERIODS: RangeInclusive<u32> = 60..=366 * 24 * 60 * 60;
+    pub const PERIODS: RangeInclusive<u32> = 60..=366 * Timestamp::DAY as u32;
 
     /// What `paid` sets aside for each of `answers`, rounded down.
     pub fn share_down(paid: Amount, answers: u32) -> Result<Amount, Refusal> {
@@ -101,7 +101,11 @@ impl Subscription {
     pub fn check_can_end(&self, listing: &Listing, by: Address) -> Result<RefundReason, Refusal> {
         require(by == self.buyer || listing.is_seller(by), Refusal::NotAParty)?;
         require(!self.ended, Refusal::SubscriptionOver)?;
-        Ok(if by == self.buyer { RefundReason::Cancelled } else { RefundReason::Declined })
+        Ok(self.refund_reason(by))
+    }
+
+    pub(crate) fn refund_reason(&self, by: Address) -> RefundReason {
+        if by == self.buyer { RefundReason::Cancelled } else { RefundReason::Declined }
     }
 
     /// Ends it, and gives what goes back to the buyer.

@@ -129,8 +129,7 @@ fn enrol(
     cohort.offer.check_suits(books.buyer(cohort.buyer, &grant), &grant, &listing, now)?;
 
     cohort.enrolled += 1;
-    listing.reserved = listing.reserved.plus(cohort.offer.epsilon);
-    grant.reserved = grant.reserved.saturating_add(1);
+    grant.reserve(&mut listing, cohort.offer.epsilon.into());
     books.put_member(id, listing.owner, member);
     let listing = (grant.listing, listing);
     books.put_consent(member.grant, grant, listing);
@@ -212,14 +211,13 @@ fn finish(
     owner: Address,
     member: Member,
 ) -> Result<(), Refusal> {
-    let ((mut grant, mut listing), epsilon) = (books.consent(member.grant)?, cohort.offer.epsilon);
+    let (mut grant, mut listing) = books.consent(member.grant)?;
+    let cost = cohort.offer.epsilon.into();
     let is_paid = member.state == MemberState::Paid;
-    listing.reserved = listing.reserved.minus(epsilon);
-    grant.reserved = grant.reserved.saturating_sub(1);
+    grant.unreserve(&mut listing, cost);
     if is_paid || cohort.size().is_some_and(|size| cohort.claimed < size) {
-        listing.spent = listing.spent.plus(epsilon);
+        grant.spend(&mut listing, cost);
         listing.sales = listing.sales.saturating_add(is_paid.into());
-        grant.sales = grant.sales.saturating_add(1);
     }
     books.put_member(id, owner, member);
     let listing = (grant.listing, listing);

@@ -2,7 +2,7 @@
 
 use codec::{Decode, Encode};
 
-use crate::{Address, Budget, Feature, ModelId, Refusal, Set, refusal::require};
+use crate::{Address, Budget, Feature, ModelId, Refusal, Set, Timestamp, refusal::require};
 
 /// The privacy that a federation promises each person over all its rounds.
 ///
@@ -52,7 +52,7 @@ pub struct Plan {
 
 impl Plan {
     /// The longest `round_seconds`: 30 days.
-    pub const LONGEST_ROUND: u32 = 30 * 24 * 60 * 60;
+    pub const LONGEST_ROUND: u32 = 30 * Timestamp::DAY as u32;
 
     /// Checks that the plan could be carried out.
     pub fn validate(&self) -> Result<(), Refusal> {
