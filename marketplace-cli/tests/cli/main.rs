@@ -2,6 +2,7 @@
 #![allow(clippy::unwrap_used, reason = "a helper's panic is a test's failure")]
 
 mod approval;
+mod approval_without_room;
 mod auditing;
 mod backup;
 mod bad_input;

@@ -137,9 +137,9 @@ impl Buyer {
         let grant = view.grant(order.offer.grant).await?;
         let buyer = view.asker(order.buyer).await?;
         let mut obstacle = grant.check_consent(&listing, buyer, &order.offer, now).err();
-        purchase.awaits_approval = obstacle.is_none() && order.awaits_approval(&grant);
+        purchase.awaits_approval = order.waits_only_for_approval(&grant, &listing, buyer, now);
 
-        if obstacle.is_none() && !purchase.awaits_approval {
+        if obstacle.is_none() && !order.awaits_approval(&grant) {
             let slot = Slot::new(&self.market, id);
             let key = self.one_time_key(id, order)?;
             let (envelopes, skipped) = slot.signed_by(&self.mailbox, listing.relayer).await?;
