@@ -4,6 +4,7 @@
 //! another will need, and a changed blob shows. Whatever is private is sealed to its recipient.
 
 mod client;
+mod error;
 mod objects;
 mod place;
 mod s3;
@@ -11,6 +12,8 @@ mod seal;
 mod server;
 mod store;
 
+pub use error::Error;
+pub use place::Names;
 pub use seal::{SecretKey, seal};
 pub use server::{Limits, Server};
-pub use store::{Error, Mailbox, Names};
+pub use store::Mailbox;

@@ -12,7 +12,8 @@ use tokio::time::timeout;
 
 use crate::{
     client::LONGEST_REQUEST,
-    store::{Error, Names, failed, flooded},
+    error::{Error, failed, flooded},
+    place::Names,
 };
 
 #[derive(Clone)]

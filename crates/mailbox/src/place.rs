@@ -8,6 +8,16 @@ pub(crate) const STRAY: &str = "-";
 /// A listing's last line, without which a listing that broke off could pass for a whole one.
 pub(crate) const END: &str = "end";
 
+/// What one place holds.
+#[derive(Debug, Default)]
+#[non_exhaustive]
+pub struct Names {
+    /// The hashes that its blobs claim to have, in order.
+    pub hashes: Vec<[u8; 32]>,
+    /// How many other things are there.
+    pub strays: usize,
+}
+
 /// The hash that `name` spells in lower-case hexadecimal.
 pub(crate) fn parse_hash(name: &str) -> Option<[u8; 32]> {
     hex::FromHex::from_hex(name).ok().filter(|hash| hex::encode(hash) == name)

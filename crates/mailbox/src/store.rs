@@ -4,20 +4,13 @@ use std::{path::PathBuf, sync::Arc};
 
 use sha3::{Digest, Keccak256};
 
-use crate::{client::Client, objects::Objects, s3};
-
-/// The mailbox could not be read or written.
-#[derive(Debug, thiserror::Error)]
-#[error("Cannot use the mailbox: {0}")]
-pub struct Error(String);
-
-pub(crate) fn failed(cause: impl ToString) -> Error {
-    Error(cause.to_string())
-}
-
-pub(crate) fn flooded(place: &str) -> Error {
-    Error(format!("{place} is flooded. Empty it."))
-}
+use crate::{
+    client::Client,
+    error::{Error, failed},
+    objects::Objects,
+    place::Names,
+    s3,
+};
 
 /// A store of blobs, each in a place and named by its Keccak-256 hash.
 #[derive(Clone)]
@@ -30,16 +23,6 @@ pub struct Mailbox {
 enum Store {
     Objects(Objects),
     Server(Client),
-}
-
-/// What one place holds.
-#[derive(Debug, Default)]
-#[non_exhaustive]
-pub struct Names {
-    /// The hashes that its blobs claim to have, in order.
-    pub hashes: Vec<[u8; 32]>,
-    /// How many other things are there.
-    pub strays: usize,
 }
 
 impl Mailbox {

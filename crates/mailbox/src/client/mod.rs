@@ -15,8 +15,8 @@ use url::Url;
 
 use self::failure::Failure;
 use crate::{
-    place::{self, END, STRAY},
-    store::{Error, Names, failed, flooded},
+    error::{Error, failed, flooded},
+    place::{self, END, Names, STRAY},
 };
 
 /// Well below the connections that a server allows one address.

@@ -9,8 +9,8 @@ use url::Url;
 
 use self::transport::Transport;
 use crate::{
+    error::{Error, failed},
     objects::Objects,
-    store::{Error, failed},
 };
 
 const FORM: &str = "an S3 mailbox is s3://BUCKET[/PREFIX][?endpoint=URL&region=NAME], with its keys \

@@ -14,7 +14,8 @@ use std::{
 use tokio::sync::Semaphore;
 
 use super::{
-    Limits, lock,
+    limits::Limits,
+    tasks::lock,
     usage::Usage,
     walk::{Walk, present},
 };

@@ -2,61 +2,37 @@
 
 mod allowance;
 mod disk;
+mod limits;
 mod routes;
+mod state;
+mod tasks;
 mod upload;
 mod usage;
 mod walk;
 
 use std::{
-    io,
     net::SocketAddr,
     path::Path,
-    sync::{Arc, Mutex, MutexGuard, PoisonError},
+    sync::{Arc, Mutex},
     time::Duration,
 };
 
 use tokio::time::sleep;
 use twinmarket_http::Listener;
 
-use self::{allowance::Allowances, disk::Disk};
-use crate::store::{Error, failed};
-
-/// What a [`Server`] accepts, and for how long it keeps it.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Limits {
-    /// The largest blob, in bytes.
-    pub max_blob: u64,
-    /// The most that it stores, in bytes. One place may hold a quarter, and one client address may
-    /// add a quarter a day; either may always have one blob of the largest size.
-    pub max_total: u64,
-    /// For each client address.
-    pub requests_per_second: u32,
-    /// How long answers, reports and checks stay after they were last put. All else stays for good.
-    pub expiry: Duration,
-}
-
-impl Default for Limits {
-    fn default() -> Self {
-        Self {
-            max_blob: 32_000_000,
-            max_total: 4_000_000_000,
-            requests_per_second: 2_000,
-            expiry: Duration::from_secs(90 * 24 * 3600),
-        }
-    }
-}
+pub use self::limits::Limits;
+use self::{
+    allowance::Allowances,
+    disk::Disk,
+    state::State,
+    tasks::{blocking, report},
+};
+use crate::error::{Error, failed};
 
 /// Serves a folder of blobs over plain HTTP.
 pub struct Server {
     listener: Listener,
     state: Arc<State>,
-}
-
-struct State {
-    limits: Limits,
-    disk: Disk,
-    requests: Mutex<Allowances>,
 }
 
 impl Server {
@@ -111,21 +87,4 @@ impl Server {
             }
         }
     }
-}
-
-async fn blocking<T: Send + 'static>(
-    work: impl FnOnce() -> io::Result<T> + Send + 'static,
-) -> io::Result<T> {
-    tokio::task::spawn_blocking(work).await?
-}
-
-/// Nothing under these locks is left half done by a panic.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// The server's only output. A closed stderr must not stop it.
-fn report(cause: &io::Error) {
-    use io::Write;
-    writeln!(io::stderr(), "warning: the mailbox's folder failed: {cause}").ok();
 }

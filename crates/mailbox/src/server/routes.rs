@@ -22,7 +22,9 @@ use hyper::{
 use twinmarket_http::{Request, Response, client_address, text};
 
 use super::{
-    State, blocking, lock, report, upload,
+    state::State,
+    tasks::{blocking, lock, report},
+    upload,
     walk::{Walk, present},
 };
 use crate::place::{self, END, STRAY};

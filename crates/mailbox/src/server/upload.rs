@@ -18,7 +18,10 @@ use tokio::{
 };
 use twinmarket_http::{Response, text};
 
-use super::{State, blocking, lock};
+use super::{
+    state::State,
+    tasks::{blocking, lock},
+};
 
 const LONGEST_SILENCE: Duration = Duration::from_secs(20);
 const LONGEST_UPLOAD: Duration = Duration::from_secs(300);

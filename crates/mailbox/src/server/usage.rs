@@ -6,7 +6,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use super::{Limits, allowance::Allowances};
+use super::{allowance::Allowances, limits::Limits};
 
 /// Files and folders count in whole blocks, so that tiny ones cannot fill the disk unseen.
 const BLOCK: u64 = 4096;
