@@ -4,7 +4,7 @@ use twinmarket_protocol::{Address, Amount};
 
 use crate::{
     AccountId, Error,
-    call::{Call, Estimate, RawEvent},
+    call::{ALLOWANCE, Call, Estimate, RawEvent},
     ethereum, substrate,
 };
 
@@ -42,6 +42,22 @@ impl Block {
         async fn read(&self, contract: Address, data: &[u8]) -> Vec<u8>;
         async fn events_of(&self, contract: Address) -> Vec<RawEvent>;
         async fn estimate(&self, from: AccountId, call: Call<'_>) -> Estimate;
+    }
+
+    /// Dry-runs a call, and checks that its sender can afford it.
+    pub async fn prepare(&self, from: AccountId, call: Call<'_>) -> Result<Estimate, Error> {
+        let with = |fees: Amount| Amount(call.payment.0.saturating_add(fees.0));
+        match self.estimate(from, call).await {
+            Ok(estimate) => {
+                self.check_can_pay(from, with(estimate.ceiling)).await.map(|()| estimate)
+            }
+            Err(Error::Rejected(cause)) => {
+                // The pallet's words for an empty purse are obscure, so look for that first.
+                self.check_can_pay(from, with(ALLOWANCE)).await?;
+                Err(Error::Rejected(cause))
+            }
+            Err(other) => Err(other),
+        }
     }
 
     pub async fn check_can_pay(&self, payer: AccountId, needed: Amount) -> Result<(), Error> {

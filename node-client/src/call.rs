@@ -1,8 +1,11 @@
 //! A transaction and its outcome, in terms that both kinds of endpoint share.
 
-use twinmarket_protocol::{Address, Amount, Refusal};
+use twinmarket_protocol::{Address, Amount, Entry, Refusal, abi::Logged};
 
 use crate::Error;
+
+/// More than any one call costs in fees and deposit on twinmarket's runtime.
+pub(crate) const ALLOWANCE: Amount = Amount(Amount::TOKEN.0 / 50);
 
 /// What a transaction is to do.
 #[derive(Clone, Copy)]
@@ -37,7 +40,13 @@ pub(crate) struct Estimate {
 /// What a transaction may use. Its sender's kind of account decides how that is stated.
 #[derive(Clone, Copy)]
 pub(crate) enum Limits {
-    Substrate { ref_time: u64, proof_size: u64, deposit: u128 },
+    /// `value` is the call's payment, in the chain's own units like `deposit`.
+    Substrate {
+        ref_time: u64,
+        proof_size: u64,
+        deposit: u128,
+        value: u128,
+    },
     Ethereum(Gas),
 }
 
@@ -60,6 +69,13 @@ pub(crate) struct RawEvent {
     pub contract: Address,
     pub topic: [u8; 32],
     pub data: Vec<u8>,
+}
+
+impl RawEvent {
+    pub fn entry<E: Logged>(&self) -> Result<Entry<E>, Error> {
+        E::from_solidity(&self.topic, &self.data)
+            .ok_or_else(|| Error::BrokenLog("an entry is not one of the contract's".into()))
+    }
 }
 
 /// The error for a call that a contract reverted with `data`.

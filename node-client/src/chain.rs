@@ -7,11 +7,12 @@ use twinmarket_protocol::{Address, Amount};
 use url::Url;
 
 use crate::{
-    Account, AccountId, Error, Market,
+    Account, AccountId, ChainId, Error,
     block::Block,
     call::{Call, Estimate, Receipt},
-    ethereum::Gateway,
+    ethereum::{self, Gateway},
     substrate::{Node, Socket},
+    which::Which,
 };
 
 /// A chain, read at its finalized blocks.
@@ -22,15 +23,6 @@ pub struct Chain(Endpoint);
 enum Endpoint {
     Substrate(Arc<Node>),
     Ethereum(Arc<Gateway>),
-}
-
-/// What a chain is known by.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct ChainId {
-    /// The hash of its Substrate genesis block, which no other chain has.
-    pub genesis: [u8; 32],
-    /// The number that its Ethereum transactions are signed for.
-    pub ethereum: u64,
 }
 
 impl Chain {
@@ -154,29 +146,17 @@ impl Chain {
         if is_mapped { Ok(id.address()) } else { Err(Error::Unmapped(id)) }
     }
 
-    /// Dry-runs a call, and checks that its sender can afford it.
     pub(crate) async fn prepare(&self, from: AccountId, call: Call<'_>) -> Result<Estimate, Error> {
-        let block = self.finalized().await?;
-        let with = |fees: Amount| Amount(call.payment.0.saturating_add(fees.0));
-        match block.estimate(from, call).await {
-            Ok(estimate) => {
-                block.check_can_pay(from, with(estimate.ceiling)).await.map(|()| estimate)
-            }
-            Err(Error::Rejected(cause)) => {
-                // The pallet's words for an empty purse are obscure, so look for that first.
-                block.check_can_pay(from, with(Market::CALL_ALLOWANCE)).await?;
-                Err(Error::Rejected(cause))
-            }
-            Err(other) => Err(other),
-        }
+        self.finalized().await?.prepare(from, call).await
     }
 
     /// Sends a call if its dry run succeeds, and waits until it has succeeded in a finalized block.
     pub(crate) async fn send(&self, from: &Account, call: Call<'_>) -> Result<Receipt, Error> {
-        if let Some(node) = self.node_for(from)? {
-            node.map(from).await?;
-        }
-        let limits = self.prepare(from.id(), call).await?.limits;
+        let block = match self.node_for(from)? {
+            Some(node) => Block::Substrate(node.map(from).await?.into()),
+            None => self.finalized().await?,
+        };
+        let limits = block.prepare(from.id(), call).await?.limits;
         let sent = match &self.0 {
             Endpoint::Substrate(node) => node.send(from, call, limits).await,
             Endpoint::Ethereum(gateway) => gateway.send(from, call, limits).await,
@@ -196,7 +176,9 @@ impl Chain {
     pub(crate) async fn block(&self, which: Which) -> Result<Block, Error> {
         Ok(match &self.0 {
             Endpoint::Substrate(node) => Block::Substrate(node.block(which).await?.into()),
-            Endpoint::Ethereum(gateway) => Block::Ethereum(gateway.block(which).await?),
+            Endpoint::Ethereum(gateway) => {
+                Block::Ethereum(ethereum::Block::at(gateway, which).await?)
+            }
         })
     }
 
@@ -204,13 +186,4 @@ impl Chain {
     pub(crate) fn shows_every_event(&self) -> bool {
         !matches!(&self.0, Endpoint::Ethereum(gateway) if !gateway.has_facts)
     }
-}
-
-/// A block to read.
-#[derive(Clone, Copy)]
-pub(crate) enum Which {
-    Finalized,
-    /// The newest, which may yet be undone.
-    Best,
-    Number(u64),
 }

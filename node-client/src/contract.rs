@@ -8,7 +8,6 @@ use crate::{
     Account, AccountId, Chain, Error,
     block::Block,
     call::{Call, Target},
-    log::entry_of,
 };
 
 /// A compiled contract, which `cargo xtask contracts` builds.
@@ -93,7 +92,7 @@ impl Contract {
     ) -> Result<Vec<E>, Error> {
         let events = self.chain.send(from, self.call(data, payment)).await?.events;
         let logged = events.iter().filter(|event| event.contract == self.address);
-        logged.map(|event| Ok(entry_of::<E>(event)?.event)).collect()
+        logged.map(|event| Ok(event.entry::<E>()?.event)).collect()
     }
 
     /// Dry-runs a call, and gives the most that it would cost in fees and deposit.

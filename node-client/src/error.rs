@@ -2,7 +2,7 @@
 
 use twinmarket_protocol::{Address, Amount, Refusal};
 
-use crate::{AccountId, substrate::LIFETIME_BLOCKS};
+use crate::{AccountId, pool::LIFETIME_BLOCKS};
 
 /// Why a call, a read or a keystore operation failed. No message holds a secret.
 #[derive(Debug, thiserror::Error)]

@@ -5,7 +5,7 @@ use subxt_signer::eth::{DerivationPath, Keypair};
 use twinmarket_protocol::Address;
 use zeroize::Zeroizing;
 
-use crate::{Error, Phrase, account::invalid_phrase};
+use crate::{Error, Phrase, phrase::invalid_phrase};
 
 /// An Ethereum account's secret key. It does not print.
 #[derive(Clone)]
@@ -40,9 +40,4 @@ impl EthereumKey {
     pub(crate) fn sign_message(&self, message: &[u8]) -> [u8; 64] {
         self.sign_hash(eip191_hash_message(message)).as_erc2098()
     }
-}
-
-pub(crate) fn verifies(signer: Address, message: &[u8], signature: &[u8; 64]) -> bool {
-    let recovered = Signature::from_erc2098(signature).recover_address_from_msg(message);
-    recovered.is_ok_and(|address| address.0 == signer.0)
 }

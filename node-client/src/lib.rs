@@ -5,6 +5,7 @@
 //! of either kind of account, or through Ethereum JSON-RPC, which takes only Ethereum's.
 
 mod account;
+mod account_id;
 mod block;
 mod call;
 mod calls;
@@ -18,16 +19,21 @@ mod key_file;
 mod keystore;
 mod log;
 mod market;
+mod phrase;
 mod pool;
 mod substrate;
 mod view;
+mod which;
 
-pub use account::{Account, AccountId, Phrase};
-pub use chain::{Chain, ChainId};
+pub use account::Account;
+pub use account_id::AccountId;
+pub use chain::Chain;
 pub use error::Error;
 pub use ethereum_key::EthereumKey;
 pub use federations::{Federations, FederationsView};
 pub use keystore::{Keystore, Secret, Wallet};
 pub use log::Log;
 pub use market::Market;
+pub use phrase::Phrase;
 pub use view::View;
+pub use which::ChainId;

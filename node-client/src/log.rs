@@ -3,7 +3,7 @@
 use alloy_primitives::keccak256;
 use twinmarket_protocol::{Entry, Event, LogHead, abi::Logged};
 
-use crate::{Error, call::RawEvent, chain::Which, contract::Contract};
+use crate::{Error, call::RawEvent, contract::Contract, which::Which};
 
 /// Entries that are known to be all of them, unchanged and in order, up to `head`.
 #[derive(Clone, Debug)]
@@ -12,11 +12,6 @@ pub struct Log<E = Event> {
     pub entries: Vec<Entry<E>>,
     /// Where to go on from next time.
     pub head: LogHead,
-}
-
-pub(crate) fn entry_of<E: Logged>(event: &RawEvent) -> Result<Entry<E>, Error> {
-    E::from_solidity(&event.topic, &event.data)
-        .ok_or_else(|| Error::BrokenLog("an entry is not one of the contract's".into()))
 }
 
 impl Contract {
@@ -42,7 +37,8 @@ impl Contract {
                 |error: Error| if is_pruned(&error) { Error::Pruned(number) } else { error };
             let block = self.chain.block(Which::Number(number)).await.map_err(or_pruned)?;
             let events = block.events_of(self.address).await.map_err(or_pruned)?;
-            let entries: Vec<Entry<E>> = events.iter().map(entry_of).collect::<Result<_, _>>()?;
+            let entries: Vec<Entry<E>> =
+                events.iter().map(RawEvent::entry).collect::<Result<_, _>>()?;
             let Some(first) = entries.first() else {
                 return Err(Error::BrokenLog(format!("an entry is missing from block {number}")));
             };

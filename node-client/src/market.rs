@@ -5,9 +5,9 @@ use alloy_sol_types::{SolCall, SolValue};
 use twinmarket_protocol::{Address, Amount, Event, KeyHashes, VerifyingKey};
 
 use crate::{
-    Account, Chain, Error, Federations, View,
-    chain::Which,
+    Account, Chain, Error, Federations, View, call,
     contract::{Code, Contract},
+    which::Which,
 };
 
 /// The market contract at one address on one chain.
@@ -16,7 +16,7 @@ pub struct Market(pub(crate) Contract);
 
 impl Market {
     /// More than any one call costs in fees and deposit on twinmarket's runtime: 0.02 tokens.
-    pub const CALL_ALLOWANCE: Amount = Amount(Amount::TOKEN.0 / 50);
+    pub const CALL_ALLOWANCE: Amount = call::ALLOWANCE;
 
     /// Puts a new market beside `federations`, with `operator` to take its fees. The keys are in
     /// the order of the circuits' codes.

@@ -3,24 +3,28 @@
 use std::sync::Arc;
 
 use alloy_primitives::{B256, U256, address};
-use alloy_provider::{Provider, RootProvider};
-use alloy_rpc_types_eth::{BlockId, Filter, Log, TransactionInput, TransactionRequest};
+use alloy_provider::Provider;
+use alloy_rpc_types_eth::{BlockNumberOrTag, Filter, Log, TransactionInput, TransactionRequest};
 use alloy_sol_types::{SolCall, SolValue, sol};
 use twinmarket_protocol::{Address, Amount};
 
-use super::{Gateway, failed, transaction::destination_and_input, turned_down};
+use super::{
+    facts::{FACTS, IChainFacts, read_at},
+    failure::{failed, turned_down},
+    gateway::{Gateway, header},
+    transaction::destination_and_input,
+};
 use crate::{
     AccountId, Error,
     call::{Call, Estimate, Gas, Limits, RawEvent},
+    which::Which,
 };
 
-sol!("../crates/protocol/IChainFacts.sol");
 sol! {
     /// From `pallet-revive`'s own `ISystem`.
     function toAccountId(address input) external view returns (bytes memory account);
 }
 
-const FACTS: Address = Address(address!("0x0000000000000000000000000000000074770000").0.0);
 const SYSTEM: Address = Address(address!("0x0000000000000000000000000000000000000900").0.0);
 /// More than a block holds, so that an endpoint cannot keep a reader turning pages.
 const MOST_EVENT_BYTES: usize = 32 << 20;
@@ -30,11 +34,22 @@ const MOST_PAGES: usize = 1_000;
 const GAS_MARGIN: u64 = 3;
 
 pub(crate) struct Block {
-    pub(super) gateway: Arc<Gateway>,
+    gateway: Arc<Gateway>,
     pub number: u64,
 }
 
 impl Block {
+    pub async fn at(gateway: &Arc<Gateway>, which: Which) -> Result<Self, Error> {
+        let number = match which {
+            Which::Finalized => {
+                header(&gateway.provider, BlockNumberOrTag::Finalized).await?.number
+            }
+            Which::Best => gateway.provider.get_block_number().await.map_err(failed)?,
+            Which::Number(number) => number,
+        };
+        Ok(Self { gateway: Arc::clone(gateway), number })
+    }
+
     pub async fn balance(&self, address: Address) -> Result<Amount, Error> {
         let asked = self.gateway.provider.get_balance(address.into()).number(self.number);
         Ok(Amount(asked.await.map_err(failed)?.saturating_to()))
@@ -109,22 +124,6 @@ impl Block {
         let reply = self.read(contract, &call.abi_encode()).await?;
         C::abi_decode_returns_validate(&reply).map_err(|_| Error::unreadable("precompile reply"))
     }
-}
-
-/// `None` on a chain without the precompile, where a call to its address gives nothing.
-pub(super) async fn genesis_of(provider: &RootProvider) -> Result<Option<[u8; 32]>, Error> {
-    let data = IChainFacts::genesisHashCall {}.abi_encode();
-    Ok(read_at(provider, BlockId::finalized(), FACTS, &data).await?.try_into().ok())
-}
-
-async fn read_at(
-    provider: &RootProvider,
-    block: BlockId,
-    contract: Address,
-    data: &[u8],
-) -> Result<Vec<u8>, Error> {
-    let request = TransactionRequest::default().to(contract.into()).input(data.to_vec().into());
-    Ok(provider.call(request).block(block).await.map_err(turned_down)?.into())
 }
 
 pub(super) fn event_of(log: &Log) -> RawEvent {

@@ -8,7 +8,13 @@ use alloy_rpc_types_eth::{BlockId, BlockNumberOrTag, TransactionReceipt};
 use tokio::time::{Instant, sleep};
 use twinmarket_protocol::Address;
 
-use super::{Gateway, block::event_of, failed, header, nonces::Nonce, sign};
+use super::{
+    block::event_of,
+    failure::failed,
+    gateway::{Gateway, header},
+    nonces::Nonce,
+    transaction::sign,
+};
 use crate::{
     Account, Error,
     call::{Call, Gas, Limits, Receipt},

@@ -12,13 +12,11 @@ use subxt::{
 };
 use twinmarket_protocol::{Address, Amount};
 
-use super::{
-    revive::{Arguments, DryRun, Weight, events_among},
-    submit::LIFETIME_BLOCKS,
-};
+use super::revive::{Arguments, DryRun, Weight, events_among};
 use crate::{
     AccountId, Error,
     call::{Call, Estimate, Gas, Limits, RawEvent, Target},
+    pool::LIFETIME_BLOCKS,
 };
 
 /// The most that one storage item holds, with room for its key.
@@ -73,7 +71,7 @@ impl Block {
 
     pub async fn read(&self, contract: Address, data: &[u8]) -> Result<Vec<u8>, Error> {
         let call = Call { target: Target::Existing(contract), payment: Amount::ZERO, data };
-        Ok(DryRun::of(self, AccountId([0; 32]), call).await?.output)
+        Ok(self.dry_run(AccountId([0; 32]), call).await?.output)
     }
 
     pub async fn events_of(&self, contract: Address) -> Result<Vec<RawEvent>, Error> {
@@ -88,7 +86,7 @@ impl Block {
     /// a credit just before a settlement adds to it. A batch changes more items, and none is as long
     /// as its part of the call. What is unused is refunded.
     pub async fn estimate(&self, from: AccountId, call: Call<'_>) -> Result<Estimate, Error> {
-        let dry_run = DryRun::of(self, from, call).await?;
+        let dry_run = self.dry_run(from, call).await?;
         let (measured, most) = (dry_run.weight(), self.most_weight()?);
         let [ref_time, proof_size] = [(measured.0, most.0), (measured.1, most.1)]
             .map(|(measured, most)| measured.saturating_mul(2).min(most).max(measured));
@@ -106,12 +104,28 @@ impl Block {
         let cost = self.to_amount(fee.saturating_add(dry_run.deposit()));
         let ceiling = self.to_amount(fee.saturating_add(deposit));
         if !from.is_ethereum() {
-            let limits = Limits::Substrate { ref_time, proof_size, deposit };
+            let limits = Limits::Substrate { ref_time, proof_size, deposit, value };
             return Ok(Estimate { cost, ceiling, limits });
         }
         let price = self.amount("ReviveApi_gas_price", ()).await?.0.max(1);
         let limit = u64::try_from(ceiling.0 / price).map_err(|_| Error::unreadable("gas price"))?;
         Ok(Estimate { cost, ceiling, limits: Limits::Ethereum(Gas { limit, price }) })
+    }
+
+    async fn dry_run(&self, origin: AccountId, call: Call<'_>) -> Result<DryRun, Error> {
+        const UPLOAD: u8 = 0;
+        let (value, none) = (self.to_native_up(call.payment), None::<()>);
+        let reply = match call.target {
+            Target::Existing(contract) => {
+                let arguments = (origin.0, contract, value, none, none, call.data);
+                self.runtime_call_raw("ReviveApi_call", arguments).await?
+            }
+            Target::New(code) => {
+                let arguments = (origin.0, value, none, none, (UPLOAD, code), call.data, none);
+                self.runtime_call_raw("ReviveApi_instantiate", arguments).await?
+            }
+        };
+        DryRun::decode(&reply, self.client.metadata())
     }
 
     /// The most that a call's limits can be, which leaves a hundredth for the rest of its transaction.
@@ -164,7 +178,7 @@ impl Block {
         signed.partial_fee_estimate().await.map_err(Error::chain)
     }
 
-    pub(super) async fn runtime_call_raw(
+    async fn runtime_call_raw(
         &self,
         function: &str,
         arguments: impl Encode,

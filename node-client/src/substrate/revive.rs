@@ -2,7 +2,7 @@
 
 use codec::{Compact, Decode, DecodeAll};
 use subxt::{
-    PolkadotConfig, dynamic,
+    ArcMetadata, PolkadotConfig, dynamic,
     error::{DispatchError, EventsError},
     events::Event,
     ext::scale_encode::{self, EncodeAsFields, FieldIter, TypeResolver},
@@ -10,9 +10,8 @@ use subxt::{
 };
 use twinmarket_protocol::Address;
 
-use super::Block;
 use crate::{
-    AccountId, Error,
+    Error,
     call::{Call, RawEvent, Receipt, Target, reverted},
 };
 
@@ -42,28 +41,12 @@ pub(super) struct DryRun {
 }
 
 impl DryRun {
-    pub async fn of(block: &Block, origin: AccountId, call: Call<'_>) -> Result<Self, Error> {
-        const UPLOAD: u8 = 0;
-        let (value, none) = (block.to_native_up(call.payment), None::<()>);
-        let reply = match call.target {
-            Target::Existing(contract) => {
-                let arguments = (origin.0, contract, value, none, none, call.data);
-                block.runtime_call_raw("ReviveApi_call", arguments).await?
-            }
-            Target::New(code) => {
-                let arguments = (origin.0, value, none, none, (UPLOAD, code), call.data, none);
-                block.runtime_call_raw("ReviveApi_instantiate", arguments).await?
-            }
-        };
-        Self::decode(block, &reply)
-    }
-
-    fn decode(block: &Block, mut reply: &[u8]) -> Result<Self, Error> {
+    pub fn decode(mut reply: &[u8], metadata: ArcMetadata) -> Result<Self, Error> {
         const REVERTED: u32 = 1;
         let unreadable = |_| Error::unreadable("dry run");
         let (usage, failed) = <(Usage, bool)>::decode(&mut reply).map_err(unreadable)?;
         if failed {
-            let cause = DispatchError::decode_from(reply, block.client.metadata());
+            let cause = DispatchError::decode_from(reply, metadata);
             return Err(Error::Rejected(cause.map_err(Error::chain)?.to_string()));
         }
         let (flags, output) = <(u32, Vec<u8>)>::decode(&mut reply).map_err(unreadable)?;

@@ -13,15 +13,12 @@ use subxt::{
 use subxt_rpcs::rpc_params;
 use tokio::time::{sleep, timeout};
 
-use super::{Block, Node};
+use super::{block::Block, node::Node};
 use crate::{
     Account, AccountId, Error,
-    chain::Which,
-    pool::{BETWEEN_LOOKS, INVALID, LONGEST_WATCH, NONCE_TAKEN},
+    pool::{BETWEEN_LOOKS, INVALID, LIFETIME_BLOCKS, LONGEST_WATCH, NONCE_TAKEN},
+    which::Which,
 };
-
-/// How many blocks a Substrate transaction stays valid for.
-pub(crate) const LIFETIME_BLOCKS: u64 = 256;
 
 type Events = ExtrinsicEvents<PolkadotConfig>;
 
