@@ -1,12 +1,12 @@
 //! Which column to read for each purpose.
 
+use twinmarket_grid::Row;
 use twinmarket_protocol::{Coded, Feature};
 
 use super::{
     Columns,
     error::{Fault, Name, Problem},
     names::{self, key},
-    table::Row,
 };
 use crate::Shape;
 

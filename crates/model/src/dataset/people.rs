@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
+use twinmarket_grid::Row;
 use twinmarket_protocol::{Coded, Feature};
 
 use super::{
@@ -9,11 +10,11 @@ use super::{
     cells::{self, Mark},
     error::{Fault, Problem},
     layout::{Input, Layout},
-    table::{Row, Table},
+    table::Table,
 };
 use crate::{Example, Shape};
 
-pub(super) fn read(table: &Table<'_>, layout: &Layout, shape: &Shape) -> Result<Dataset, Problem> {
+pub(super) fn read(table: &Table, layout: &Layout, shape: &Shape) -> Result<Dataset, Problem> {
     check_one_row_each(table, layout)?;
     let mark = decimal_mark(table, layout);
     let mut dataset = Dataset { sites: BTreeMap::new(), held_out: Vec::new(), unlabelled: 0 };
@@ -31,7 +32,7 @@ pub(super) fn read(table: &Table<'_>, layout: &Layout, shape: &Shape) -> Result<
     Ok(dataset)
 }
 
-fn check_one_row_each(table: &Table<'_>, layout: &Layout) -> Result<(), Problem> {
+fn check_one_row_each(table: &Table, layout: &Layout) -> Result<(), Problem> {
     for column in &layout.ids {
         let mut first_lines = HashMap::new();
         for row in table.rows().filter(|row| !cells::is_missing(column.cell(row))) {
@@ -45,7 +46,7 @@ fn check_one_row_each(table: &Table<'_>, layout: &Layout) -> Result<(), Problem>
 }
 
 /// The decimal mark of the numbers that can be read in only one way, if they agree.
-fn decimal_mark(table: &Table<'_>, layout: &Layout) -> Option<Mark> {
+fn decimal_mark(table: &Table, layout: &Layout) -> Option<Mark> {
     let mut marks = BTreeSet::new();
     for row in table.rows() {
         let cells = layout.inputs.iter().map(|input| input.column.cell(&row));

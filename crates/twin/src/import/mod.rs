@@ -5,6 +5,7 @@ mod commit;
 mod document;
 mod export;
 mod folder;
+mod mapped;
 mod options;
 mod readers;
 mod sink;
@@ -18,6 +19,8 @@ use std::{
 
 pub(crate) use commit::commit;
 pub(crate) use document::Document;
+use mapped::MappedColumns;
+pub(crate) use mapped::Sighting;
 pub use options::{DateOrder, DecimalMark, ImportOptions};
 use readers::Readers;
 pub(crate) use sink::{Findings, Moment, Sink, Source};
@@ -58,15 +61,13 @@ pub(crate) fn read_files(
     let inputs = paths.iter().map(|path| Input::at(path)).collect::<Result<Vec<_>, _>>()?;
     let total = inputs.iter().flat_map(|input| &input.files).map(|(_, size)| size).sum();
 
-    let has_several_files = inputs.iter().flat_map(|input| &input.files).count() > 1;
-    let options = &ImportOptions { has_several_files, ..options.clone() };
-
     let mut findings = Vec::new();
+    let mut mapped = MappedColumns::default();
     let mut done = 0;
     progress(done, total);
     for input in &inputs {
         // A folder's files share their readers, as those of a bulk export refer to each other.
-        let mut readers = Readers::new(input.path, options);
+        let mut readers = Readers::new(input.path, options, &mut mapped);
         for (path, size) in &input.files {
             let file = File::open(path).map_err(|error| Cause::from(error).at(path))?;
             let mut read = 0;
@@ -82,6 +83,7 @@ pub(crate) fn read_files(
         }
         findings.extend(readers.finish().map_err(|cause| cause.at(input.path))?);
     }
+    mapped.check()?;
     Ok(findings)
 }
 

@@ -32,7 +32,6 @@ pub struct ImportOptions {
     pub language: Option<String>,
     /// `--translate-with` and each `--translate-arg`: a program that translates its input.
     pub translator: Option<(PathBuf, Vec<String>)>,
-    pub(crate) has_several_files: bool,
 }
 
 /// The order of the parts of a date that is all numbers.

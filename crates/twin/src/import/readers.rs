@@ -1,8 +1,8 @@
 //! The readers at work on one file or folder: one for each format that is found in it.
 
-use std::{collections::BTreeMap, path::Path};
+use std::{collections::BTreeMap, mem, path::Path};
 
-use super::{Document, Findings, ImportOptions, Sink};
+use super::{Document, Findings, ImportOptions, Sink, mapped::MappedColumns};
 use crate::{
     Cause,
     formats::{FORMATS, Format, Reader},
@@ -21,6 +21,7 @@ const EXPORT_FOLDERS: [&str; 6] = [
 pub(super) struct Readers<'a> {
     path: &'a Path,
     options: &'a ImportOptions,
+    mapped: &'a mut MappedColumns,
     by_format: BTreeMap<&'static str, (Box<dyn Reader>, Sink)>,
     /// The files in a zip or folder that no reader took.
     pub ignored_members: u64,
@@ -30,10 +31,11 @@ pub(super) struct Readers<'a> {
 }
 
 impl<'a> Readers<'a> {
-    pub fn new(path: &'a Path, options: &'a ImportOptions) -> Self {
+    pub fn new(path: &'a Path, options: &'a ImportOptions, mapped: &'a mut MappedColumns) -> Self {
         Self {
             path,
             options,
+            mapped,
             by_format: BTreeMap::new(),
             ignored_members: 0,
             warnings: Vec::new(),
@@ -92,7 +94,10 @@ impl<'a> Readers<'a> {
         let (reader, sink) = self.by_format.entry(format.name).or_insert_with(|| {
             ((format.reader)(self.options), Sink::new(self.path.display().to_string(), format.name))
         });
-        reader.read(document, sink)
+        let name = document.name.to_owned();
+        let mut outcome = reader.read(document, sink);
+        self.mapped.note(&name, mem::take(&mut sink.sightings), outcome.as_mut().err());
+        outcome
     }
 
     pub fn finish(mut self) -> Result<Vec<Findings>, Cause> {

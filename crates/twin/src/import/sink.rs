@@ -6,7 +6,10 @@ use std::{mem, ops::Range};
 
 use twinmarket_protocol::{Day, Metric};
 
-use super::export::{Export, ExportBuilder};
+use super::{
+    Sighting,
+    export::{Export, ExportBuilder},
+};
 use crate::{
     Cause, FileReport, Limit, Note, SkipReason, Skipped,
     merge::plausible,
@@ -60,6 +63,8 @@ pub(crate) struct Sink {
     findings: Findings,
     export: ExportBuilder,
     plausible_times: Range<i64>,
+    /// What the document being read has of the columns that `--map` names.
+    pub sightings: Vec<Sighting>,
 }
 
 impl Sink {
@@ -78,6 +83,7 @@ impl Sink {
             findings: Findings { exports: Vec::new(), report, cursors: Vec::new() },
             export: ExportBuilder::default(),
             plausible_times: EARLIEST..jiff::Timestamp::now().as_second() + FUTURE_MARGIN,
+            sightings: Vec::new(),
         }
     }
 

@@ -7,6 +7,7 @@ mod devices;
 mod dialects;
 mod exports;
 mod folders;
+mod mapped_columns;
 mod merging;
 mod notes;
 mod properties;

@@ -18,7 +18,7 @@ use super::{
 };
 use crate::{
     Cause, ImportOptions, SkipReason,
-    import::{Document, Sink},
+    import::{Document, Sighting, Sink},
 };
 
 pub(super) const FORMAT: Format = Format {
@@ -70,6 +70,9 @@ impl Reader for PlainTwin {
         let options = &self.0;
         let members = syntax::members(document, options, sink)?;
         let mapped = mapped(options)?;
+        let is_key = |column: &&str| members.iter().any(|(name, _)| key(name) == key(column));
+        let found = mapped.iter().filter_map(|&(_, column)| column).filter(is_key);
+        sink.sightings.extend(found.map(|column| Sighting::Found(column.to_owned())));
         let is_own_export =
             Metric::ALL.iter().all(|one| members.iter().any(|(name, _)| name == one.name()));
 

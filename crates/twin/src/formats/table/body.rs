@@ -1,10 +1,10 @@
 //! The rows below the header.
 
+use twinmarket_grid::{Grid, Row};
 use twinmarket_protocol::Metric;
 
 use super::{
     columns::Columns,
-    grid::{Grid, Row},
     header::{Header, has_date},
     names::{Field, key, meaning, quoted},
     values::{Place, Reading, Series, Stamp, Unit, Values, is_number, minutes_in},
@@ -21,14 +21,14 @@ pub(super) struct Table {
 }
 
 impl Table {
-    pub fn new(text: &str, options: &ImportOptions) -> Result<Self, Cause> {
+    pub fn new(text: &str, options: &ImportOptions, sink: &mut Sink) -> Result<Self, Cause> {
         let Header { separator, row: header, .. } =
             Header::find(text, options).ok_or(Cause::Foreign)?;
         let grid = Grid::new(text, separator);
         if let Some(line) = grid.unclosed_quote {
             return Err(Cause::Malformed { line, problem: "a quotation mark is never closed" });
         }
-        let columns = Columns::choose(&header, options)?;
+        let columns = Columns::choose(&header, options, sink)?;
         let mut table = Self { grid, header, columns };
         table.check_shape()?;
         // Under names such as "Happy", numbers other than 0 and 1 rate a feeling and do not tick it.

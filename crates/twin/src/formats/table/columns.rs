@@ -2,15 +2,19 @@
 
 use std::collections::BTreeMap;
 
+use twinmarket_grid::Row;
 use twinmarket_protocol::{Coded, Metric};
 
 use super::{
-    grid::Row,
     header::has_date,
     names::{Field, Meaning, key, listed, mapped, meaning, quoted},
     values::{Unit, is_number},
 };
-use crate::{Cause, ImportOptions, mood_of_word};
+use crate::{
+    Cause, ImportOptions,
+    import::{Sighting, Sink},
+    mood_of_word,
+};
 
 const ENDS: [&str; 6] = ["end", "endtime", "enddate", "sleepend", "waketime", "wakeuptime"];
 
@@ -28,7 +32,7 @@ pub(super) struct Columns {
 }
 
 impl Columns {
-    pub fn choose(header: &Row, options: &ImportOptions) -> Result<Self, Cause> {
+    pub fn choose(header: &Row, options: &ImportOptions, sink: &mut Sink) -> Result<Self, Cause> {
         if has_date(header)
             || header.filled().filter(|cell| is_number(cell)).count() * 2 >= header.width()
         {
@@ -37,7 +41,7 @@ impl Columns {
                     .into(),
             ));
         }
-        let chosen = by_field(header, options)?;
+        let chosen = by_field(header, options, sink)?;
         let column = |field| chosen.get(&field).copied().flatten().map(|(column, _)| column);
 
         let is_own_export =
@@ -106,14 +110,21 @@ impl Columns {
 /// A field is `None` if `--map` turns it off.
 type Choices = BTreeMap<Field, Option<(usize, Meaning)>>;
 
-fn by_field(header: &Row, options: &ImportOptions) -> Result<Choices, Cause> {
+fn by_field(header: &Row, options: &ImportOptions, sink: &mut Sink) -> Result<Choices, Cause> {
     let mut chosen = Choices::new();
     for (mut wanted, name) in mapped(options)? {
-        let column = match name.map(|name| position(header, name)).transpose() {
-            // The flag may be meant for another of the tables.
-            Err(_) if options.has_several_files => continue,
-            other => other?,
-        };
+        let column = name.and_then(|name| position(header, name));
+        if let Some(name) = name {
+            if column.is_none() {
+                sink.sightings.push(Sighting::Lacking {
+                    column: name.to_owned(),
+                    shown: quoted(name),
+                    others: listed(header.filled()),
+                });
+                continue;
+            }
+            sink.sightings.push(Sighting::Found(name.to_owned()));
+        }
         let own = column.and_then(|column| meaning(header.cell(column)));
         if let Some(own) =
             own.filter(|own| own.field == wanted.field && wanted.unit == Unit::Unstated)
@@ -133,17 +144,11 @@ fn by_field(header: &Row, options: &ImportOptions) -> Result<Choices, Cause> {
     Ok(chosen)
 }
 
-fn position(header: &Row, name: &str) -> Result<usize, Cause> {
+fn position(header: &Row, name: &str) -> Option<usize> {
     let wanted = key(name);
     let exact = header.cells().position(|cell| cell == name);
     let alike = || header.cells().position(|cell| !wanted.is_empty() && key(cell) == wanted);
-    exact.or_else(alike).ok_or_else(|| {
-        Cause::Unusable(format!(
-            "--map names the column {}, which the table lacks. Choose among {}.",
-            quoted(name),
-            listed(header.filled())
-        ))
-    })
+    exact.or_else(alike)
 }
 
 fn lacking(header: &Row, what: &str, field: &str) -> Cause {

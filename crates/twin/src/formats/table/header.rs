@@ -2,8 +2,9 @@
 
 use std::{cmp::Reverse, collections::BTreeSet};
 
+use twinmarket_grid::{Grid, Row, SEPARATORS};
+
 use super::{
-    grid::{Grid, Row, SEPARATORS},
     names::{Field, key, meaning},
     values::{Stamp, is_number},
 };

@@ -2,7 +2,6 @@
 
 mod body;
 mod columns;
-mod grid;
 mod header;
 pub(super) mod names;
 mod people;
@@ -55,7 +54,7 @@ struct Tables {
 
 impl Reader for Tables {
     fn read(&mut self, document: Document<'_>, sink: &mut Sink) -> Result<(), Cause> {
-        let table = Table::new(&document.into_string(&self.options, sink)?, &self.options)?;
+        let table = Table::new(&document.into_string(&self.options, sink)?, &self.options, sink)?;
         let values = table.values(self.people.select(&table)?, sink)?;
         if let Some(warning) = table.columns.unread(&table.header) {
             sink.warn(&warning);

@@ -2,11 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use twinmarket_grid::Row;
 use twinmarket_protocol::Metric;
 
 use super::{
     body::Table,
-    grid::Row,
     names::{key, listed, quoted},
     values::Stamp,
 };

@@ -1,25 +1,29 @@
-//! Text as rows of cells.
+//! CSV text as rows of cells, however it is padded and whatever its line ends.
+//!
+//! Only twinmarket's own crates use it, and nothing in it is promised to others.
+#![doc(hidden)]
 
 use std::iter;
 
 use csv::{ReaderBuilder, StringRecord};
 
-pub(super) const SEPARATORS: [u8; 4] = *b",;\t|";
+pub const SEPARATORS: [u8; 4] = *b",;\t|";
 
-pub(super) struct Row {
+pub struct Row {
     /// Where it starts, counted from 1.
     pub line: u64,
     record: StringRecord,
+    trims_quotes: bool,
 }
 
 impl Row {
     /// The cell without its padding. A short row's missing cells are empty.
     pub fn cell(&self, column: usize) -> &str {
-        self.record.get(column).map_or("", unpadded)
+        self.record.get(column).map_or("", |cell| self.unpadded(cell))
     }
 
     pub fn cells(&self) -> impl Iterator<Item = &str> {
-        self.record.iter().map(unpadded)
+        self.record.iter().map(|cell| self.unpadded(cell))
     }
 
     pub fn filled(&self) -> impl Iterator<Item = &str> {
@@ -33,17 +37,23 @@ impl Row {
     pub fn bytes(&self) -> usize {
         self.record.as_slice().len() + self.width()
     }
+
+    fn unpadded<'a>(&self, cell: &'a str) -> &'a str {
+        cell.trim_matches(|c: char| {
+            c.is_whitespace()
+                || c.is_control()
+                || c == '\u{feff}'
+                || (c == '"' && self.trims_quotes)
+        })
+    }
 }
 
-fn unpadded(cell: &str) -> &str {
-    cell.trim_matches(|c: char| c.is_whitespace() || c.is_control() || c == '\u{feff}')
-}
-
-pub(super) struct Grid {
+pub struct Grid {
     text: Vec<u8>,
     pub separator: u8,
     /// The line of a quotation mark that is never closed, and so swallows the rest of the file.
     pub unclosed_quote: Option<u64>,
+    trims_quotes: bool,
 }
 
 impl Grid {
@@ -77,7 +87,12 @@ impl Grid {
                 padding_from = None;
             }
         }
-        Self { text, separator, unclosed_quote }
+        Self { text, separator, unclosed_quote, trims_quotes: false }
+    }
+
+    /// Quotation marks that are still around a cell, as when it was quoted twice, count as padding.
+    pub fn trimming_quotes(self) -> Self {
+        Self { trims_quotes: true, ..self }
     }
 
     /// The rows that hold anything.
@@ -94,7 +109,8 @@ impl Grid {
             reader.read_record(&mut record).ok()?.then_some(())?;
             let rest = self.text.iter().skip(start.byte() as usize);
             let empty_lines = rest.take_while(|&&byte| byte == b'\n').count();
-            Some(Row { line: start.line() + empty_lines as u64, record })
+            let line = start.line() + empty_lines as u64;
+            Some(Row { line, record, trims_quotes: self.trims_quotes })
         });
         rows.filter(|row| row.filled().next().is_some())
     }
