@@ -116,8 +116,7 @@ pub enum Command {
 impl Command {
     pub async fn run(self, context: &Context) -> Result<Output> {
         match self {
-            // The demo runs other commands, so its future must not contain itself.
-            Self::Demo(command) => Box::pin(command.run(context)).await,
+            Self::Demo(command) => command.run(context).await,
             Self::Init(command) => command.run(context).await,
             Self::Deploy(command) => command.run(context).await,
             Self::Mailbox(command) => command.run(context).await,
@@ -137,8 +136,7 @@ impl Command {
             Self::Audit(command) => command.run(context).await,
             Self::Completions(command) => command.run(context),
             Self::Manual(command) => command.run(),
-            // The pages run other commands too.
-            Self::Serve(command) => Box::pin(command.run(context)).await,
+            Self::Serve(command) => command.run(context).await,
         }
     }
 }

@@ -1,14 +1,14 @@
-//! The `twinmarket` command: arguments and output only.
+//! The `twinmarket` command: arguments, prompts and printing. `twinmarket_app` does the work.
 
 mod cli;
 mod commands;
 mod context;
-mod faucet;
-mod home;
 mod parse;
+mod progress;
 mod secrets;
 mod shell;
 mod signal;
+mod terminal;
 
 use std::process::ExitCode;
 
@@ -18,7 +18,7 @@ use crate::{cli::Cli, context::Context, shell::Shell};
 
 fn main() -> ExitCode {
     let Cli { globals, command } = Cli::parse();
-    let shell = Shell::new(globals.json, globals.yes);
+    let shell = Shell::new(globals.json);
     let run = async {
         let output = command.run(&Context::new(globals, shell)?).await?;
         shell.print(&output)?;

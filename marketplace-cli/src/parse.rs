@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use jiff::{Span, SpanRelativeTo};
-use twinmarket_protocol::Feature;
+use twinmarket_app::protocol::{Feature, Timestamp};
 
 /// A length of time such as `90s`, `30m`, `12h` or `7d`.
 pub fn duration(text: &str) -> Result<Duration, &'static str> {
@@ -11,6 +11,12 @@ pub fn duration(text: &str) -> Result<Duration, &'static str> {
     span.and_then(|span| span.to_duration(SpanRelativeTo::days_are_24_hours()).ok())
         .and_then(|signed| signed.try_into().ok())
         .ok_or("write a length of time such as 90s, 30m, 12h or 365d")
+}
+
+/// A default of whole days, as [`duration`] reads it.
+pub fn in_days(default: Duration) -> &'static str {
+    // clap keeps only static text.
+    format!("{}d", default.as_secs() / Timestamp::DAY).leak()
 }
 
 /// A 32-byte hash in hexadecimal, with or without `0x`.

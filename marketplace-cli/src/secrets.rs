@@ -1,15 +1,13 @@
 //! Getting passwords, tokens and recovery phrases, never from an argument, which other users could see.
 
 use std::{
-    env, fs,
+    env,
     io::{self, IsTerminal},
     path::{Path, PathBuf},
 };
 
 use anyhow::{Result, anyhow, bail, ensure};
-use twinmarket_node_client::Phrase;
-use twinmarket_vault::Password;
-use zeroize::Zeroizing;
+use twinmarket_app::{SecretText, read_text, wallet::Phrase};
 
 const PASSWORD_VARIABLE: &str = "TWINMARKET_PASSWORD";
 
@@ -17,7 +15,7 @@ const PASSWORD_VARIABLE: &str = "TWINMARKET_PASSWORD";
 #[derive(Clone)]
 pub enum PasswordSource {
     File(PathBuf),
-    Known(Zeroizing<String>),
+    Known(SecretText),
     /// With what to do in its place where there is no terminal.
     Prompt(&'static str),
 }
@@ -26,7 +24,7 @@ impl PasswordSource {
     pub fn new(file: Option<PathBuf>) -> Result<Self> {
         Ok(match (file, env::var(PASSWORD_VARIABLE)) {
             (Some(path), _) => Self::File(path),
-            (None, Ok(text)) => Self::Known(Zeroizing::new(text)),
+            (None, Ok(text)) => Self::Known(SecretText::new(text)),
             (None, Err(env::VarError::NotPresent)) => {
                 Self::Prompt("--password-file or set TWINMARKET_PASSWORD")
             }
@@ -36,34 +34,25 @@ impl PasswordSource {
         })
     }
 
-    /// The password of an account that exists.
-    pub fn existing(&self, account: &str) -> Result<Password> {
-        Ok(Password::new(self.text(&format!("Password for {account}: "))?.as_str()))
+    pub fn existing(&self, subject: &str) -> Result<SecretText> {
+        self.text(&format!("Password for {subject}: "))
     }
 
-    /// The password for a new account. A person types it twice.
-    pub fn fresh(&self, account: &str) -> Result<Password> {
-        Ok(Password::new(self.fresh_text(account)?.as_str()))
-    }
-
-    pub fn fresh_text(&self, subject: &str) -> Result<Zeroizing<String>> {
+    /// A password that is being chosen. A person types it twice.
+    pub fn fresh(&self, subject: &str) -> Result<SecretText> {
         let text = self.text(&format!("New password for {subject}: "))?;
-        ensure!(
-            !text.is_empty(),
-            "The password is empty. Choose one, as it protects your data and money."
-        );
-        if matches!(self, Self::Prompt(_)) {
+        if matches!(self, Self::Prompt(_)) && !text.is_empty() {
             ensure!(text == self.text("The same again: ")?, "The two passwords differ. Try again.");
         }
         Ok(text)
     }
 
-    pub fn text(&self, prompt: &str) -> Result<Zeroizing<String>> {
+    pub fn text(&self, prompt: &str) -> Result<SecretText> {
         match self {
             Self::Known(text) => Ok(text.clone()),
             Self::File(path) => first_line(path),
             Self::Prompt(instead) => {
-                rpassword::prompt_password(prompt).map(Zeroizing::new).map_err(|_| {
+                rpassword::prompt_password(prompt).map(SecretText::new).map_err(|_| {
                     anyhow!(
                         "A password is needed and there is no terminal to ask on. Give {instead}."
                     )
@@ -76,29 +65,24 @@ impl PasswordSource {
 /// A recovery phrase from `file`, or else from a hidden prompt or standard input.
 pub fn read_phrase(file: Option<&Path>) -> Result<Phrase> {
     let words = match file {
-        Some(path) => read(path)?,
+        Some(path) => read_text(path)?,
         None if io::stdin().is_terminal() => {
-            Zeroizing::new(rpassword::prompt_password("Recovery phrase: ")?)
+            SecretText::new(rpassword::prompt_password("Recovery phrase: ")?)
         }
-        None => Zeroizing::new(io::read_to_string(io::stdin())?),
+        None => SecretText::new(io::read_to_string(io::stdin())?),
     };
     Ok(Phrase::parse(&words)?)
 }
 
 /// A server's bearer token from `file`, or else from the environment, if either has one.
-pub fn read_token(file: Option<&Path>) -> Result<Option<Zeroizing<String>>> {
-    let from_environment = || Ok(env::var("TWINMARKET_TOKEN").ok().map(Zeroizing::new));
+pub fn read_token(file: Option<&Path>) -> Result<Option<SecretText>> {
+    let from_environment = || Ok(env::var("TWINMARKET_TOKEN").ok().map(SecretText::new));
     let token = file.map_or_else(from_environment, |path| first_line(path).map(Some))?;
-    Ok(token.map(|token| Zeroizing::new(token.trim().to_owned())).filter(|token| !token.is_empty()))
+    Ok(token
+        .map(|token| SecretText::new(token.trim().to_owned()))
+        .filter(|token| !token.is_empty()))
 }
 
-fn first_line(path: &Path) -> Result<Zeroizing<String>> {
-    Ok(Zeroizing::new(read(path)?.lines().next().unwrap_or_default().to_owned()))
-}
-
-/// Without the byte-order mark that some editors add.
-pub fn read(path: &Path) -> Result<Zeroizing<String>> {
-    let text = fs::read_to_string(path)
-        .map_err(|cause| anyhow!("Cannot read {}: {cause}.", path.display()))?;
-    Ok(Zeroizing::new(Zeroizing::new(text).trim_start_matches('\u{feff}').to_owned()))
+pub fn first_line(path: &Path) -> Result<SecretText> {
+    Ok(SecretText::new(read_text(path)?.lines().next().unwrap_or_default().to_owned()))
 }

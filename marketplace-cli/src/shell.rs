@@ -1,47 +1,40 @@
-//! All output and every question. Data goes to stdout; talk and progress go to stderr.
+//! All output. Data goes to stdout, and talk to stderr.
 
 use std::{
     fmt::Display,
     io::{self, IsTerminal, Write},
-    path::Path,
-    time::Duration,
 };
 
-use anyhow::{Result, anyhow, bail};
+use anyhow::{Result, bail};
 use comfy_table::{Table, presets};
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use serde_json::Value;
-use twinmarket_vault::write_atomically;
+use serde::Serialize;
+use serde_json::{Value, to_value};
 
 /// A command's result, in both of its forms.
 pub struct Output {
-    pub json: Value,
-    pub text: String,
+    json: Value,
+    text: String,
     pub succeeded: bool,
 }
 
 impl Output {
-    pub fn new(json: Value, text: impl Display) -> Self {
-        Self { json, text: text.to_string(), succeeded: true }
+    pub fn new(result: impl Serialize, text: impl Display) -> Result<Self> {
+        Ok(Self { json: to_value(result)?, text: text.to_string(), succeeded: true })
     }
 
-    /// JSON objects, shown to people as a table of the `(heading, field)` columns.
-    pub fn table(rows: Vec<Value>, columns: &[(&str, &str)], if_empty: &str) -> Self {
-        let mut table = Table::new();
-        table.load_style(presets::NOTHING).set_header(columns.iter().map(|(heading, _)| heading));
-        for row in &rows {
-            table.add_row(columns.iter().map(|(_, field)| plain(&row[field])));
-        }
-        for column in table.column_iter_mut() {
-            column.set_padding((0, 2));
-        }
-        let text = if rows.is_empty() { if_empty.to_owned() } else { table.trim_fmt() };
-        Self::new(Value::Array(rows), text)
+    /// A list of results, shown to people as a [`table`].
+    pub fn table(rows: impl Serialize, columns: &[(&str, &str)], if_empty: &str) -> Result<Self> {
+        let json = to_value(rows)?;
+        Ok(Self { text: table(&json, columns, if_empty), json, succeeded: true })
     }
 
     /// The result of a command that has written its own document.
-    pub fn already_printed() -> Self {
-        Self::new(Value::Null, "")
+    pub fn already_printed() -> Result<Self> {
+        Self::new((), "")
+    }
+
+    pub fn followed_by(self, more: &str) -> Self {
+        Self { text: self.text + more, ..self }
     }
 
     pub fn failed_if(self, failed: bool) -> Self {
@@ -49,12 +42,32 @@ impl Output {
     }
 }
 
-/// A JSON value as it reads in a sentence or a cell.
-pub fn plain(value: &Value) -> String {
+/// A list of JSON objects, in the `(heading, field)` columns.
+pub fn table(rows: &Value, columns: &[(&str, &str)], if_empty: &str) -> String {
+    let Some(rows) = rows.as_array().filter(|rows| !rows.is_empty()) else {
+        return if_empty.to_owned();
+    };
+    let mut table = Table::new();
+    table.load_style(presets::NOTHING).set_header(columns.iter().map(|(heading, _)| heading));
+    for row in rows {
+        table.add_row(columns.iter().map(|(_, field)| cell(&row[field])));
+    }
+    for column in table.column_iter_mut() {
+        column.set_padding((0, 2));
+    }
+    table.trim_fmt()
+}
+
+/// A value as a table would show it, for a sentence.
+pub fn plain(value: impl Serialize) -> String {
+    cell(&to_value(value).unwrap_or_default())
+}
+
+fn cell(value: &Value) -> String {
     match value {
         Value::Null => "-".to_owned(),
         Value::String(text) => text.clone(),
-        Value::Array(items) => items.iter().map(plain).collect::<Vec<_>>().join(","),
+        Value::Array(items) => items.iter().map(cell).collect::<Vec<_>>().join(","),
         Value::Number(number) => number.to_string().trim_end_matches(".0").to_owned(),
         other => other.to_string(),
     }
@@ -63,24 +76,11 @@ pub fn plain(value: &Value) -> String {
 #[derive(Clone, Copy)]
 pub struct Shell {
     json: bool,
-    assume_yes: bool,
-    quiet: bool,
-    shows_progress: bool,
 }
 
 impl Shell {
-    pub fn new(json: bool, assume_yes: bool) -> Self {
-        Self { json, assume_yes, quiet: false, shows_progress: true }
-    }
-
-    /// A shell that shows progress, and neither talks nor asks.
-    pub fn unattended() -> Self {
-        Self { json: false, assume_yes: true, quiet: true, shows_progress: true }
-    }
-
-    /// A shell that shows nothing, and refuses whatever needs a yes.
-    pub fn silent() -> Self {
-        Self { json: false, assume_yes: false, quiet: true, shows_progress: false }
+    pub fn new(json: bool) -> Self {
+        Self { json }
     }
 
     pub fn is_json(&self) -> bool {
@@ -112,14 +112,12 @@ impl Shell {
             self.say(text);
             return Ok(());
         }
-        self.print(&Output::new(Value::Null, text))
+        self.print(&Output::new((), text)?)
     }
 
     pub fn say(&self, text: impl Display) {
-        if !self.quiet {
-            // There is nowhere left to report that stderr is closed.
-            let _ = writeln!(io::stderr(), "{}", printable(&text.to_string()));
-        }
+        // There is nowhere left to report that stderr is closed.
+        let _ = writeln!(io::stderr(), "{}", printable(&text.to_string()));
     }
 
     pub fn warn(&self, text: impl Display) {
@@ -132,78 +130,7 @@ impl Shell {
 
     /// Whether a person is there to read talk and to answer.
     pub fn is_attended(&self) -> bool {
-        !self.quiet && io::stdin().is_terminal() && io::stderr().is_terminal()
-    }
-
-    /// Goes on only with a clear yes, typed or given with `--yes`.
-    pub fn confirm(&self, caution: &str) -> Result<()> {
-        if self.assume_yes {
-            self.say(caution);
-            return Ok(());
-        }
-        if !self.is_attended() {
-            bail!("{caution} Nothing was done. Add --yes to confirm it.");
-        }
-        write!(io::stderr(), "{} Go on? [y/N] ", printable(caution))?;
-        let mut answer = String::new();
-        io::stdin().read_line(&mut answer)?;
-        if !matches!(answer.trim().to_lowercase().as_str(), "y" | "yes") {
-            bail!("Stopped. Nothing was done.");
-        }
-        Ok(())
-    }
-
-    pub fn confirm_replacing(&self, path: &Path) -> Result<()> {
-        if path.is_dir() {
-            bail!("{} is a folder. Name a file.", path.display())
-        } else if path.exists() {
-            self.confirm(&format!("This replaces {}.", path.display()))
-        } else {
-            Ok(())
-        }
-    }
-
-    /// Writes a file that the user named, asking first if there is one.
-    pub fn write_file(&self, path: &Path, bytes: &[u8]) -> Result<()> {
-        self.confirm_replacing(path)?;
-        write_atomically(path, bytes)
-            .map_err(|cause| anyhow!("Cannot write {}: {cause}.", path.display()))
-    }
-
-    /// Asks a person, and only tells a script.
-    pub fn confirm_if_attended(&self, notice: &str) -> Result<()> {
-        if self.is_attended() {
-            return self.confirm(notice);
-        }
-        self.say(notice);
-        Ok(())
-    }
-
-    /// Shown on a terminal until it is dropped.
-    pub fn spinner(&self, message: &'static str) -> ProgressBar {
-        let spinner = self.bar("{spinner} {msg} ({elapsed})", message);
-        spinner.enable_steady_tick(Duration::from_millis(100));
-        spinner
-    }
-
-    /// Shown on a terminal until it is dropped.
-    pub fn count_bar(&self, message: &'static str, total: u32) -> ProgressBar {
-        let bar = self.bar("{msg} {wide_bar} {pos}/{len}, {eta} left", message);
-        bar.set_length(total.into());
-        bar
-    }
-
-    /// Shown on a terminal until it is dropped.
-    pub fn byte_bar(&self, message: &'static str) -> ProgressBar {
-        self.bar("{msg} {wide_bar} {bytes}/{total_bytes}, {eta} left", message)
-    }
-
-    fn bar(&self, template: &str, message: &'static str) -> ProgressBar {
-        let style = ProgressStyle::with_template(template)
-            .unwrap_or_else(|_| ProgressStyle::default_spinner());
-        let bar =
-            if self.shows_progress { ProgressBar::no_length() } else { ProgressBar::hidden() };
-        bar.with_style(style).with_message(message).with_finish(ProgressFinish::AndClear)
+        io::stdin().is_terminal() && io::stderr().is_terminal()
     }
 }
 
@@ -217,6 +144,6 @@ fn write_result(bytes: &[u8]) -> Result<()> {
 }
 
 /// Text from a file or its name stays text: it cannot send a terminal commands.
-fn printable(text: &str) -> String {
+pub fn printable(text: &str) -> String {
     text.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}")
 }

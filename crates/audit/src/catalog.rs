@@ -6,8 +6,8 @@ use std::{
 };
 
 use twinmarket_protocol::{
-    Address, Amount, Budget, Listing, ListingId, Metric, ModelId, Purpose, QueryKind, Set, Terms,
-    Timestamp,
+    Address, Amount, Budget, Grant, GrantId, Listing, ListingId, Metric, ModelId, Purpose,
+    QueryKind, Set, Terms, Timestamp,
 };
 
 use crate::State;
@@ -73,6 +73,8 @@ pub struct Item<'a> {
     pub purposes: Set<Purpose>,
     /// Who vouches for which metrics of its present snapshot.
     pub attesters: BTreeMap<Address, Set<Metric>>,
+    /// Those grants, oldest first.
+    pub grants: Vec<(GrantId, &'a Grant)>,
 }
 
 impl Search {
@@ -81,9 +83,9 @@ impl Search {
         let listings = state.listings.iter().filter(|(_, listing)| self.keeps_listing(listing));
         let mut items: BTreeMap<_, _> =
             listings.map(|(&id, it)| (id, Item::new(state, id, it))).collect();
-        for grant in state.grants.values() {
+        for (&id, grant) in &state.grants {
             if state.is_in_force(grant, now) && self.counts(state, &grant.terms) {
-                items.entry(grant.listing).and_modify(|item| item.offer(&grant.terms));
+                items.entry(grant.listing).and_modify(|item| item.offer(id, grant));
             }
         }
         let mut found: Vec<_> = items.into_values().filter(|it| self.keeps_goods(it)).collect();
@@ -107,10 +109,8 @@ impl Search {
     }
 
     fn keeps_goods(&self, item: &Item) -> bool {
-        // Every grant allows some purpose.
-        let has_grant = !item.purposes.is_empty();
         let covers = |set: &Set<Metric>| self.metrics.iter().all(|&metric| set.contains(metric));
-        (has_grant || (self.purpose.is_none() && self.buyer.is_none()))
+        (!item.grants.is_empty() || (self.purpose.is_none() && self.buyer.is_none()))
             && covers(&item.metrics)
             && self
                 .attester
@@ -129,10 +129,13 @@ impl<'a> Item<'a> {
             models: BTreeSet::new(),
             purposes: Set::EMPTY,
             attesters,
+            grants: Vec::new(),
         }
     }
 
-    fn offer(&mut self, terms: &Terms) {
+    fn offer(&mut self, id: GrantId, grant: &'a Grant) {
+        self.grants.push((id, grant));
+        let terms = &grant.terms;
         let allows = |kinds: &[QueryKind]| kinds.iter().any(|&kind| terms.kinds.contains(kind));
         if allows(&[QueryKind::Mean, QueryKind::Sum, QueryKind::Count, QueryKind::Cohort]) {
             self.metrics = self.metrics.iter().chain(terms.metrics.iter()).collect();

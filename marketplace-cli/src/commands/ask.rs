@@ -4,11 +4,12 @@ use std::time::Duration;
 
 use anyhow::{Context as _, Result};
 use clap::{ArgGroup, Args};
-use twinmarket_node_client::Market;
-use twinmarket_protocol::{
-    Amount, Day, Detail, Epsilon, GrantId, ListingId, Metric, ModelId, OrderId, Purpose, Statistic,
+use twinmarket_app::{
+    buying::{Ask, Question},
+    protocol::{
+        Amount, Day, Detail, Epsilon, GrantId, ListingId, Metric, ModelId, Purpose, Statistic,
+    },
 };
-use twinmarket_relayer::{Ask, Buyer, Question, Quote, Relayer};
 
 use crate::{context::Context, parse};
 
@@ -51,14 +52,14 @@ pub struct AskArgs {
     deadline: Duration,
     /// Refuse to pay more than this many tokens
     #[arg(long, value_name = "AMOUNT", allow_negative_numbers = true)]
-    pub max_price: Option<Amount>,
+    max_price: Option<Amount>,
     /// Refuse unless this account or address vouches for what is asked, in this very snapshot
     #[arg(long, value_name = "WHO")]
     attester: Option<String>,
 }
 
 impl AskArgs {
-    pub async fn quote(&self, context: &Context, market: &Market) -> Result<Quote> {
+    pub fn read(&self, context: &Context) -> Result<Ask> {
         let choices = [
             (Statistic::Mean, self.mean),
             (Statistic::Sum, self.sum),
@@ -77,26 +78,11 @@ impl AskArgs {
 
         let epsilon = self.epsilon.unwrap_or(Epsilon::ONE);
         let mut ask = Ask::new(self.listing, question, epsilon, self.purpose);
-        (ask.from, ask.to, ask.grant) = (self.from, self.to, self.grant);
-        (ask.lifetime, ask.max_price) = (self.deadline.as_secs(), self.max_price);
-        ask.attester =
-            self.attester.as_deref().map(|who| context.address_named(who)).transpose()?;
-        if ask.lifetime <= Relayer::DEADLINE_MARGIN {
-            let minutes = Relayer::DEADLINE_MARGIN / 60;
-            context
-                .shell
-                .warn(format_args!("relayers decline an order with under {minutes} minutes left."));
-        }
-        Ok(Quote::new(market, &context.mailbox()?, context.account()?.1, &ask).await?)
-    }
-
-    /// Funds the offer, and gives its number.
-    pub async fn offer(
-        &self,
-        context: &Context,
-        market: &Market,
-        buyer: &Buyer,
-    ) -> Result<OrderId> {
-        Ok(buyer.offer(self.quote(context, market).await?).await?)
+        (ask.from, ask.to) = (self.from, self.to);
+        ask.grant = self.grant;
+        ask.lifetime = self.deadline.as_secs();
+        ask.max_price = self.max_price;
+        ask.attester = context.address(self.attester.as_deref())?;
+        Ok(ask)
     }
 }

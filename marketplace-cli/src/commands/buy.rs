@@ -4,8 +4,7 @@ use std::time::Duration;
 
 use anyhow::Result;
 use clap::Args;
-use tokio::time::{Instant, sleep};
-use twinmarket_protocol::OrderState;
+use twinmarket_app::protocol::OrderState;
 
 use crate::{
     commands::{ask::AskArgs, offer},
@@ -13,10 +12,6 @@ use crate::{
     parse,
     shell::Output,
 };
-
-const POLL_INTERVAL: Duration = Duration::from_millis(300);
-const FOR_OWNER: &str = "Waiting for the owner's approval";
-const FOR_RELAYER: &str = "Waiting for the seller's relayer";
 
 /// Order an answer and wait for it. The seller's relayer must be running
 #[derive(Args)]
@@ -34,26 +29,8 @@ pub struct Buy {
 
 impl Buy {
     pub async fn run(self, context: &Context) -> Result<Output> {
-        let market = context.market().await?;
-        let buyer = context.buyer(&market)?;
-        let id = self.ask.offer(context, &market, &buyer).await?;
-        context.shell.say(format_args!(
-            "Order {id} is funded. If you stop waiting, `twinmarket offer collect {id}` goes on from here."
-        ));
-
-        let (spinner, started) = (context.shell.spinner(FOR_RELAYER), Instant::now());
-        let purchase = loop {
-            let purchase = buyer.collect(id).await?;
-            if !purchase.order.state.is_open()
-                || self.wait.is_some_and(|wait| started.elapsed() >= wait)
-            {
-                break purchase;
-            }
-            spinner.set_message(if purchase.awaits_approval { FOR_OWNER } else { FOR_RELAYER });
-            sleep(POLL_INTERVAL).await;
-        };
-        drop(spinner);
-        Ok(offer::report(context, id, &purchase)
-            .failed_if(purchase.order.state != OrderState::Settled))
+        let purchase = context.app.buy(&self.ask.read(context)?, self.wait).await?;
+        let output = Output::new(&purchase, offer::text::purchase(&purchase))?;
+        Ok(output.failed_if(purchase.order.state != OrderState::Settled))
     }
 }

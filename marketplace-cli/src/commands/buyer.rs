@@ -1,11 +1,9 @@
 //! `buyer`.
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use clap::Subcommand;
-use serde_json::json;
-use twinmarket_protocol::Name;
 
-use crate::{commands::audit::index, context::Context, shell::Output};
+use crate::{context::Context, shell::Output};
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -31,30 +29,24 @@ pub enum Command {
 }
 
 impl Command {
-    pub async fn run(self, context: &Context) -> Result<Output> {
-        let market = context.market().await?;
-        let (who, name) = match self {
+    pub async fn run(self, Context { app, .. }: &Context) -> Result<Output> {
+        let entry = match self {
             Self::Register { who, name } => {
-                ensure!(!name.is_empty(), "The name is empty. Give the buyer's public name.");
-                (who, Name::unless_empty(name)?)
+                app.register_buyer(app.address_named(&who)?, name).await?
             }
-            Self::Unregister { who } => (who, None),
+            Self::Unregister { who } => app.unregister_buyer(app.address_named(&who)?).await?,
             Self::List => {
-                let state = index::read(context, async |it| it.logged_state(&market).await).await?;
-                let row = |(buyer, name)| json!({ "buyer": buyer, "name": name });
-                return Ok(Output::table(
-                    state.content.names.into_iter().map(row).collect(),
+                return Output::table(
+                    app.registered_buyers().await?,
                     &[("BUYER", "buyer"), ("NAME", "name")],
                     "No buyer is registered.",
-                ));
+                );
             }
         };
-        let buyer = context.address_named(&who)?;
-        market.name_buyer(&context.wallet()?.account, buyer, name.clone()).await?;
-        let text = match &name {
-            Some(name) => format!("{buyer} is registered as {name}."),
-            None => format!("{buyer} is no longer registered."),
+        let text = match &entry.name {
+            Some(name) => format!("{} is registered as {name}.", entry.buyer),
+            None => format!("{} is no longer registered.", entry.buyer),
         };
-        Ok(Output::new(json!({ "buyer": buyer, "name": name }), text))
+        Output::new(entry, text)
     }
 }

@@ -2,25 +2,27 @@
 
 use std::time::Duration;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use clap::{Args, Subcommand};
-use serde_json::{Value, json};
-use twinmarket_federation::Board;
-use twinmarket_node_client::Market;
-use twinmarket_protocol::{
-    Condition, Epsilon, Feature, Grant, GrantId, Listing, ListingId, Metric, ModelId, Purpose,
-    QueryKind, Refusal, Scalar, Set, Terms, Timestamp,
+use twinmarket_app::{
+    consent::{ANYONE, Consent, GrantInfo, GrantState},
+    protocol::{Epsilon, Feature, GrantId, ListingId, Metric, ModelId, Purpose, QueryKind},
 };
 
 use crate::{context::Context, parse, shell::Output};
 
-/// Stands for every buyer in `--to`.
-pub const ANYONE: &str = "anyone";
-
-const UNDERWRITING_CAUTION: &str = "Underwriting lets an insurer use these answers to decide about \
-    you. It can raise your premium or cost you cover.";
-const SCORE_CAUTION: &str = "A score is sold with no noise. It has no privacy guarantee, no budget \
-    limits it, and the scores of a few models can give away the features that they read.";
+const COLUMNS: &[(&str, &str)] = &[
+    ("GRANT", "grant"),
+    ("LISTING", "listing"),
+    ("STATE", "state"),
+    ("TO", "to"),
+    ("METRICS", "metrics"),
+    ("MODELS", "models"),
+    ("PURPOSES", "purposes"),
+    ("MAX ε", "max_epsilon"),
+    ("SALES", "sales"),
+    ("EXPIRES", "expires"),
+];
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -77,13 +79,13 @@ pub struct GrantArgs {
     #[arg(long, value_delimiter = ',', value_name = "LIST")]
     kinds: Vec<QueryKind>,
     /// The largest ε of one answer
-    #[arg(long, value_name = "EPSILON", default_value = "1", allow_negative_numbers = true)]
+    #[arg(long, value_name = "EPSILON", default_value_t = Consent::DEFAULT_MAX_EPSILON, allow_negative_numbers = true)]
     max_epsilon: Epsilon,
     /// The most answers that may be sold
-    #[arg(long, value_name = "N", default_value_t = 100, value_parser = clap::value_parser!(u32).range(1..))]
+    #[arg(long, value_name = "N", default_value_t = Consent::DEFAULT_MAX_SALES, value_parser = clap::value_parser!(u32).range(1..))]
     max_sales: u32,
     /// How long the grant holds
-    #[arg(long, value_name = "TIME", default_value = "365d", value_parser = parse::duration)]
+    #[arg(long, value_name = "TIME", default_value = parse::in_days(Consent::DEFAULT_LIFETIME), value_parser = parse::duration)]
     expires_in: Duration,
     /// Hold each offer until you run `offer approve`
     #[arg(long)]
@@ -95,167 +97,43 @@ pub struct GrantArgs {
 
 impl Command {
     pub async fn run(self, context: &Context) -> Result<Output> {
-        let market = context.market().await?;
+        let app = &context.app;
         match self {
-            Self::Grant(args) => show(&market, args.grant(context, &market).await?).await,
-            Self::Revoke { grant } => {
-                market.revoke(&context.wallet()?.account, grant).await?;
-                show(&market, grant).await
+            Self::Grant(args) => show(app.grant(args.read(context)?).await?),
+            Self::Revoke { grant } => show(app.revoke(grant).await?),
+            Self::List { listing } => {
+                Output::table(app.grants(listing).await?, COLUMNS, "No grants.")
             }
-            Self::List { listing } => list(context, &market, listing).await,
         }
     }
 }
 
 impl GrantArgs {
-    async fn grant(self, context: &Context, market: &Market) -> Result<GrantId> {
-        let buyer = (self.to != ANYONE).then(|| context.address_named(&self.to)).transpose()?;
-        if self.purpose.contains(&Purpose::Underwriting) {
-            context.shell.confirm(UNDERWRITING_CAUTION)?;
+    fn read(self, context: &Context) -> Result<Consent> {
+        let buyer = context.address(Some(self.to.as_str()).filter(|to| *to != ANYONE))?;
+        let mut consent = Consent::new(self.listing, buyer, self.purpose);
+        consent.metrics = self.metrics;
+        consent.models = self.models;
+        consent.features = self.features;
+        if !self.aggregators.is_empty() {
+            consent.aggregators = Some(context.aggregators(&self.aggregators)?);
         }
-        let (kinds, features) = (self.kinds()?, self.features(context, market).await?);
-        if kinds.contains(QueryKind::Score) {
-            context.shell.confirm(SCORE_CAUTION)?;
-        }
-        let aggregators = (!self.aggregators.is_empty())
-            .then(|| context.pair_named(&self.aggregators))
-            .transpose()?;
-        let owner = context.wallet()?.account;
-        let terms = Terms {
-            buyer,
-            metrics: self.metrics.into_iter().collect(),
-            features,
-            kinds,
-            models: self.models,
-            aggregators,
-            purposes: self.purpose.into_iter().collect(),
-            max_epsilon: self.max_epsilon,
-            max_sales: self.max_sales,
-            expires: market.view().await?.clock().await?.plus(self.expires_in.as_secs()),
-            conditions: (self.needs_approval.then_some(Condition::OwnerApproval).into_iter())
-                .chain(self.registered_only.then_some(Condition::RegisteredBuyer))
-                .collect(),
-        };
-        Ok(market.grant(&owner, self.listing, terms).await?)
-    }
-
-    fn kinds(&self) -> Result<Set<QueryKind>> {
-        use QueryKind::{Band, Cohort, Count, Mean, Score, Sum};
-        let has_subject = |kind: &QueryKind| match kind {
-            Band | Score => !self.models.is_empty(),
-            Cohort => !self.aggregators.is_empty(),
-            _ => !self.metrics.is_empty(),
-        };
-        if self.kinds.is_empty() {
-            let usual = if self.aggregators.is_empty() {
-                &[Mean, Sum, Count, Band][..]
-            } else {
-                &[Cohort, Band]
-            };
-            return Ok(usual.iter().copied().filter(has_subject).collect());
-        }
-        ensure!(
-            self.kinds.iter().all(has_subject),
-            "A mean, sum or count needs --metrics, a band or score needs --models, and a cohort needs --aggregators."
-        );
-        Ok(self.kinds.iter().copied().collect())
-    }
-
-    /// Each model must exist, or a stranger could later register anything under its number.
-    async fn features(&self, context: &Context, market: &Market) -> Result<Set<Feature>> {
-        ensure!(
-            self.models.len() <= Terms::MAX_MODELS,
-            "A grant names at most {} models.",
-            Terms::MAX_MODELS
-        );
-        let (granted, mut read): (Set<Feature>, _) =
-            (self.features.iter().copied().collect(), Vec::new());
-        let board = Board::of(market, &context.mailbox()?).await?;
-        for &id in &self.models {
-            let terms = board.audited_model(id).await?.0.terms;
-            ensure!(terms.commitment != Scalar::ZERO, "Model {id}: {}", Refusal::ModelNotProvable);
-            if !granted.is_empty() && !granted.covers(terms.features) {
-                let features = terms.features;
-                context.shell.warn(format_args!(
-                    "model {id} reads {features}, so this grant will refuse it."
-                ));
-            }
-            read.extend(terms.features.iter());
-        }
-        Ok(if granted.is_empty() { read.into_iter().collect() } else { granted })
+        consent.kinds = self.kinds;
+        consent.max_epsilon = self.max_epsilon;
+        consent.max_sales = self.max_sales;
+        consent.lifetime = self.expires_in;
+        consent.needs_approval = self.needs_approval;
+        consent.registered_only = self.registered_only;
+        Ok(consent)
     }
 }
 
-pub fn state(grant: &Grant, listing: &Listing, now: Timestamp) -> &'static str {
-    match () {
-        () if grant.revoked => "revoked",
-        () if listing.delisted => "delisted",
-        () if now > grant.terms.expires => "expired",
-        () if grant.sales >= grant.terms.max_sales => "used-up",
-        () => "active",
-    }
-}
-
-pub fn describe(id: GrantId, grant: &Grant, listing: &Listing, now: Timestamp) -> Value {
-    let terms = &grant.terms;
-    json!({
-        "grant": id,
-        "listing": grant.listing,
-        "state": state(grant, listing, now),
-        "to": terms.buyer.map_or(ANYONE.to_owned(), |buyer| buyer.to_string()),
-        "metrics": terms.metrics,
-        "models": terms.models,
-        "features": terms.features,
-        "kinds": terms.kinds,
-        "purposes": terms.purposes,
-        "max_epsilon": terms.max_epsilon,
-        "max_sales": terms.max_sales,
-        "sales": grant.sales,
-        "expires": terms.expires,
-        "aggregators": terms.aggregators,
-        "conditions": terms.conditions,
-    })
-}
-
-async fn show(market: &Market, id: GrantId) -> Result<Output> {
-    let view = market.view().await?;
-    let (grant, now) = (view.grant(id).await?, view.clock().await?);
-    let listing = view.listing(grant.listing).await?;
-    let text = if grant.revoked {
+fn show(info: GrantInfo) -> Result<Output> {
+    let id = info.grant;
+    let text = if info.state == GrantState::Revoked {
         format!("Grant {id} is revoked. No further offer can be made or confirmed under it.")
     } else {
-        format!("Grant {id} on listing {}: {}.", grant.listing, grant.terms)
+        format!("Grant {id} on listing {}: {}.", info.listing, info.terms)
     };
-    Ok(Output::new(describe(id, &grant, &listing, now), text))
-}
-
-async fn list(context: &Context, market: &Market, only: Option<ListingId>) -> Result<Output> {
-    let view = market.view().await?;
-    let listings = if let Some(id) = only {
-        vec![view.listing(id).await?]
-    } else {
-        let me = context.address()?;
-        view.listings().await?.into_values().filter(|listing| listing.owner == me).collect()
-    };
-    let (mut rows, now) = (Vec::new(), view.clock().await?);
-    for listing in &listings {
-        let grants = view.grants_of(listing).await?;
-        rows.extend(grants.iter().rev().map(|(id, grant)| describe(*id, grant, listing, now)));
-    }
-    Ok(Output::table(
-        rows,
-        &[
-            ("GRANT", "grant"),
-            ("LISTING", "listing"),
-            ("STATE", "state"),
-            ("TO", "to"),
-            ("METRICS", "metrics"),
-            ("MODELS", "models"),
-            ("PURPOSES", "purposes"),
-            ("MAX ε", "max_epsilon"),
-            ("SALES", "sales"),
-            ("EXPIRES", "expires"),
-        ],
-        "No grants.",
-    ))
+    Output::new(info, text)
 }

@@ -4,10 +4,9 @@ use std::{net::SocketAddr, path::PathBuf, time::Duration};
 
 use anyhow::Result;
 use clap::{Args, Subcommand};
-use serde_json::json;
-use twinmarket_mailbox::{Limits, Server};
+use twinmarket_app::setup::Limits;
 
-use crate::{context::Context, parse, shell::Output, signal};
+use crate::{commands::serve::Listening, context::Context, parse, shell::Output, signal};
 
 const MEGABYTE: u64 = 1_000_000;
 
@@ -54,18 +53,13 @@ impl Command {
         limits.max_total = args.max_total.map_or(limits.max_total, in_bytes);
         limits.requests_per_second = args.rate.unwrap_or(limits.requests_per_second);
         limits.expiry = args.expiry.unwrap_or(limits.expiry);
-        let dir = match args.dir {
-            Some(dir) => dir,
-            None => context.home.create().map(|()| context.home.0.join("mailbox"))?,
-        };
 
-        let (stop, server) = (signal::stop()?, Server::bind(args.listen, &dir, limits).await?);
+        let stop = signal::stop()?;
+        let (server, dir) = context.app.bind_mailbox(args.listen, args.dir, limits).await?;
         let url = format!("http://{}", server.address());
-        context.shell.print(&Output::new(
-            json!({ "url": url }),
-            format!("Serving {} at {url}", dir.display()),
-        ))?;
+        let text = format!("Serving {} at {url}", dir.display());
+        context.shell.print(&Output::new(Listening { url }, text)?)?;
         server.run(stop).await;
-        Ok(Output::already_printed())
+        Output::already_printed()
     }
 }

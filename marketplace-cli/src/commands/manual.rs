@@ -4,7 +4,7 @@ use std::{fs, path::PathBuf};
 
 use anyhow::Result;
 use clap::{Args, CommandFactory};
-use serde_json::json;
+use serde::Serialize;
 use twinmarket_vault as vault;
 
 use crate::{cli::Cli, context::Context, shell::Output};
@@ -25,7 +25,7 @@ impl Completions {
         let mut script = Vec::new();
         clap_complete::generate(self.shell, &mut Cli::command(), "twinmarket", &mut script);
         context.shell.print_document(&script)?;
-        Ok(Output::already_printed())
+        Output::already_printed()
     }
 }
 
@@ -39,6 +39,11 @@ pub struct Manual {
     folder: PathBuf,
 }
 
+#[derive(Serialize)]
+struct ManPages {
+    folder: String,
+}
+
 impl Manual {
     pub fn run(self) -> Result<Output> {
         let Self { folder } = self;
@@ -46,6 +51,7 @@ impl Manual {
             .and_then(|()| clap_mangen::generate_to(Cli::command(), &folder))
             .map_err(vault::Error::io(&folder))?;
         let folder = folder.display().to_string();
-        Ok(Output::new(json!({ "folder": folder }), format!("Wrote the man pages in {folder}.")))
+        let text = format!("Wrote the man pages in {folder}.");
+        Output::new(ManPages { folder }, text)
     }
 }

@@ -22,9 +22,9 @@ pub mod subscription;
 pub mod twin;
 pub mod wallet;
 
-use anyhow::{Context, Result};
-use twinmarket_protocol::{Day, Window};
+use twinmarket_app::Until;
 
-fn window_of(from: Day, to: Day) -> Result<Window> {
-    Window::new(from, to).with_context(|| format!("--from {from} is after --to {to}. Swap them."))
+/// What `--once` stands for.
+fn until(once: bool) -> Until {
+    if once { Until::Idle } else { Until::Finished }
 }

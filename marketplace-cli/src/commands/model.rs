@@ -4,16 +4,24 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Subcommand;
-use serde_json::{Value, json};
-use twinmarket_federation::{Board, RiskModel, epsilon_after};
-use twinmarket_model::{ExportFormat, Model};
-use twinmarket_node_client::FederationsView;
-use twinmarket_protocol::{ModelId, Scalar};
+use twinmarket_app::{
+    model::{ExportFormat, ModelInfo},
+    protocol::ModelId,
+};
 
 use crate::{
     context::Context,
     shell::{Output, plain},
 };
+
+const COLUMNS: &[(&str, &str)] = &[
+    ("MODEL", "model"),
+    ("FEDERATION", "federation"),
+    ("FEATURES", "features"),
+    ("ROUNDS", "rounds"),
+    ("ε", "epsilon"),
+    ("PROVABLE", "provable"),
+];
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -49,105 +57,46 @@ Examples:
 }
 
 impl Command {
-    pub async fn run(self, context: &Context) -> Result<Output> {
+    pub async fn run(self, Context { app, .. }: &Context) -> Result<Output> {
         match self {
-            Self::List => Registry::open(context).await?.list().await,
-            Self::Show { model } => Registry::open(context).await?.show(model).await,
-            Self::Use { model: None, .. } => {
-                RiskModel::forget(&context.twin_vault()?)?;
-                Ok(Output::new(json!({ "model": null }), "The twin follows no model."))
+            Self::List => Output::table(
+                app.models().await?,
+                COLUMNS,
+                "No models. `twinmarket federation simulate` trains one.",
+            ),
+            Self::Show { model } => show(app.model(model).await?),
+            Self::Use { model, .. } => {
+                let text = match model {
+                    Some(id) => {
+                        format!(
+                            "The twin follows model {id}. `twinmarket twin show` gives its risk."
+                        )
+                    }
+                    None => "The twin follows no model.".to_owned(),
+                };
+                Output::new(app.follow_model(model).await?, text)
             }
-            Self::Use { model: Some(id), .. } => {
-                let model = Registry::open(context).await?.model(id).await?;
-                RiskModel { id, model }.keep(&context.twin_vault()?)?;
-                let text =
-                    format!("The twin follows model {id}. `twinmarket twin show` gives its risk.");
-                Ok(Output::new(json!({ "model": id }), text))
-            }
-            Self::Export { model: id, format, out } => {
-                let model = Registry::open(context).await?.model(id).await?;
-                context.shell.write_file(&out, &model.export(format)?)?;
-                let (file, features) = (out.display().to_string(), json!(model.shape().features()));
-                Ok(Output::new(
-                    json!({ "model": id, "format": format.to_string(), "file": file, "features": features }),
-                    format!(
-                        "Wrote model {id} to {file}. Its inputs, in order: {}.",
-                        plain(&features)
-                    ),
-                ))
+            Self::Export { model, format, out } => {
+                let exported = app.export_model(model, format, &out).await?;
+                let text = format!(
+                    "Wrote model {model} to {}. Its inputs, in order: {}.",
+                    exported.file,
+                    plain(&exported.features)
+                );
+                Output::new(exported, text)
             }
         }
     }
 }
 
-pub struct Registry {
-    view: FederationsView,
-    board: Board,
-}
-
-impl Registry {
-    pub async fn open(context: &Context) -> Result<Self> {
-        Self::on(context.board().await?).await
+fn show(model: ModelInfo) -> Result<Output> {
+    let json = serde_json::to_value(&model)?;
+    let mut fields =
+        vec!["federation", "coordinator", "hash", "rounds", "epsilon", "delta", "provable"];
+    if model.network.is_some() {
+        fields.extend(["features", "hidden", "bands"]);
     }
-
-    pub async fn on(board: Board) -> Result<Self> {
-        Ok(Self { view: board.contract().view().await?, board })
-    }
-
-    pub async fn model(&self, id: ModelId) -> Result<Model> {
-        Ok(self.board.audited_model(id).await?.1)
-    }
-
-    pub async fn describe(&self, id: ModelId) -> Result<Value> {
-        let entry = self.view.model(id).await?;
-        let federation = self.view.federation(entry.federation).await?;
-        let guarantee = federation.plan.guarantee;
-        Ok(json!({
-            "model": id,
-            "federation": entry.federation,
-            "coordinator": federation.coordinator,
-            "hash": hex::encode(entry.hash),
-            "features": entry.terms.features,
-            "rounds": federation.completed,
-            "epsilon": guarantee.map(|promise| epsilon_after(&promise, federation.released)),
-            "delta": guarantee.map(|promise| promise.delta()),
-            "provable": entry.terms.commitment != Scalar::ZERO,
-        }))
-    }
-
-    async fn list(&self) -> Result<Output> {
-        let mut rows = Vec::new();
-        for id in (1..=self.view.totals().await?.models).map(ModelId) {
-            rows.push(self.describe(id).await?);
-        }
-        Ok(Output::table(
-            rows,
-            &[
-                ("MODEL", "model"),
-                ("FEDERATION", "federation"),
-                ("FEATURES", "features"),
-                ("ROUNDS", "rounds"),
-                ("ε", "epsilon"),
-                ("PROVABLE", "provable"),
-            ],
-            "No models. `twinmarket federation simulate` trains one.",
-        ))
-    }
-
-    async fn show(&self, id: ModelId) -> Result<Output> {
-        let mut json = self.describe(id).await?;
-        let mut fields =
-            vec!["federation", "coordinator", "hash", "rounds", "epsilon", "delta", "provable"];
-        // Of a model that was trained elsewhere there is only the hash.
-        if json["features"] != json!([]) {
-            let model = self.model(id).await?;
-            json["features"] = json!(model.shape().features());
-            json["hidden"] = json!(model.shape().hidden());
-            json["bands"] = json!(model.cutoffs().hundredths().map(|it| f64::from(it) / 100.0));
-            fields.extend(["features", "hidden", "bands"]);
-        }
-        let lines: String =
-            fields.iter().map(|name| format!("\n  {name:<12} {}", plain(&json[name]))).collect();
-        Ok(Output::new(json, format!("Model {id}{lines}")))
-    }
+    let lines: String =
+        fields.iter().map(|name| format!("\n  {name:<12} {}", plain(&json[name]))).collect();
+    Output::new(&model, format!("Model {}{lines}", model.id))
 }

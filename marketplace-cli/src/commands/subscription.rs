@@ -4,13 +4,13 @@ use std::time::Duration;
 
 use anyhow::Result;
 use clap::{Args, Subcommand};
-use serde_json::{Value, json};
-use twinmarket_node_client::Market;
-use twinmarket_protocol::{Subscription, SubscriptionId};
-use twinmarket_relayer::Progress;
+use twinmarket_app::{
+    protocol::SubscriptionId,
+    subscription::{Collected, SubscriptionInfo, SubscriptionState},
+};
 
 use crate::{
-    commands::{ask::AskArgs, audit::index, offer},
+    commands::{ask::AskArgs, offer},
     context::Context,
     parse,
     shell::Output,
@@ -72,98 +72,52 @@ pub struct Start {
 
 impl Command {
     pub async fn run(self, context: &Context) -> Result<Output> {
-        let market = context.market().await?;
+        let app = &context.app;
         match self {
             Self::Start(start) => {
-                let Start { ask, answers, every } = *start;
-                let (buyer, quote) = (context.buyer(&market)?, ask.quote(context, &market).await?);
-                let period = u32::try_from(every.as_secs()).unwrap_or(u32::MAX);
-                let deadline = quote.offer.deadline;
-                let id = buyer.subscribe(quote, answers, period, ask.max_price).await?;
-                let mut output = show(id, &market.view().await?.subscription(id).await?);
-                output.text += &format!(
-                    "\nThe first order lapses at {deadline}. Run `twinmarket subscription collect {id}` \
-                     every few minutes from now on."
+                let ask = start.ask.read(context)?;
+                let started = app.subscribe(&ask, start.answers, start.every).await?;
+                let text = format!(
+                    "{}\nThe first order lapses at {}. Run `twinmarket subscription collect {}` every \
+                     few minutes from now on.",
+                    standing(&started.subscription),
+                    started.first_deadline,
+                    started.subscription.id
                 );
-                Ok(output)
+                Output::new(started, text)
             }
-            Self::Collect { subscription } => {
-                let progress = context.buyer(&market)?.follow(subscription).await?;
-                Ok(report(context, subscription, progress))
+            Self::Collect { subscription } => report(app.collect_subscription(subscription).await?),
+            Self::End { subscription } => {
+                let ended = app.end_subscription(subscription).await?;
+                let text = format!(
+                    "{} The {:#} prepaid for later answers goes back to the buyer.",
+                    standing(&ended.subscription),
+                    ended.refund
+                );
+                Output::new(ended, text)
             }
-            Self::End { subscription } => end(context, &market, subscription).await,
-            Self::List => list(context, &market).await,
+            Self::List => Output::table(app.subscriptions().await?, COLUMNS, "No subscriptions."),
         }
     }
 }
 
-pub fn show(id: SubscriptionId, subscription: &Subscription) -> Output {
-    let Subscription { buyer, listing, each, period, remaining, due, latest_order, ended } =
-        *subscription;
-    let balance = subscription.balance();
-    let (state, outlook) = match (ended, remaining) {
-        (true, _) => ("ended", "has been ended".to_owned()),
-        (_, 0) => ("used-up", "has no more to come".to_owned()),
-        _ => (
-            "active",
-            format!(
-                "has {remaining} more to come, for which the contract holds {balance:#}. From {due}, \
-                 `twinmarket subscription collect {id}` orders the next"
-            ),
+fn standing(subscription: &SubscriptionInfo) -> String {
+    let SubscriptionInfo { id, latest_order, remaining, balance, .. } = subscription;
+    let outlook = match (subscription.state, subscription.due) {
+        (SubscriptionState::Ended, _) => "has been ended".to_owned(),
+        (_, None) => "has no more to come".to_owned(),
+        (_, Some(due)) => format!(
+            "has {remaining} more to come, for which the contract holds {balance:#}. From {due}, \
+             `twinmarket subscription collect {id}` orders the next"
         ),
     };
-    let json = json!({
-        "subscription": id,
-        "state": state,
-        "listing": listing,
-        "buyer": buyer,
-        "latest_order": latest_order,
-        "remaining": remaining,
-        "max_price": each,
-        "balance": balance,
-        "period_seconds": period,
-        "due": (remaining > 0).then_some(due),
-    });
-    Output::new(
-        json,
-        format!("Subscription {id}, whose latest order is {latest_order}, {outlook}."),
-    )
+    format!("Subscription {id}, whose latest order is {latest_order}, {outlook}.")
 }
 
-fn report(context: &Context, id: SubscriptionId, progress: Progress) -> Output {
-    let Progress { subscription, latest, previous, refused, .. } = progress;
-    let orders = previous.into_iter().chain([(subscription.latest_order, latest)]);
-    let orders: Vec<_> = orders.map(|(order, it)| offer::report(context, order, &it)).collect();
-    let Output { mut json, text, .. } = show(id, &subscription);
-    let mut lines: Vec<String> = orders.iter().map(|order| order.text.clone()).collect();
+fn report(collected: Collected) -> Result<Output> {
+    let refused = collected.refused;
+    let mut lines: Vec<String> = collected.orders.iter().map(offer::text::purchase).collect();
     lines.extend(refused.map(|it| format!("The next order is refused. {it} [{}]", it.name())));
-    lines.push(text);
-    json["orders"] = orders.into_iter().map(|order| order.json).collect::<Value>();
-    json["refused"] = refused.map(|refusal| refusal.name()).into();
-    Output::new(json, lines.join("\n")).failed_if(refused.is_some())
-}
-
-async fn end(context: &Context, market: &Market, id: SubscriptionId) -> Result<Output> {
-    let account = context.wallet()?.account;
-    let refund = market.end_subscription(&account, id).await?;
-    let subscription = market.view().await?.subscription(id).await?;
-    twinmarket_relayer::pay_refund(market, &account, subscription.buyer).await;
-    let mut output = show(id, &subscription);
-    output.json["refund"] = json!(refund);
-    output.text += &format!(" The {refund:#} prepaid for later answers goes back to the buyer.");
-    Ok(output)
-}
-
-async fn list(context: &Context, market: &Market) -> Result<Output> {
-    let me = context.address()?;
-    let state = index::read(context, async |it| it.market_state(market).await).await?.content;
-    let is_mine = |it: &Subscription| {
-        it.buyer == me || state.listings.get(&it.listing).is_some_and(|it| it.owner == me)
-    };
-    let mine = state.subscriptions.iter().filter(|(_, it)| is_mine(it));
-    Ok(Output::table(
-        mine.map(|(id, it)| show(*id, it).json).collect(),
-        COLUMNS,
-        "No subscriptions.",
-    ))
+    lines.push(standing(&collected.subscription));
+    Ok(Output::new(collected, lines.join("\n"))?.failed_if(refused.is_some()))
 }

@@ -16,6 +16,7 @@ mod federation;
 mod flower;
 mod guides;
 mod home;
+mod library;
 mod manual;
 mod model;
 mod network;

@@ -2,13 +2,11 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use clap::{Args, ValueEnum};
-use serde_json::json;
-use twinmarket_audit::export;
-use twinmarket_node_client::Market;
+use twinmarket_app::audit::LogFormat;
 
-use super::{index, log::Selection};
+use super::log::Selection;
 use crate::{context::Context, shell::Output};
 
 /// Write the log as CSV, JSON Lines or FHIR. Needs no account
@@ -39,22 +37,15 @@ enum Format {
 }
 
 impl Export {
-    pub async fn run(self, context: &Context, market: &Market) -> Result<Output> {
-        let selection = &self.selection;
-        let bytes = match self.format.unwrap_or_else(|| self.implied_format(context)) {
-            Format::Csv => {
-                export::csv(selection.fields(), &selection.rows(context, market).await?)?
-            }
-            Format::Jsonl => export::json_lines(&selection.rows(context, market).await?)?,
-            Format::Fhir => bundle(context, market, selection).await?,
+    pub async fn run(self, context: &Context) -> Result<Output> {
+        let format = match self.format.unwrap_or_else(|| self.implied_format(context)) {
+            Format::Csv => LogFormat::Csv,
+            Format::Jsonl => LogFormat::JsonLines,
+            Format::Fhir => LogFormat::Fhir,
         };
-        let Some(path) = self.out else {
-            context.shell.print_document(&bytes)?;
-            return Ok(Output::already_printed());
-        };
-        context.shell.write_file(&path, &bytes)?;
-        let file = path.display().to_string();
-        Ok(Output::new(json!({ "file": file }), format!("Wrote {file}.")))
+        let filter = self.selection.filter(context)?;
+        let bytes = context.app.export_log(self.selection.federation, &filter, format).await?;
+        context.deliver(&bytes, self.out, "")
     }
 
     fn implied_format(&self, context: &Context) -> Format {
@@ -67,15 +58,4 @@ impl Export {
             _ => Format::Csv,
         }
     }
-}
-
-async fn bundle(context: &Context, market: &Market, selection: &Selection) -> Result<Vec<u8>> {
-    ensure!(
-        selection.federation.is_none(),
-        "A FHIR export holds grants and sales, and a federation has neither. Use --format csv or jsonl."
-    );
-    let filter = selection.filter(context)?;
-    let log = index::read(context, async |it| it.market_log(market).await).await?;
-    let bundle = export::fhir_bundle(market, &log.content, log.now, &filter);
-    Ok(format!("{bundle:#}\n").into_bytes())
 }

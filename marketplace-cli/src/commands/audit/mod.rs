@@ -2,7 +2,6 @@
 
 mod access;
 mod export;
-pub mod index;
 mod log;
 mod receipt;
 mod verify;
@@ -23,13 +22,12 @@ pub enum Command {
 
 impl Command {
     pub async fn run(self, context: &Context) -> Result<Output> {
-        let market = context.market().await?;
         match self {
-            Self::Log(command) => command.run(context, &market).await,
-            Self::Access(command) => command.run(context, &market).await,
-            Self::Export(command) => command.run(context, &market).await,
-            Self::Receipt(command) => command.run(&market).await,
-            Self::Verify(command) => command.run(context, &market).await,
+            Self::Log(command) => command.run(context).await,
+            Self::Access(command) => command.run(context).await,
+            Self::Export(command) => command.run(context).await,
+            Self::Receipt(command) => command.run(context).await,
+            Self::Verify(command) => command.run(context).await,
         }
     }
 }

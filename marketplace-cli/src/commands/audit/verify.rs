@@ -1,12 +1,11 @@
-//! `audit verify`. It never reads the index: it also shows that the endpoint serves every entry.
+//! `audit verify`.
 
 use anyhow::Result;
 use clap::Args;
-use serde_json::to_value;
-use twinmarket_audit::{Evidence, Report, TrainingEvidence};
-use twinmarket_mailbox::Mailbox;
-use twinmarket_node_client::{self as client, Market};
-use twinmarket_protocol::FederationId;
+use twinmarket_app::{
+    audit::{Report, Scope},
+    protocol::FederationId,
+};
 
 use crate::{context::Context, shell::Output};
 
@@ -28,48 +27,36 @@ pub struct Verify {
 }
 
 impl Verify {
-    pub async fn run(self, context: &Context, market: &Market) -> Result<Output> {
-        let _spinner = context.shell.spinner("Reading the log");
-        verify(market, &context.mailbox()?, &self).await
+    pub async fn run(self, context: &Context) -> Result<Output> {
+        let scope = match self.federation {
+            Some(id) => Scope::Federation(id),
+            None if self.market => Scope::Market,
+            None => Scope::Everything,
+        };
+        let report = context.app.verify(scope).await?;
+        Ok(Output::new(&report, self.in_words(&report))?.failed_if(!report.ok))
     }
-}
 
-async fn audit(market: &Market, mailbox: &Mailbox, scope: &Verify) -> Result<Report> {
-    let mut report = match scope.federation {
-        None => Evidence::gather(market).await?.verify(),
-        Some(_) => Report::default(),
-    };
-    if !scope.market {
-        let training = TrainingEvidence::gather(&market.federations().await?).await?;
-        training.verify(mailbox, scope.federation, &mut report).await?;
-    }
-    Ok(report)
-}
-
-async fn verify(market: &Market, mailbox: &Mailbox, scope: &Verify) -> Result<Output> {
-    let report = match audit(market, mailbox, scope).await {
-        Err(error) if matches!(error.downcast_ref(), Some(client::Error::BrokenLog(_))) => {
-            Report::broken(error)
+    fn in_words(&self, report: &Report) -> String {
+        let Report { entries, sales, volume, training_entries, rounds_recomputed, models, .. } =
+            *report;
+        let mut verdict = "The log is whole and agrees with the chain.".to_owned();
+        if self.federation.is_none() {
+            verdict += &format!(
+                "\nEntries: {entries}. Sales: {sales}, for {volume:#}, each confirmed within consent and budget, and proven."
+            );
         }
-        other => other?,
-    };
-    let Report { entries, sales, volume, training_entries, rounds_recomputed, models, .. } = report;
-    let mut verdict = "The log is whole and agrees with the chain.".to_owned();
-    if scope.federation.is_none() {
-        verdict += &format!(
-            "\nEntries: {entries}. Sales: {sales}, for {volume:#}, each confirmed within consent and budget, and proven."
-        );
+        if training_entries > 0 {
+            verdict += &format!(
+                "\nTraining entries: {training_entries}. Rounds recomputed from their shares: {rounds_recomputed}. Models: {models}."
+            );
+        }
+        if !report.ok {
+            verdict = "The audit failed.".to_owned();
+        }
+        let faults = report.faults.iter().map(|fault| format!("fault: {fault}"));
+        let notes = report.notes.iter().map(|note| format!("note: {note}"));
+        let lines: Vec<String> = [verdict].into_iter().chain(faults).chain(notes).collect();
+        lines.join("\n")
     }
-    if training_entries > 0 {
-        verdict += &format!(
-            "\nTraining entries: {training_entries}. Rounds recomputed from their shares: {rounds_recomputed}. Models: {models}."
-        );
-    }
-    if !report.ok {
-        verdict = "The audit failed.".to_owned();
-    }
-    let faults = report.faults.iter().map(|fault| format!("fault: {fault}"));
-    let notes = report.notes.iter().map(|note| format!("note: {note}"));
-    let lines: Vec<String> = [verdict].into_iter().chain(faults).chain(notes).collect();
-    Ok(Output::new(to_value(&report)?, lines.join("\n")).failed_if(!report.ok))
 }

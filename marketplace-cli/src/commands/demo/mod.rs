@@ -1,4 +1,4 @@
-//! `demo`: a sale, a federation and a cohort, made by running the other commands in a temporary home.
+//! `demo`: a sale, a federation and a cohort, played in a temporary home.
 
 mod cohort;
 mod sale;
@@ -8,9 +8,17 @@ mod training;
 
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use clap::Args;
-use serde_json::json;
+use serde::Serialize;
+use twinmarket_app::{
+    audit::{Report, Scope},
+    buying::Purchase,
+    cohort::CohortPurchase,
+    federation::Simulated,
+    listing::ListingDetail,
+    protocol::Epsilon,
+};
 
 use self::{stage::Stage, training::Survey};
 use crate::{context::Context, shell::Output};
@@ -31,6 +39,17 @@ pub struct Demo {
     survey: Survey,
 }
 
+#[derive(Serialize)]
+struct Story {
+    listing: ListingDetail,
+    sale: Purchase,
+    refusal: &'static str,
+    model: Simulated,
+    risk: Purchase,
+    cohort: CohortPurchase,
+    audit: Report,
+}
+
 impl Demo {
     pub async fn run(self, context: &Context) -> Result<Output> {
         let stage = Stage::new(context.shell)?;
@@ -43,24 +62,25 @@ impl Demo {
             (self.files, "the files")
         };
 
-        let days = sale::import(&stage, &files, source).await?;
+        sale::import(&stage, &files, source).await?;
         let listing = sale::open_for_business(&stage).await?;
-        let sale = sale::sell(&stage).await?;
-        sale::tell_truth(&stage, &days, &listing)?;
-        let refusal = sale::revoke(&stage).await?;
-        let model = self.survey.train(&stage).await?;
-        let risk = training::sell_band(&stage).await?;
+        let grant = sale::consent(&stage, &listing.listing).await?;
+        let sale = sale::sell(&stage, &listing.listing).await?;
+        sale::tell_truth(&stage, &listing.listing)?;
+        let refusal = sale::revoke(&stage, &grant).await?.name();
 
-        let cohort = cohort::buy(&stage, &listing).await?;
-        let audit = stage.run("auditor", "audit verify").await?;
-        let (entries, rounds) = (&audit["entries"], &audit["rounds_recomputed"]);
+        let epsilon: Epsilon = "2".parse()?;
+        let model = self.survey.train(&stage, epsilon).await?;
+        let risk = training::sell_band(&stage, grant.listing, model.model.id, epsilon).await?;
+        let cohort = cohort::buy(&stage, &listing.listing, epsilon).await?;
+
+        let audit = stage.anyone.verify(Scope::Everything).await?;
+        ensure!(audit.ok, "The audit failed: {:?}", audit.faults);
+        let Report { entries, rounds_recomputed: rounds, .. } = audit;
         stage.tell(
             "auditor",
             format!("replays the {entries} entries of the market's log, verifies both proofs again,\nand recomputes the model of each of the {rounds} rounds: all is in order."),
         )?;
-        let result = json!({
-            "listing": listing, "sale": sale, "refusal": refusal.name(), "model": model, "risk": risk, "cohort": cohort, "audit": audit,
-        });
-        Ok(Output::new(result, ""))
+        Output::new(Story { listing, sale, refusal, model, risk, cohort, audit }, "")
     }
 }

@@ -1,10 +1,14 @@
 //! The demo's second story: a model trained across sites, and its answer bought.
 
-use std::{ffi::OsString, path::PathBuf};
+use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use clap::Args;
-use serde_json::Value;
+use twinmarket_app::{
+    buying::{Answer, Ask, Purchase, Question},
+    federation::{Config, Privacy, Simulated, Table},
+    protocol::{Detail, Epsilon, ListingId, ModelId, Purpose},
+};
 
 use super::{Stage, sample};
 use crate::shell::plain;
@@ -23,52 +27,59 @@ pub struct Survey {
 }
 
 impl Survey {
-    pub async fn train(self, stage: &Stage) -> Result<Value> {
+    pub async fn train(self, stage: &Stage, epsilon: Epsilon) -> Result<Simulated> {
         let source = if self.survey.is_some() { "the survey" } else { "a made-up survey" };
-        let table =
+        let path =
             self.survey.map_or_else(|| stage.write("survey.csv", sample::write_survey), Ok)?;
-        let more: [OsString; 4] = [
-            format!("--site={}", self.site).into(),
-            format!("--label={}", self.label).into(),
-            "--".into(),
-            table.into(),
-        ];
-        let model =
-            stage.run_with("sites", "federation simulate --epsilon 2 --rounds 8", &more).await?;
-        let [people, sites, rounds, epsilon] =
-            ["people", "sites", "rounds", "epsilon"].map(|field| plain(&model[field]));
+        let mut table = Table::new(path, self.label);
+        table.columns.site = Some(self.site);
+        let mut config = Config::default();
+        config.epsilon = Privacy::Epsilon(epsilon.into());
+        config.training.rounds = 8;
+
+        let trained = stage.anyone.simulate(&table, &config).await?;
+        let Simulated { people, sites, model, .. } = &trained;
         stage.tell(
             "sites",
             format!(
-                "train a risk model on {source}: {people} people at {sites} sites, in {rounds} rounds.\n\
-                 Two aggregators see only shares and add noise. Each person spends ε = {epsilon}."
+                "train a risk model on {source}: {people} people at {sites} sites, in {} rounds.\n\
+                 Two aggregators see only shares and add noise. Each person spends ε = {}.",
+                model.rounds,
+                plain(model.epsilon)
             ),
         )?;
-        Ok(model)
+        Ok(trained)
     }
 }
 
-pub async fn sell_band(stage: &Stage) -> Result<Value> {
-    stage
-        .run("owner", "consent grant 1 --to insurer --models 1 --max-epsilon 2 --purpose actuarial")
-        .await?;
+pub async fn sell_band(
+    stage: &Stage,
+    listing: ListingId,
+    model: ModelId,
+    epsilon: Epsilon,
+) -> Result<Purchase> {
+    let mut consent = stage.consent(listing)?;
+    consent.models = vec![model];
+    consent.max_epsilon = epsilon;
+    stage.owner.grant(consent).await?;
     stage
         .tell("owner", "lets the insurer ask that model for a band: low, medium or high.".into())?;
 
-    stage
-        .run("insurer", "offer make 1 --model 1 --detail band --epsilon 2 --purpose actuarial")
-        .await?;
+    let ask = Ask::new(listing, Question::Model(model, Detail::Band), epsilon, Purpose::Actuarial);
+    let order = stage.insurer.offer(&ask).await?.order.id;
     stage.relay().await?;
-    stage.run("insurer", "offer collect 2").await?;
+    stage.insurer.collect(order).await?;
     stage.relay().await?;
-    let sale = stage.run("insurer", "offer collect 2").await?;
-    let (band, accuracy) = (plain(&sale["answer"]["band"]), sale["answer"]["accuracy"].as_f64());
+    let sale = stage.insurer.collect(order).await?;
+    let Some(Answer::Band { band, accuracy }) = sale.answer else {
+        bail!("The order is {}, with no answer.", sale.order.state);
+    };
     stage.tell(
         "insurer",
         format!(
             "buys it the same way, with a proof of the inference: {band}.\n\
              The true band is reported {:.0} times in 100, and it is no diagnosis.",
-            accuracy.unwrap_or_default() * 100.0
+            accuracy * 100.0
         ),
     )?;
     Ok(sale)

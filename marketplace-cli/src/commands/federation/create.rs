@@ -1,14 +1,13 @@
 //! `federation create`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anyhow::{Result, anyhow};
+use anyhow::Result;
 use clap::Args;
-use twinmarket_federation::{Config, Coordinator};
-use twinmarket_protocol::{Address, ModelId};
+use twinmarket_app::{federation::read_config, protocol::ModelId};
 
 use super::status;
-use crate::{commands::model::Registry, context::Context, secrets, shell::Output};
+use crate::{context::Context, shell::Output};
 
 /// Plan a federation that you coordinate. It spends no privacy
 #[derive(Args)]
@@ -39,39 +38,11 @@ pub struct Create {
 
 impl Create {
     pub async fn run(self, context: &Context) -> Result<Output> {
-        let (config, aggregators) = (read_config(&self.config)?, pair(context, &self.aggregators)?);
-        warn_if_unsellable(context, &config);
-        let invited = addresses(context, &self.invite)?;
-        let start = match self.from_model {
-            Some(id) => Some(Registry::open(context).await?.model(id).await?),
-            None => None,
-        };
-        let (board, account) = (context.board().await?, context.wallet()?.account);
-        let coordinator =
-            Coordinator::create(board.clone(), account, &config, aggregators, start).await?;
-        for account in invited {
-            coordinator.invite(account).await?;
-        }
-        status::summary(board.contract(), coordinator.id()).await
+        let config = read_config(&self.config)?;
+        let aggregators = context.aggregators(&self.aggregators)?;
+        let invited = context.addresses(&self.invite)?;
+        let created =
+            context.app.create_federation(&config, aggregators, &invited, self.from_model);
+        status::show(created.await?)
     }
-}
-
-pub fn read_config(path: &Path) -> Result<Config> {
-    Config::from_toml(&secrets::read(path)?).map_err(|cause| anyhow!("{}: {cause}", path.display()))
-}
-
-pub fn warn_if_unsellable(context: &Context, config: &Config) {
-    if !config.is_provable() {
-        context.shell.warn("the model is wider than the circuit, so its answers cannot be sold.");
-    }
-}
-
-pub fn addresses(context: &Context, names: &[String]) -> Result<Vec<Address>> {
-    names.iter().map(|name| context.address_named(name)).collect()
-}
-
-pub fn pair(context: &Context, names: &[String]) -> Result<[Address; 2]> {
-    let two: Option<[Address; 2]> = addresses(context, names)?.try_into().ok();
-    two.filter(|[first, second]| first != second)
-        .ok_or_else(|| anyhow!("--aggregators takes two different accounts, with a comma between."))
 }

@@ -1,25 +1,19 @@
 //! `federation`.
 
 mod create;
-mod data;
 mod participate;
 mod record;
 mod simulate;
 mod status;
-mod work;
 
 use anyhow::Result;
-use clap::Subcommand;
-use serde_json::json;
-use twinmarket_federation::{Aggregator, Coordinator};
-use twinmarket_node_client::Wallet;
-use twinmarket_protocol::{FederationId, federation::Action};
-
-use self::work::Work;
-use crate::{
-    context::{AGGREGATOR, Context},
-    shell::Output,
+use clap::{Args, Subcommand};
+use twinmarket_app::{
+    federation::{Left, Worked},
+    protocol::FederationId,
 };
+
+use crate::{commands::until, context::Context, shell::Output};
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -77,58 +71,52 @@ pub enum Command {
     Record(record::Command),
 }
 
+#[derive(Args)]
+pub struct Work {
+    federation: FederationId,
+    /// Do what can be done now, then stop
+    #[arg(long)]
+    once: bool,
+}
+
 impl Command {
     pub async fn run(self, context: &Context) -> Result<Output> {
-        let coordinator = async |id| {
-            anyhow::Ok(Coordinator::new(context.board().await?, context.wallet()?.account, id))
-        };
+        let app = &context.app;
         match self {
-            Self::Simulate(command) => command.run(context).await,
+            Self::Simulate(command) => command.run(app).await,
             Self::Create(command) => command.run(context).await,
-            Self::Invite { federation, accounts } => {
-                let invited = create::addresses(context, &accounts)?;
-                let coordinator = coordinator(federation).await?;
-                for &account in &invited {
-                    coordinator.invite(account).await?;
-                }
-                let text =
-                    format!("Invited {} account(s) to federation {federation}.", invited.len());
-                Ok(Output::new(json!({ "federation": federation, "invited": invited }), text))
-            }
+            Self::Invite { federation, accounts } => Output::new(
+                app.invite(federation, context.addresses(&accounts)?).await?,
+                format!("Invited {} account(s) to federation {federation}.", accounts.len()),
+            ),
             Self::Remove { federation, member } => {
-                let (board, account) = (context.board().await?, context.address_named(&member)?);
-                board
-                    .contract()
-                    .act(&context.wallet()?.account, federation, Action::Remove { account })
-                    .await?;
-                let text =
-                    format!("{account} is out of federation {federation} from the next round on.");
-                Ok(Output::new(json!({ "federation": federation, "removed": account }), text))
+                let account = app.address_named(&member)?;
+                Output::new(
+                    app.remove_member(federation, account).await?,
+                    format!("{account} is out of federation {federation} from the next round on."),
+                )
             }
             Self::Coordinate { work, start_with } => {
-                let coordinator = coordinator(work.federation).await?;
-                match start_with {
-                    Some(members) => work.run(context, coordinator.starting_with(members)).await,
-                    None => work.run(context, coordinator).await,
-                }
+                outcome(app.coordinate(work.federation, start_with, until(work.once)).await?)
             }
             Self::Aggregate(work) => {
-                let (board, Wallet { account, vault }) =
-                    (context.board().await?, context.wallet()?);
-                let aggregator =
-                    Aggregator::new(board, account, vault.child(AGGREGATOR)?, work.federation);
-                work.run(context, aggregator).await
+                outcome(app.aggregate(work.federation, until(work.once)).await?)
             }
             Self::Join(command) => command.run(context).await,
-            Self::Train(command) => command.run(context).await,
-            Self::Leave { federation } => participate::leave(context, federation).await,
-            Self::Finish { federation } => {
-                Ok(work::outcome(federation, &coordinator(federation).await?.finish().await?, &[]))
-            }
-            Self::List => status::list(context).await,
-            Self::Show(command) => command.run(context).await,
-            Self::Check(command) => command.run(context).await,
-            Self::Record(command) => command.run(context).await,
+            Self::Train(command) => command.run(app).await,
+            Self::Leave { federation } => Output::new(
+                app.leave_federation(federation).await?,
+                format!("Left federation {federation}. {}", Left::EFFECT),
+            ),
+            Self::Finish { federation } => outcome(app.finish_federation(federation).await?),
+            Self::List => status::list(app).await,
+            Self::Show(command) => command.run(app).await,
+            Self::Check(command) => command.run(app).await,
+            Self::Record(command) => command.run(app).await,
         }
     }
+}
+
+fn outcome(worked: Worked) -> Result<Output> {
+    Output::new(&worked, &worked.last)
 }

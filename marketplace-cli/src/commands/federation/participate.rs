@@ -1,20 +1,17 @@
-//! `federation join`, `federation train` and `federation leave`.
+//! `federation join` and `federation train`.
 
-use anyhow::{Result, anyhow};
+use std::path::PathBuf;
+
+use anyhow::Result;
 use clap::Args;
-use serde_json::json;
-use twinmarket_federation::{OptIn, OptIns, Participant, Privacy, Source, delta_exponent};
-use twinmarket_node_client::Wallet;
-use twinmarket_protocol::{FederationId, federation::Action};
-
-use super::{create, data::DataArgs, work::Work};
-use crate::{
-    context::{Context, TWIN},
-    shell::Output,
+use twinmarket_app::{
+    App,
+    federation::{Participation, Privacy, Table},
+    protocol::{Feature, FederationId},
 };
 
-const NO_NOISE_CAUTION: &str = "With no noise, anyone can read the exact sum of all sites' updates \
-    in every round, which can give away what is in your table.";
+use super::{Work, outcome};
+use crate::{commands::until, context::Context, parse, shell::Output};
 
 /// Opt in to training, as a site with a table or as a person with a twin. It spends no privacy yet
 #[derive(Args)]
@@ -37,55 +34,6 @@ pub struct Join {
     data: DataArgs,
 }
 
-impl Join {
-    pub async fn run(self, context: &Context) -> Result<Output> {
-        let (id, board) = (self.federation, context.board().await?);
-        let delta_exponent = delta_exponent(self.delta)?;
-        let aggregators = create::pair(context, &self.aggregators)?;
-        let plan = board.contract().view().await?.federation(id).await?.plan;
-        let settings = board.settings(id, &plan).await?;
-        let Wallet { account, vault } = context.wallet()?;
-        let vault = vault.child(TWIN)?;
-        let (source, people) = self.data.read(context, &vault, &settings)?;
-
-        if (plan.guarantee, self.epsilon, source) == (None, Privacy::Off, Source::Site) {
-            context.shell.confirm(NO_NOISE_CAUTION)?;
-        }
-        if let (Source::Twin, Some(outcome)) = (source, settings.outcome()) {
-            context.shell.confirm_if_attended(&format!(
-                "The model learns to tell {outcome} from your {}. That your account takes part is public.",
-                plan.features
-            ))?;
-        }
-        context.count_what_is_spent(&vault, account.address()).await?;
-        let opt_in = OptIn { aggregators, budget: self.epsilon, delta_exponent, source };
-        Participant::new(board, account, vault, id).join(opt_in).await?;
-
-        let cost = match (plan.guarantee, self.epsilon) {
-            (Some(promise), Privacy::Epsilon(budget)) if budget < promise.epsilon => {
-                format!(
-                    "All rounds would cost ε = {}, so you will stop early, at {budget}.",
-                    promise.epsilon
-                )
-            }
-            (Some(promise), _) => {
-                format!(
-                    "All rounds cost each person ε = {}, δ = {:e}.",
-                    promise.epsilon,
-                    promise.delta()
-                )
-            }
-            (None, _) => "It has no privacy guarantee.".to_owned(),
-        };
-        Ok(Output::new(
-            json!({ "federation": id, "people": people.len(), "epsilon": plan.guarantee.map(|it| it.epsilon), "delta": plan.guarantee.map(|it| it.delta()) }),
-            format!(
-                "Joined federation {id}. {cost}\n`twinmarket federation train {id}` sends the reports."
-            ),
-        ))
-    }
-}
-
 /// Send a report in each round of a federation that you have joined, until it ends
 #[derive(Args)]
 #[command(after_help = "\
@@ -99,31 +47,54 @@ pub struct Train {
     data: DataArgs,
 }
 
-impl Train {
+/// A site's table, or with none the account's twin.
+#[derive(Args)]
+struct DataArgs {
+    /// A site's table, with one row for each person [default: your twin]
+    #[arg(long, value_name = "FILE", requires = "label")]
+    csv: Option<PathBuf>,
+    /// The table's column with each person's outcome, as 1 or 0
+    #[arg(long, value_name = "COLUMN", requires = "csv")]
+    label: Option<String>,
+    /// The column for a feature whose name differs; can be repeated
+    #[arg(long, value_name = "FEATURE=COLUMN", requires = "csv", value_parser = parse::feature_column)]
+    map: Vec<(Feature, String)>,
+}
+
+impl Join {
     pub async fn run(self, context: &Context) -> Result<Output> {
-        let (id, board) = (self.work.federation, context.board().await?);
-        let plan = board.contract().view().await?.federation(id).await?.plan;
-        let Wallet { account, vault } = context.wallet()?;
-        let vault = vault.child(TWIN)?;
-        let (source, people) =
-            self.data.read(context, &vault, &board.settings(id, &plan).await?)?;
-        context.count_what_is_spent(&vault, account.address()).await?;
-        let participant = Participant::new(board, account, vault, id).training_on(source, people);
-        self.work.run(context, participant).await
+        let id = self.federation;
+        let mut terms = Participation::new(context.aggregators(&self.aggregators)?, self.epsilon);
+        terms.delta = self.delta;
+        let joined = context.app.join_federation(id, terms, self.data.table().as_ref()).await?;
+
+        let cost = match (joined.epsilon.zip(joined.delta), self.epsilon) {
+            (Some((whole, _)), Privacy::Epsilon(budget)) if budget < whole => {
+                format!("All rounds would cost ε = {whole}, so you will stop early, at {budget}.")
+            }
+            (Some((whole, delta)), _) => {
+                format!("All rounds cost each person ε = {whole}, δ = {delta:e}.")
+            }
+            (None, _) => "It has no privacy guarantee.".to_owned(),
+        };
+        let text = format!(
+            "Joined federation {id}. {cost}\n`twinmarket federation train {id}` sends the reports."
+        );
+        Output::new(joined, text)
     }
 }
 
-pub async fn leave(context: &Context, id: FederationId) -> Result<Output> {
-    let Wallet { account, vault } = context.wallet()?;
-    OptIns::lock(&vault.child(TWIN)?)?.withdraw(id)?;
-    let left =
-        "No further report will be sent. One that is already sent still counts in its round.";
-    let leave = Action::Remove { account: account.address() };
-    let on_chain =
-        async { anyhow::Ok(context.board().await?.contract().act(&account, id, leave).await?) };
-    on_chain.await.map_err(|cause| anyhow!("{left} The chain was not told: {cause}"))?;
-    Ok(Output::new(
-        json!({ "federation": id, "left": true }),
-        format!("Left federation {id}. {left}"),
-    ))
+impl Train {
+    pub async fn run(self, app: &App) -> Result<Output> {
+        let table = self.data.table();
+        outcome(app.train(self.work.federation, table.as_ref(), until(self.work.once)).await?)
+    }
+}
+
+impl DataArgs {
+    fn table(self) -> Option<Table> {
+        let mut table = Table::new(self.csv?, self.label?);
+        table.columns.renamed = self.map;
+        Some(table)
+    }
 }

@@ -4,12 +4,10 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow};
 use clap::Subcommand;
-use serde_json::json;
-use twinmarket_federation::Recorder;
-use twinmarket_protocol::FederationId;
+use twinmarket_app::{App, protocol::FederationId, read_text};
 
 use super::status;
-use crate::{context::Context, parse, secrets, shell::Output};
+use crate::{parse, shell::Output};
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -54,30 +52,26 @@ pub enum Command {
 }
 
 impl Command {
-    pub async fn run(self, context: &Context) -> Result<Output> {
-        let (board, account) = (context.board().await?, context.wallet()?.account);
-        let (federation, round, verb) = match self {
+    pub async fn run(self, app: &App) -> Result<Output> {
+        let (verb, recorded) = match self {
             Self::Start { rounds, model, settings } => {
-                let settings = settings.unwrap_or_default();
-                let recorder =
-                    Recorder::start(board.clone(), account, rounds, settings, model).await?;
-                return status::summary(board.contract(), recorder.id()).await;
+                return status::show(app.start_recording(rounds, model, settings).await?);
             }
             Self::Open { federation, model } => {
-                (federation, Recorder::new(board, account, federation).open(model).await?, "Opened")
+                ("Opened", app.open_round(federation, model).await?)
             }
             Self::Close { federation, updates, model } => {
-                let recorder = Recorder::new(board, account, federation);
-                (federation, recorder.close(read_hashes(&updates)?, model).await?, "Recorded")
+                ("Recorded", app.close_round(federation, read_hashes(&updates)?, model).await?)
             }
         };
-        let text = format!("{verb} round {round} of federation {federation}.");
-        Ok(Output::new(json!({ "federation": federation, "round": round }), text))
+        let text =
+            format!("{verb} round {} of federation {}.", recorded.round, recorded.federation);
+        Output::new(recorded, text)
     }
 }
 
 fn read_hashes(path: &Path) -> Result<Vec<[u8; 32]>> {
-    let text = secrets::read(path)?;
+    let text = read_text(path)?;
     let lines = (1..).zip(text.lines().map(str::trim)).filter(|(_, line)| !line.is_empty());
     let hash = |(number, line): (u32, _)| {
         parse::hash(line).map_err(|cause| anyhow!("{}, line {number}: {cause}.", path.display()))

@@ -2,26 +2,15 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context as _, Result};
+use anyhow::Result;
 use clap::Args;
-use serde_json::json;
-use twinmarket_federation::{Config, Privacy, Step, simulate, sized_for};
-use twinmarket_model::{Columns, Example, Shape, auc};
-use twinmarket_protocol::Feature;
-use twinmarket_vault::Vault;
+use twinmarket_app::{
+    App,
+    federation::{Config, Privacy, Simulated, Table, read_config},
+    protocol::Feature,
+};
 
-use super::{
-    create::{read_config, warn_if_unsellable},
-    data::read_table,
-};
-use crate::{
-    commands::{init::Init, model::Registry},
-    context::Context,
-    faucet::Faucet,
-    home::Location,
-    parse,
-    shell::{Output, plain},
-};
+use crate::{parse, shell::Output};
 
 /// Train across the sites in one table, with every party in this process, and register the model.
 /// On the embedded chain it needs no account
@@ -64,78 +53,14 @@ pub struct Simulate {
 }
 
 impl Simulate {
-    pub async fn run(self, context: &Context) -> Result<Output> {
+    pub async fn run(self, app: &App) -> Result<Output> {
         let config = self.config()?;
-        let mut columns = Columns::default();
-        (columns.label, columns.site) = (self.label, Some(self.site));
-        (columns.renamed, columns.held_out) = (self.map, self.hold_out);
-        let shape = Shape::new(config.features.clone(), config.hidden)?;
-        let data = read_table(context, &self.table, &shape, &columns)?;
-        let sites: Vec<Vec<Example>> = data.sites.into_values().collect();
-        let (site_count, people) = (sites.len(), sites.iter().map(Vec::len).sum::<usize>());
-        let takes_sizes = config.people.is_none() || config.largest_site.is_none();
-        let config = sized_for(&config, &sites)?;
-        warn_if_unsellable(context, &config);
-        if takes_sizes && config.epsilon != Privacy::Off {
-            context.shell.say("The table's size and its largest site's are published, rounded up and outside ε. Set `people` and `largest_site` in --config to keep them private.");
-        }
-
-        let funder = match context.location()? {
-            Location::Folder(folder) => {
-                if folder.market()?.is_none() {
-                    context.shell.say(Init::default().run(context).await?.text);
-                }
-                Faucet::open(context, &folder).await?.account
-            }
-            Location::Network(_) => {
-                context.shell.confirm("On a network, your account funds a throwaway one for each party, and what they do not spend is lost.")?;
-                context.wallet()?.account
-            }
-        };
-        let board = context.board().await?;
-        let scratch = tempfile::Builder::new().prefix("twinmarket-simulation-").tempdir()?;
-        let bar = context.shell.count_bar("Training", config.training.rounds);
-        let progress = |step: &Step| bar.inc(matches!(step, Step::Completed { .. }).into());
-        let vault = Vault::ephemeral(scratch.path());
-        let id = simulate(&board, &funder, &vault, &config, sites, progress).await?;
-        drop(bar);
-
-        let registered = board.records().await?.get(id)?.registered;
-        let (model_id, registry) =
-            (registered.context("No round gave a model.")?, Registry::on(board).await?);
-        let (model, mut json) =
-            (registry.model(model_id).await?, registry.describe(model_id).await?);
-        let privacy = match json["delta"].as_f64() {
-            Some(delta) => {
-                format!("Each person spent ε = {}, δ = {delta:e}.", plain(&json["epsilon"]))
-            }
-            None => "No noise was added, so there is no privacy guarantee.".to_owned(),
-        };
-        let mut text = format!(
-            "Federation {id} trained model {model_id} on {people} people at {site_count} site(s), in {} round(s).\n{privacy}",
-            json["rounds"]
-        );
-
-        let complete: Vec<Example> =
-            data.held_out.iter().filter(|it| it.is_complete()).cloned().collect();
-        let (on_complete, on_all) = (auc(&model, &complete), auc(&model, &data.held_out));
-        for (value, rows, which) in [
-            (on_complete, complete.len(), "that have every feature"),
-            (on_all, data.held_out.len(), "in all"),
-        ] {
-            text.extend(value.map(|value| {
-                format!("\nAUC {value:.3} on the {rows} held-out people {which}; 0.5 is chance.")
-            }));
-        }
-        if on_all.is_none() && !data.held_out.is_empty() {
-            context.shell.warn("the held-out people all have one label, so there is no AUC.");
-        }
-        (json["sites"], json["people"]) = (json!(site_count), json!(people));
-        (json["auc"], json["auc_all_rows"]) = (json!(on_complete), json!(on_all));
-        Ok(Output::new(
-            json,
-            text + "\nA model like this shows an association. It is no clinical tool.",
-        ))
+        let mut table = Table::new(self.table, self.label);
+        table.columns.site = Some(self.site);
+        table.columns.renamed = self.map;
+        table.columns.held_out = self.hold_out;
+        let trained = app.simulate(&table, &config).await?;
+        Output::new(&trained, in_words(&trained))
     }
 
     fn config(&self) -> Result<Config> {
@@ -148,4 +73,26 @@ impl Simulate {
         config.training.rounds = self.rounds.unwrap_or(config.training.rounds);
         Ok(config)
     }
+}
+
+fn in_words(trained: &Simulated) -> String {
+    let Simulated { model, people, sites, .. } = trained;
+    let mut lines = vec![format!(
+        "Federation {} trained model {} on {people} people at {sites} site(s), in {} round(s).",
+        model.federation, model.id, model.rounds
+    )];
+    lines.push(match model.epsilon.zip(model.delta) {
+        Some((epsilon, delta)) => format!("Each person spent ε = {epsilon}, δ = {delta:e}."),
+        None => "No noise was added, so there is no privacy guarantee.".to_owned(),
+    });
+    for (auc, rows, which) in [
+        (trained.auc, trained.held_out_complete, "that have every feature"),
+        (trained.auc_all_rows, trained.held_out, "in all"),
+    ] {
+        lines.extend(auc.map(|auc| {
+            format!("AUC {auc:.3} on the {rows} held-out people {which}; 0.5 is chance.")
+        }));
+    }
+    lines.push("A model like this shows an association. It is no clinical tool.".to_owned());
+    lines.join("\n")
 }

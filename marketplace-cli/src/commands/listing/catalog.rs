@@ -2,12 +2,12 @@
 
 use anyhow::Result;
 use clap::{Args, ValueEnum, value_parser};
-use serde_json::{Value, json};
-use twinmarket_audit::{Item, Search, SortKey};
-use twinmarket_node_client::Market;
-use twinmarket_protocol::{Amount, Budget, Metric, Purpose};
+use twinmarket_app::{
+    catalog::{Search, SortKey},
+    protocol::{Amount, Budget, Metric, Purpose},
+};
 
-use crate::{commands::audit::index, context::Context, shell::Output};
+use crate::{context::Context, shell::Output};
 
 const COLUMNS: &[(&str, &str)] = &[
     ("LISTING", "listing"),
@@ -90,41 +90,35 @@ enum Sort {
 }
 
 impl Catalog {
-    pub async fn run(self, context: &Context, market: &Market) -> Result<Output> {
-        let search = self.search(context)?;
-        let state = if search.attester.or(search.buyer).is_some() {
-            index::read(context, async |it| it.logged_state(market).await).await?
-        } else {
-            index::read(context, async |it| it.market_state(market).await).await?
-        };
-        let mut items = search.run(&state.content, state.now);
+    pub async fn run(self, context: &Context) -> Result<Output> {
+        let mut catalog = context.app.catalog(&self.search(context)?).await?;
+        let found = catalog.listings.len();
         if self.reverse {
-            items.reverse();
+            catalog.listings.reverse();
         }
-        if let Some(limit) = self.limit.filter(|&limit| limit < items.len()) {
-            context.shell.say(format_args!("Showing {limit} of {} listings.", items.len()));
-            items.truncate(limit);
+        if let Some(limit) = self.limit.filter(|&limit| limit < found) {
+            context.shell.say(format_args!("Showing {limit} of {found} listings."));
+            catalog.listings.truncate(limit);
         }
 
-        let rows: Vec<Value> = items.iter().map(describe).collect();
         // Laying out thousands of rows takes longer than finding them.
         if context.shell.is_json() {
-            return Ok(Output::new(rows.into(), ""));
+            return Output::new(catalog, "");
         }
-        let if_empty =
-            if state.content.listings.is_empty() { "No listings." } else { "No listing matches." };
-        Ok(Output::table(rows, COLUMNS, if_empty))
+        let if_empty = if catalog.is_market_empty { "No listings." } else { "No listing matches." };
+        Output::table(catalog, COLUMNS, if_empty)
     }
 
     fn search(&self, context: &Context) -> Result<Search> {
-        let address = |who: Option<&str>| who.map(|who| context.address_named(who)).transpose();
         let mut search = Search::default();
-        search.owner = address(self.owner.as_deref())?;
-        search.buyer = address(self.buyer.as_deref())?;
-        search.attester = address(self.attester.as_deref())?;
+        search.owner = context.address(self.owner.as_deref())?;
+        search.buyer = context.address(self.buyer.as_deref())?;
+        search.attester = context.address(self.attester.as_deref())?;
         search.include_delisted = self.all;
-        (search.metrics, search.purpose) = (self.metric.clone(), self.purpose);
-        (search.min_quality, search.min_budget) = (self.min_quality, self.min_budget);
+        search.metrics.clone_from(&self.metric);
+        search.purpose = self.purpose;
+        search.min_quality = self.min_quality;
+        search.min_budget = self.min_budget;
         search.max_price = self.max_price;
         search.sort = match self.sort {
             Sort::Listing => SortKey::Listing,
@@ -136,14 +130,4 @@ impl Catalog {
         };
         Ok(search)
     }
-}
-
-fn describe(item: &Item) -> Value {
-    let mut json = super::describe(item.id, item.listing);
-    json["metrics"] = json!(item.metrics);
-    json["models"] = json!(item.models);
-    json["purposes"] = json!(item.purposes);
-    let attestation = |(attester, metrics)| json!({ "attester": attester, "metrics": metrics });
-    json["attestations"] = item.attesters.iter().map(attestation).collect();
-    json
 }

@@ -6,16 +6,17 @@ use std::time::Duration;
 
 use anyhow::Result;
 use clap::{Args, Subcommand};
-use serde_json::{Value, json};
-use twinmarket_node_client::Market;
-use twinmarket_protocol::{Amount, Budget, Day, Listing, ListingId, Timestamp};
-use twinmarket_relayer::Draft;
-use twinmarket_twin::Twin;
+use twinmarket_app::{
+    Period,
+    listing::{ListingDetail, ListingState, SnapshotInfo},
+    protocol::{Amount, Budget, Day, ListingId},
+};
 
-use crate::{commands::consent, context::Context, parse, shell::Output};
-
-const SCHEDULE_NOTICE: &str = "Each new snapshot is as long as the one that you last published, and \
-    covers the latest days. So those are for sale under your grants, with any that you have held back.";
+use crate::{
+    context::Context,
+    parse,
+    shell::{Output, plain},
+};
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -83,131 +84,67 @@ pub struct SnapshotArgs {
     preview: bool,
 }
 
-/// A draft that its owner has agreed to publish, or what they asked to see of it.
-enum Review {
-    Publish(Box<Draft>),
-    Preview(Output),
-}
-
 impl SnapshotArgs {
-    fn review(&self, context: &Context, twin: &Twin) -> Result<Review> {
-        let draft = Draft::new(&twin.timeline()?, self.from, self.to)?;
-        let (range, quality) = (draft.snapshot().range, draft.snapshot().quality);
-        let notice = format!(
-            "This makes public, for good: the range {range} and a quality of {}.",
-            quality.score()
-        );
-        if self.preview {
-            let json = json!({ "from": range.first(), "to": range.last(), "quality": quality });
-            return Ok(Review::Preview(Output::new(json, notice)));
-        }
-        context.shell.confirm_if_attended(&notice)?;
-        Ok(Review::Publish(Box::new(draft)))
+    fn days(&self) -> Period {
+        Period { from: self.from, to: self.to }
     }
 }
 
 impl Command {
     pub async fn run(self, context: &Context) -> Result<Output> {
-        let market = context.market().await?;
-        let listing = match self {
+        let app = &context.app;
+        let preview = |snapshot: SnapshotInfo| Output::new(&snapshot, &snapshot);
+        match self {
+            Self::Create { snapshot, .. } if snapshot.preview => {
+                preview(app.preview_snapshot(None, snapshot.days()).await?)
+            }
+            Self::Refresh { listing, snapshot } if snapshot.preview => {
+                preview(app.preview_snapshot(Some(listing), snapshot.days()).await?)
+            }
             Self::Create { price, budget, snapshot } => {
-                let (owner, twin, holdings) = context.owner(&market)?;
-                let spending = holdings.ledger().spending()?;
-                let listing = match snapshot.review(context, &twin)? {
-                    Review::Preview(output) => return Ok(output),
-                    Review::Publish(draft) => owner.list(&draft, price, budget).await?,
-                };
-                let left = spending.cap.minus(spending.spent);
-                if budget > left {
-                    context.shell.warn(format_args!(
-                        "the twin's own cap stops sales after ε = {left}. `twinmarket twin budget --cap` changes it."
-                    ));
-                }
-                listing
+                show(app.create_listing(price, budget, snapshot.days()).await?)
             }
             Self::Refresh { listing, snapshot } => {
-                let (owner, twin, _) = context.owner(&market)?;
-                owner.check_owns(listing).await?;
-                match snapshot.review(context, &twin)? {
-                    Review::Preview(output) => return Ok(output),
-                    Review::Publish(draft) => owner.refresh(listing, &draft).await?,
-                }
-                listing
+                show(app.refresh_listing(listing, snapshot.days()).await?)
             }
             Self::Schedule { listing, every, .. } => {
-                if every.is_some() {
-                    context.shell.confirm_if_attended(SCHEDULE_NOTICE)?;
-                }
-                context.owner(&market)?.0.schedule(listing, every).await?;
-                let days = every.map(|period| period.as_secs() / Timestamp::DAY);
-                let text = days.map_or(format!("Listing {listing} has no schedule."), |days| {
-                    format!("While your relayer runs, listing {listing} gets a new snapshot every {days} day(s).")
-                });
-                return Ok(Output::new(json!({ "listing": listing, "every_days": days }), text));
+                let schedule = app.schedule_listing(listing, every).await?;
+                let text = match schedule.every_days {
+                    Some(days) => format!(
+                        "While your relayer runs, listing {listing} gets a new snapshot every {days} day(s)."
+                    ),
+                    None => format!("Listing {listing} has no schedule."),
+                };
+                Output::new(schedule, text)
             }
-            Self::Delist { listing } => {
-                market.delist(&context.wallet()?.account, listing).await?;
-                listing
-            }
-            Self::Show { listing } => listing,
-            Self::List(catalog) => return catalog.run(context, &market).await,
-        };
-        show(&market, listing).await
+            Self::List(catalog) => catalog.run(context).await,
+            Self::Show { listing } => show(app.listing(listing).await?),
+            Self::Delist { listing } => show(app.delist(listing).await?),
+        }
     }
 }
 
-fn describe(id: ListingId, listing: &Listing) -> Value {
-    json!({
-        "listing": id,
-        "owner": listing.owner,
-        "relayer": listing.relayer,
-        "from": listing.snapshot.range.first(),
-        "to": listing.snapshot.range.last(),
-        "quality": listing.snapshot.quality,
-        "commitment": listing.snapshot.commitment,
-        "base_price": listing.base_price,
-        "price": listing.price(),
-        "budget": listing.budget,
-        "epsilon_spent": listing.spent,
-        "epsilon_reserved": listing.reserved,
-        "epsilon_left": listing.budget_left(),
-        "sales": listing.sales,
-        "aborts": listing.aborts,
-        "state": if listing.delisted { "delisted" } else { "listed" },
-    })
-}
-
-async fn show(market: &Market, id: ListingId) -> Result<Output> {
-    let view = market.view().await?;
-    let (listing, now) = (view.listing(id).await?, view.clock().await?);
-    let grants = view.grants_of(&listing).await?;
-
+fn show(detail: ListingDetail) -> Result<Output> {
+    let ListingDetail { listing, grants, .. } = &detail;
+    let SnapshotInfo { from, to, quality, .. } = &listing.snapshot;
+    let mark = if listing.state == ListingState::Delisted { " (delisted)" } else { "" };
     let mut lines = vec![
-        format!("Listing {id}{}", if listing.delisted { " (delisted)" } else { "" }),
+        format!("Listing {}{mark}", listing.listing),
         format!("  owner     {}", listing.owner),
         format!("  relayer   {}", listing.relayer),
-        format!(
-            "  snapshot  {}, quality {}",
-            listing.snapshot.range,
-            listing.snapshot.quality.score()
-        ),
-        format!("  price     {} (base {})", listing.price(), listing.base_price),
+        format!("  snapshot  {from} to {to}, quality {}", quality.score()),
+        format!("  price     {} (base {})", listing.price, listing.base_price),
         format!(
             "  privacy   ε = {} spent and {} reserved, of {}",
-            listing.spent, listing.reserved, listing.budget
+            listing.epsilon_spent, listing.epsilon_reserved, listing.budget
         ),
         format!("  sales     {} ({} aborted)", listing.sales, listing.aborts),
     ];
-    let grant_lines = grants.iter().map(|(id, grant)| {
-        format!("  grant {id} ({}): {}", consent::state(grant, &listing, now), grant.terms)
-    });
-    lines.extend(grant_lines);
+    for grant in grants {
+        lines.push(format!("  grant {} ({}): {}", grant.grant, plain(grant.state), grant.terms));
+    }
     if grants.is_empty() {
         lines.push("  No consent is granted yet, so nothing can be bought.".to_owned());
     }
-
-    let mut json = describe(id, &listing);
-    json["grants"] =
-        grants.iter().map(|(id, grant)| consent::describe(*id, grant, &listing, now)).collect();
-    Ok(Output::new(json, lines.join("\n")))
+    Output::new(&detail, lines.join("\n"))
 }

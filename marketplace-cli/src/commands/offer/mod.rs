@@ -1,24 +1,30 @@
 //! `offer`.
 
-mod answer;
-mod approval;
-mod list;
-mod order;
-mod quote;
-mod receipt;
-mod request;
-pub mod words;
+pub mod text;
+
+use std::path::PathBuf;
 
 use anyhow::Result;
-use clap::Subcommand;
-use twinmarket_protocol::OrderId;
-
-use self::request::Request;
-pub use self::{
-    answer::describe_answer,
-    order::{describe, report},
+use clap::{Args, Subcommand};
+use twinmarket_app::{
+    App,
+    order::OrderStatus,
+    protocol::OrderId,
+    words::{self, Names},
 };
+
 use crate::{commands::ask::AskArgs, context::Context, shell::Output};
+
+const COLUMNS: &[(&str, &str)] = &[
+    ("ORDER", "order"),
+    ("STATE", "state"),
+    ("LISTING", "listing"),
+    ("QUERY", "query"),
+    ("ε", "epsilon"),
+    ("PURPOSE", "purpose"),
+    ("PRICE", "price"),
+    ("BUYER", "buyer"),
+];
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -39,7 +45,7 @@ Examples:
     Collect {
         order: OrderId,
     },
-    Receipt(receipt::WriteReceipt),
+    Receipt(WriteReceipt),
     /// Take back an offer that you have not confirmed
     #[command(after_help = "Example:\n  twinmarket offer cancel 1")]
     Cancel {
@@ -60,34 +66,84 @@ Examples:
     Decline {
         order: OrderId,
     },
-    List(list::List),
+    List(List),
+}
+
+/// Write out an answer that you bought, for anyone to check with `audit receipt`
+#[derive(Args)]
+#[command(after_help = "Example:\n  twinmarket offer receipt 1 --out receipt.json")]
+pub struct WriteReceipt {
+    order: OrderId,
+    /// The file to write [default: standard output]
+    #[arg(long, short, value_name = "FILE")]
+    out: Option<PathBuf>,
+}
+
+/// Show the orders that you made and those on your listings, and spell out any that wait for your approval
+#[derive(Args)]
+#[command(after_help = "Examples:\n  twinmarket offer list\n  twinmarket offer list --waiting")]
+pub struct List {
+    /// Only the offers that wait for your approval
+    #[arg(long)]
+    waiting: bool,
 }
 
 impl Command {
     pub async fn run(self, context: &Context) -> Result<Output> {
-        let market = context.market().await?;
-        let id = match self {
-            Self::Quote(ask) => return Ok(quote::show(&ask.quote(context, &market).await?)),
-            Self::Receipt(command) => return command.run(context, &market).await,
-            Self::List(command) => return command.run(context, &market).await,
-            Self::Collect { order } => {
-                let purchase = context.buyer(&market)?.collect(order).await?;
-                return Ok(report(context, order, &purchase));
-            }
-            Self::Make(ask) => ask.offer(context, &market, &context.buyer(&market)?).await?,
-            Self::Cancel { order } => {
-                context.buyer(&market)?.cancel(order).await?;
-                order
-            }
-            Self::Expire { order } => {
-                let account = context.wallet()?.account;
-                market.expire(&account, order).await?;
-                market.withdraw(&account, market.view().await?.order(order).await?.buyer).await?;
-                order
-            }
-            Self::Approve { order } => return approval::approve(context, &market, order).await,
-            Self::Decline { order } => return approval::decline(context, &market, order).await,
+        let app = &context.app;
+        let show = |status: OrderStatus| {
+            Output::new(&status, text::standing(&status.order, status.awaits_approval))
         };
-        Ok(Request::read(&market, id).await?.show())
+        match self {
+            Self::Quote(ask) => {
+                let quote = app.quote(&ask.read(context)?).await?;
+                Output::new(&quote, text::quote(&quote))
+            }
+            Self::Make(ask) => show(app.offer(&ask.read(context)?).await?),
+            Self::Collect { order } => {
+                let purchase = app.collect(order).await?;
+                Output::new(&purchase, text::purchase(&purchase))
+            }
+            Self::Receipt(WriteReceipt { order, out: Some(path) }) => {
+                let saved = app.save_receipt(order, &path).await?;
+                Output::new(&saved, format!("Wrote {}.", saved.file))
+            }
+            Self::Receipt(WriteReceipt { order, out: None }) => {
+                let receipt = app.receipt(order).await?;
+                Output::new(&receipt, serde_json::to_string_pretty(&receipt)?)
+            }
+            Self::Cancel { order } => show(app.cancel(order).await?),
+            Self::Expire { order } => show(app.expire(order).await?),
+            Self::Approve { order } => {
+                let status = app.approve(order).await?;
+                Output::new(&status, text::approved(&status.order, &Names::of(app)))
+            }
+            Self::Decline { order } => {
+                let status = app.decline(order).await?;
+                Output::new(&status, text::declined(&status.order, &Names::of(app)))
+            }
+            Self::List(list) => list.run(app).await,
+        }
+    }
+}
+
+impl List {
+    async fn run(self, app: &App) -> Result<Output> {
+        let mut orders = app.orders().await?;
+        let me = app.address()?;
+        orders.retain(|it| !self.waiting || it.waits_for(me));
+
+        let names = Names::of(app);
+        let spell_out = |status: &OrderStatus| {
+            let id = status.order.id;
+            format!(
+                "\n\n{}\nIt waits for you: `twinmarket offer approve {id}` or `twinmarket offer decline {id}`.",
+                words::offer(status, &names)
+            )
+        };
+        let waiting: String = orders.iter().filter(|it| it.waits_for(me)).map(spell_out).collect();
+        let if_empty =
+            if self.waiting { "No offer waits for your approval." } else { "No orders." };
+        Ok(Output::table(orders, COLUMNS, if_empty)?.followed_by(&waiting))
     }
 }

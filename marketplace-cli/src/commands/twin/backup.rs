@@ -4,16 +4,9 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
-use serde_json::json;
-use twinmarket_relayer::{Backup, Holdings};
-use twinmarket_twin::Twin;
-use twinmarket_vault::{self as vault, Password, Vault};
+use twinmarket_app::{App, SecretText};
 
-use crate::{
-    context::{Context, PURCHASES, TWIN},
-    secrets::PasswordSource,
-    shell::Output,
-};
+use crate::{secrets::first_line, shell::Output};
 
 #[derive(Args)]
 struct Place {
@@ -48,85 +41,21 @@ pub struct Restore {
 }
 
 impl Place {
-    /// The account's vault, and the password that the backup has.
-    fn unlock(&self, context: &Context) -> Result<(Vault, Password)> {
-        let (name, _) = context.account()?;
-        let password = context.password.existing(&name)?;
-        let vault = context.home.keystore().unlock_vault(&name, &password)?;
-        let own =
-            self.backup_password_file.clone().map(|file| PasswordSource::File(file).fresh(&name));
-        Ok((vault, own.transpose()?.unwrap_or(password)))
+    fn password(&self) -> Result<Option<SecretText>> {
+        self.backup_password_file.as_deref().map(first_line).transpose()
     }
 }
 
 impl Save {
-    pub async fn run(self, context: &Context) -> Result<Output> {
-        let (vault, password) = self.place.unlock(context)?;
-        context.shell.confirm_replacing(&self.place.file)?;
-        let holdings = Holdings::new(vault.child(TWIN)?);
-        let backup = Backup::take(context.address()?, &holdings, &vault.child(PURCHASES)?).await?;
-        backup.save(&self.place.file, &password)?;
-        let file = self.place.file.display().to_string();
-        Ok(Output::new(json!({ "file": file }), format!("Wrote the encrypted backup {file}.")))
+    pub async fn run(self, app: &App) -> Result<Output> {
+        let backup = app.back_up(&self.place.file, self.place.password()?).await?;
+        Output::new(&backup, format!("Wrote the encrypted backup {}.", backup.file))
     }
 }
 
 impl Restore {
-    pub async fn run(self, context: &Context) -> Result<Output> {
-        let (vault, password) = self.place.unlock(context)?;
-        let backup = Backup::load(&self.place.file, &password)?;
-        let (account, taken_of) = (context.address()?, backup.account());
-        if account != taken_of {
-            context.shell.confirm(&format!(
-                "The backup is of another account, {taken_of}, which keeps its listings, orders and \
-                 relayer keys. `twinmarket wallet import` brings that one back."
-            ))?;
-        }
-        let twin_vault = make_room(context, &vault)?;
-        let (twin, holdings) = (Twin::new(twin_vault.clone()), Holdings::new(twin_vault.clone()));
-        backup.restore(account, &holdings, &vault.child(PURCHASES)?).await?;
-        if account != taken_of {
-            // This account's relayer will never look for them.
-            if let Err(cause) = context.count_what_is_spent(&twin_vault, taken_of).await {
-                context.shell.warn(format_args!(
-                    "the privacy ledger lacks what that account sold after the backup. Restore \
-                     again when its chain can be used. {cause}"
-                ));
-            }
-        } else if holdings.has_listed()? {
-            context.shell.say(
-                "The relayer's next pass adds any later sales on the chain to the privacy ledger.",
-            );
-        }
-
-        let days = twin.timeline()?.days().len();
-        Ok(Output::new(
-            json!({ "days": days }),
-            format!("Restored the twin, with data on {days} days."),
-        ))
+    pub async fn run(self, app: &App) -> Result<Output> {
+        let twin = app.restore(&self.place.file, self.place.password()?).await?;
+        Output::new(&twin, format!("Restored the twin, with data on {} days.", twin.days))
     }
-}
-
-/// The twin's vault, once its owner has agreed to lose what is in it.
-fn make_room(context: &Context, account: &Vault) -> Result<Vault> {
-    let vault = match account.child(TWIN) {
-        Err(vault::Error::Damaged { .. }) => {
-            context.shell.confirm(
-                "The twin's key is damaged or missing. The backup replaces all its files.",
-            )?;
-            account.erase_child(TWIN, &[])?;
-            return Ok(account.child(TWIN)?);
-        }
-        other => other?,
-    };
-    match Twin::new(vault.clone()).timeline() {
-        Ok(timeline) if timeline.is_empty() => {}
-        Err(newer @ twinmarket_twin::Error::Store(vault::Error::TooNew { .. })) => {
-            return Err(newer.into());
-        }
-        _ => context.shell.confirm(
-            "The backup replaces this twin's data, and whatever was added since is lost.",
-        )?,
-    }
-    Ok(vault)
 }

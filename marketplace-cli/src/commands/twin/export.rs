@@ -4,9 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::{Args, ValueEnum};
-use serde_json::json;
-use twinmarket_twin::ExportFormat;
-use zeroize::Zeroizing;
+use twinmarket_app::twin::ExportFormat;
 
 use crate::{context::Context, shell::Output};
 
@@ -45,15 +43,6 @@ impl Export {
                 Format::Json => ExportFormat::Json,
                 Format::Fhir => ExportFormat::Fhir,
             };
-        let mut bytes = Zeroizing::new(Vec::new());
-        context.timeline()?.export(format, &mut *bytes)?;
-
-        let Some(path) = self.out else {
-            context.shell.print_document(&bytes)?;
-            return Ok(Output::already_printed());
-        };
-        context.shell.write_file(&path, &bytes)?;
-        let file = path.display().to_string();
-        Ok(Output::new(json!({ "file": file }), format!("Wrote {file}. It is not encrypted.")))
+        context.deliver(&context.app.export_twin(format)?, self.out, " It is not encrypted.")
     }
 }

@@ -4,11 +4,13 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::{Args, ValueEnum};
-use serde_json::to_value;
-use twinmarket_protocol::Day;
-use twinmarket_twin::{DateOrder, DecimalMark, ImportOptions, Twin};
+use twinmarket_app::{
+    App,
+    protocol::Day,
+    twin::{DateOrder, DecimalMark, ImportOptions},
+};
 
-use crate::{context::Context, shell::Output};
+use crate::shell::Output;
 
 /// Merge health files, zips and folders into the twin. They never leave this machine
 #[derive(Args)]
@@ -105,13 +107,16 @@ fn command(program: PathBuf, more: Vec<String>) -> (PathBuf, Vec<String>) {
 }
 
 impl Import {
-    pub fn run(self, context: &Context) -> Result<Output> {
-        self.into_twin(context, &context.twin()?)
+    pub fn run(self, app: &App) -> Result<Output> {
+        let (files, options) = self.read();
+        let report = app.import(&files, &options)?;
+        Output::new(&report, &report)
     }
 
-    pub fn into_twin(self, context: &Context, twin: &Twin) -> Result<Output> {
+    pub fn read(self) -> (Vec<PathBuf>, ImportOptions) {
         let mut options = ImportOptions::default();
-        (options.patient, options.person) = (self.patient, self.person);
+        options.patient = self.patient;
+        options.person = self.person;
         options.map = self.map.into_iter().flat_map(|pairs| pairs.0).collect();
         options.date_order = self.date_order.map(|order| match order {
             Order::Dmy => DateOrder::DayMonthYear,
@@ -122,17 +127,13 @@ impl Import {
             Mark::Point => DecimalMark::Point,
             Mark::Comma => DecimalMark::Comma,
         });
-        (options.encoding, options.time_zone) = (self.encoding, self.time_zone);
-        (options.note, options.note_date, options.language) =
-            (self.note, self.note_date, self.lang);
+        options.encoding = self.encoding;
+        options.time_zone = self.time_zone;
+        options.note = self.note;
+        options.note_date = self.note_date;
+        options.language = self.lang;
         options.translator =
             self.translate_with.map(|program| command(program, self.translate_arg));
-
-        let bar = context.shell.byte_bar("Reading");
-        let report = twin.import(&self.files, &options, &mut |done, total| {
-            bar.set_length(total);
-            bar.set_position(done);
-        })?;
-        Ok(Output::new(to_value(&report)?, report))
+        (self.files, options)
     }
 }

@@ -1,13 +1,10 @@
 //! `twin log`.
 
-use anyhow::{Context as _, Result};
+use anyhow::Result;
 use clap::{ArgGroup, Args};
-use jiff::{Timestamp, tz::TimeZone};
-use serde_json::json;
-use twinmarket_protocol::{Day, Metric};
-use twinmarket_twin::mood_of_word;
+use twinmarket_app::{App, protocol::Day, twin::mood_of_word};
 
-use crate::{context::Context, shell::Output};
+use crate::shell::Output;
 
 /// Record a mood or a PHQ-9 score by hand. It stands above anything imported for that day
 #[derive(Args)]
@@ -34,20 +31,10 @@ fn mood(text: &str) -> Result<i32, &'static str> {
 }
 
 impl Log {
-    pub fn run(self, context: &Context) -> Result<Output> {
-        let today = || Day::from_date(TimeZone::system().to_datetime(Timestamp::now()).date());
-        let day =
-            self.date.or_else(today).context("This machine's clock is wrong. Give --date.")?;
-        let given = [(Metric::Mood, self.mood), (Metric::Phq9, self.phq9)];
-        let values: Vec<_> =
-            given.into_iter().filter_map(|(metric, value)| Some((metric, value?))).collect();
-        context.twin()?.log(day, &values)?;
-
+    pub fn run(self, app: &App) -> Result<Output> {
+        let logged = app.log_by_hand(self.date, self.mood, self.phq9)?;
         let told: Vec<String> =
-            values.iter().map(|(metric, value)| format!("{metric} {value}")).collect();
-        Ok(Output::new(
-            json!({ "date": day, "mood": self.mood, "phq9": self.phq9 }),
-            format!("Recorded {} for {day}.", told.join(" and ")),
-        ))
+            logged.values().iter().map(|(metric, value)| format!("{metric} {value}")).collect();
+        Output::new(&logged, format!("Recorded {} for {}.", told.join(" and "), logged.date))
     }
 }

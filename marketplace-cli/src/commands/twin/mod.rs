@@ -2,19 +2,18 @@
 
 mod backup;
 mod budget;
-mod erase;
 mod export;
 mod import;
 mod log;
 mod pull;
 mod risk;
 mod show;
-mod sparkline;
 mod view;
 
 use anyhow::Result;
 use clap::Subcommand;
 pub use import::Import;
+use twinmarket_app::{App, twin::Withdrawn};
 
 use crate::{context::Context, shell::Output};
 
@@ -51,20 +50,31 @@ Example:
 
 impl Command {
     pub async fn run(self, context: &Context) -> Result<Output> {
+        let app = &context.app;
         match self {
-            Self::Import(command) => command.run(context),
-            Self::Pull(command) => command.run(context),
-            Self::Log(command) => command.run(context),
-            Self::Show => show::show(&context.twin_vault()?),
+            Self::Import(command) => command.run(app),
+            Self::Pull(command) => command.run(app),
+            Self::Log(command) => command.run(app),
+            Self::Show => show::show(app.twin_summary()?),
             Self::Risk => risk::days(context),
-            Self::Days(command) => command.run(context),
-            Self::Conditions => view::conditions(&context.timeline()?),
-            Self::Notes => view::notes(&context.timeline()?),
-            Self::Budget(command) => command.run(context),
+            Self::Days(command) => command.run(app),
+            Self::Conditions => view::conditions(app),
+            Self::Notes => view::notes(app),
+            Self::Budget(command) => command.run(app),
             Self::Export(command) => command.run(context),
-            Self::Backup(command) => command.run(context).await,
-            Self::Restore(command) => command.run(context).await,
-            Self::Erase => erase::erase(context).await,
+            Self::Backup(command) => command.run(app).await,
+            Self::Restore(command) => command.run(app).await,
+            Self::Erase => erase(app).await,
         }
     }
+}
+
+async fn erase(app: &App) -> Result<Output> {
+    let erased = app.erase_twin().await?;
+    let on_chain = erased.withdrawn.as_ref().map(|Withdrawn { revoked, delisted, .. }| {
+        format!("Revoked {revoked} grant(s) and withdrew {delisted} listing(s).\n")
+    });
+    let gone =
+        "Erased the twin, its key and its snapshots. Backups and exports are yours to delete.";
+    Output::new(erased, on_chain.unwrap_or_default() + gone)
 }

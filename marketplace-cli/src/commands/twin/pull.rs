@@ -4,10 +4,9 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
-use serde_json::to_value;
-use twinmarket_twin::PullOptions;
+use twinmarket_app::{App, twin::PullOptions};
 
-use crate::{context::Context, secrets::read_token, shell::Output};
+use crate::{secrets::read_token, shell::Output};
 
 /// Fetch your records from a FHIR server. Later runs ask only for what has changed
 #[derive(Args)]
@@ -32,16 +31,12 @@ pub struct Pull {
 }
 
 impl Pull {
-    pub fn run(self, context: &Context) -> Result<Output> {
+    pub fn run(self, app: &App) -> Result<Output> {
         let mut options = PullOptions::default();
         options.token = read_token(self.token_file.as_deref())?;
-        (options.patient, options.full) = (self.patient, self.full);
-
-        let twin = context.twin()?;
-        let spinner = context.shell.spinner("Fetching");
-        let report = twin.pull(&self.url, &options, &mut |pages| {
-            spinner.set_message(format!("Fetched {pages} page(s)"));
-        })?;
-        Ok(Output::new(to_value(&report)?, report))
+        options.patient = self.patient;
+        options.full = self.full;
+        let report = app.pull(&self.url, &options)?;
+        Output::new(&report, &report)
     }
 }

@@ -2,11 +2,9 @@
 
 use anyhow::Result;
 use clap::Args;
-use serde_json::to_value;
-use twinmarket_protocol::Day;
-use twinmarket_twin::{Note, Timeline};
+use twinmarket_app::{App, Period, protocol::Day, twin::Note};
 
-use crate::{commands::window_of, context::Context, shell::Output};
+use crate::shell::Output;
 
 /// Show the twin's values day by day
 #[derive(Args)]
@@ -24,13 +22,9 @@ pub struct Days {
 }
 
 impl Days {
-    pub fn run(self, context: &Context) -> Result<Output> {
-        let (from, to) = (self.from.unwrap_or(Day::MIN), self.to.unwrap_or(Day::MAX));
-        window_of(from, to)?;
-        let timeline = context.timeline()?;
-        let shown = timeline.days().filter(|day| (from..=to).contains(&day.date()));
-        Ok(Output::table(
-            shown.map(to_value).collect::<Result<_, _>>()?,
+    pub fn run(self, app: &App) -> Result<Output> {
+        Output::table(
+            app.days(Period { from: self.from, to: self.to })?,
             &[
                 ("DATE", "date"),
                 ("STEPS", "steps"),
@@ -41,13 +35,13 @@ impl Days {
                 ("PHQ-9", "phq9"),
             ],
             "No days to show. `twinmarket twin import FILE` adds some.",
-        ))
+        )
     }
 }
 
-pub fn conditions(timeline: &Timeline) -> Result<Output> {
-    Ok(Output::table(
-        timeline.conditions().iter().map(to_value).collect::<Result<_, _>>()?,
+pub fn conditions(app: &App) -> Result<Output> {
+    Output::table(
+        app.conditions()?,
         &[
             ("ONSET", "onset"),
             ("STATUS", "status"),
@@ -56,10 +50,10 @@ pub fn conditions(timeline: &Timeline) -> Result<Output> {
             ("CONDITION", "display"),
         ],
         "No conditions.",
-    ))
+    )
 }
 
-pub fn notes(timeline: &Timeline) -> Result<Output> {
+pub fn notes(app: &App) -> Result<Output> {
     let in_words = |note: &Note| {
         let mut text = format!(
             "{}\n{}",
@@ -74,7 +68,8 @@ pub fn notes(timeline: &Timeline) -> Result<Output> {
         }
         text.replace('\t', " ").replace('\n', "\n  ")
     };
-    let texts: Vec<String> = timeline.notes().iter().map(in_words).collect();
+    let notes = app.notes()?;
+    let texts: Vec<String> = notes.iter().map(in_words).collect();
     let text = if texts.is_empty() { "No notes.".to_owned() } else { texts.join("\n\n") };
-    Ok(Output::new(to_value(timeline.notes())?, text))
+    Output::new(notes, text)
 }

@@ -2,17 +2,13 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context as _, Result, ensure};
+use anyhow::Result;
 use clap::Args;
-use serde_json::{Value, json};
-use twinmarket_node_client::{AccountId, EthereumKey, Phrase, Secret};
+use twinmarket_app::wallet::{AccountInfo, AccountKind, NewAccount, Phrase};
 
 use crate::{
-    commands::consent::ANYONE,
-    context::{Context, PURCHASES, TWIN},
-    faucet::Faucet,
-    home::Location,
-    secrets::{self, PasswordSource, read_phrase},
+    context::Context,
+    secrets::{PasswordSource, read_phrase},
     shell::Output,
 };
 
@@ -72,18 +68,17 @@ struct Kind {
 }
 
 impl Kind {
-    fn secret<'a>(&self, context: &Context, phrase: &'a Phrase) -> Result<Secret<'a>> {
-        let is_ethereum = self.ethereum || context.location()?.is_ethereum();
-        Ok(if is_ethereum { Secret::EthereumPhrase(phrase) } else { Secret::Phrase(phrase) })
+    fn chosen(&self) -> Option<AccountKind> {
+        self.ethereum.then_some(AccountKind::Ethereum)
     }
 }
 
 impl New {
     pub async fn run(self, context: &Context) -> Result<Output> {
         let phrase = Phrase::generate()?;
-        let output = add(context, &self.name, self.kind.secret(context, &phrase)?).await?;
+        let added = context.app.add_account(&self.name, &phrase, self.kind.chosen()).await?;
         tell_of(context, &self.name, &phrase);
-        Ok(output)
+        show(added)
     }
 }
 
@@ -91,32 +86,19 @@ impl Import {
     pub async fn run(self, context: &Context) -> Result<Output> {
         let Some(path) = self.keystore else {
             let phrase = read_phrase(self.phrase_file.as_deref())?;
-            return add(context, &self.name, self.kind.secret(context, &phrase)?).await;
+            return show(context.app.add_account(&self.name, &phrase, self.kind.chosen()).await?);
         };
-        context.home.keystore().check_free(&self.name)?;
-        let (file, source) = (secrets::read(&path)?, source(context, self.keystore_password_file));
-        let password = source.text("Password of the keystore file: ")?;
-        add(
-            context,
-            &self.name,
-            Secret::EthereumKey(&EthereumKey::from_keystore(&file, &password)?),
-        )
-        .await
+        let source = source(context, self.keystore_password_file);
+        let password = || source.text("Password of the keystore file: ");
+        show(context.app.import_key(&self.name, &path, password).await?)
     }
 }
 
 impl Export {
     pub fn run(self, context: &Context) -> Result<Output> {
-        let account = context.wallet()?.account;
-        let key = account.ethereum_key().context(
-            "Only an Ethereum account has a keystore file. `twinmarket wallet phrase` shows this one's phrase.",
-        )?;
-        let password =
-            source(context, self.keystore_password_file).fresh_text("the keystore file")?;
-        context.shell.write_file(&self.out, key.to_keystore(&password)?.as_bytes())?;
-        let (address, file) = (account.address(), self.out.display().to_string());
-        let text = format!("Wrote the key of {address} to {file}.");
-        Ok(Output::new(json!({ "address": address, "file": file }), text))
+        let source = source(context, self.keystore_password_file);
+        let key = context.app.export_key(&self.out, || source.fresh("the keystore file"))?;
+        Output::new(&key, format!("Wrote the key of {} to {}.", key.address, key.file))
     }
 }
 
@@ -124,43 +106,14 @@ fn source(context: &Context, file: Option<PathBuf>) -> PasswordSource {
     file.map_or_else(|| context.password.clone(), PasswordSource::File)
 }
 
-pub fn describe(name: &str, id: AccountId) -> Value {
-    let kind = if id.is_ethereum() { "ethereum" } else { "substrate" };
-    json!({ "name": name, "address": id.address(), "ss58": id.to_string(), "kind": kind })
-}
-
-async fn add(context: &Context, name: &str, secret: Secret<'_>) -> Result<Output> {
-    ensure!(name != ANYONE, "`{ANYONE}` means every buyer in a grant. Choose another name.");
-    let keystore = context.home.keystore();
-    keystore.check_free(name)?;
-    let password = context.password.fresh(name)?;
-    let faucet = match context.location()? {
-        Location::Folder(folder) => {
-            // The folder may be mistyped, and is about to be made.
-            if context.chain.is_some() && folder.market()?.is_none() {
-                context
-                    .shell
-                    .say(format_args!("There is no market in {} yet.", folder.0.display()));
-            }
-            Some(Faucet::open(context, &folder).await?)
-        }
-        Location::Network(_) => context.home.create().map(|()| None)?,
+fn show(added: NewAccount) -> Result<Output> {
+    let AccountInfo { name, address, ss58, kind, .. } = &added.account;
+    let payee = if *kind == AccountKind::Ethereum { "that address" } else { ss58 };
+    let text = match added.play_money {
+        Some(balance) => format!("Account {name} is {address}, with {balance:#}."),
+        None => format!("Account {name} is {address}. To fund it, send tokens to {payee}."),
     };
-
-    let wallet = keystore.create(name, secret, &password)?;
-    context.remember(name, &wallet);
-    wallet.vault.child(TWIN)?;
-    wallet.vault.child(PURCHASES)?;
-    let (id, address) = (wallet.account.id(), wallet.account.address());
-    let Some(faucet) = faucet else {
-        let payee = if id.is_ethereum() { "that address".into() } else { id.to_string() };
-        let text = format!("Account {name} is {address}. To fund it, send tokens to {payee}.");
-        return Ok(Output::new(describe(name, id), text));
-    };
-    faucet.welcome(id).await?;
-
-    let balance = faucet.chain.balance(address).await?;
-    Ok(Output::new(describe(name, id), format!("Account {name} is {address}, with {balance:#}.")))
+    Output::new(&added, text)
 }
 
 /// The words go only to a person's screen, never into a script's log.

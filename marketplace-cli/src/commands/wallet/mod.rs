@@ -2,12 +2,11 @@
 
 mod accounts;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use clap::Subcommand;
-use serde_json::json;
-use twinmarket_protocol::Amount;
+use twinmarket_app::protocol::Amount;
 
-use self::accounts::{Export, Import, New, describe};
+use self::accounts::{Export, Import, New};
 use crate::{context::Context, shell::Output};
 
 #[derive(Subcommand)]
@@ -46,74 +45,37 @@ Examples:
 
 impl Command {
     pub async fn run(self, context: &Context) -> Result<Output> {
+        let app = &context.app;
         match self {
             Self::New(command) => command.run(context).await,
             Self::Import(command) => command.run(context).await,
             Self::Export(command) => command.run(context),
-            Self::List => Ok(Output::table(
-                context
-                    .home
-                    .keystore()
-                    .list()?
-                    .iter()
-                    .map(|(name, id)| describe(name, *id))
-                    .collect(),
+            Self::List => Output::table(
+                app.accounts()?,
                 &[("NAME", "name"), ("KIND", "kind"), ("ADDRESS", "address"), ("SS58", "ss58")],
                 "No accounts yet. Make one with `twinmarket wallet new NAME`.",
-            )),
+            ),
             Self::Phrase => {
-                let words = context.wallet()?.phrase()?.reveal();
-                Ok(Output::new(json!({ "phrase": *words }), &*words))
+                let words = app.recovery_phrase()?;
+                Output::new(&words, &*words.phrase)
             }
-            Self::Balance { who } => balance(context, who).await,
-            Self::Transfer { to, amount } => transfer(context, &to, amount).await,
+            Self::Balance { who } => {
+                let money = app.balance(who.as_deref()).await?;
+                let mut text = format!("{:#}", money.balance);
+                if money.credit > Amount::ZERO {
+                    let credit = money.credit;
+                    text += &format!(", and {credit} to take with `twinmarket wallet withdraw`");
+                }
+                Output::new(money, text)
+            }
+            Self::Transfer { to, amount } => {
+                let sent = app.transfer(&to, amount).await?;
+                Output::new(&sent, format!("Sent {amount:#} to {}.", sent.to))
+            }
             Self::Withdraw => {
-                let (market, account) = (context.market().await?, context.wallet()?.account);
-                let amount = market.withdraw(&account, account.address()).await?;
-                Ok(Output::new(json!({ "withdrawn": amount }), format!("Withdrew {amount:#}.")))
+                let money = app.withdraw().await?;
+                Output::new(&money, format!("Withdrew {:#}.", money.withdrawn))
             }
         }
     }
-}
-
-async fn balance(context: &Context, who: Option<String>) -> Result<Output> {
-    let (id, address) = match who {
-        Some(who) => (context.account_named(&who).ok(), context.address_named(&who)?),
-        None => context.account().map(|(_, id)| (Some(id), id.address()))?,
-    };
-    let chain = context.connect().await?;
-    let balance = match id {
-        Some(id) => chain.balance_of(id).await?,
-        None => chain.balance(address).await?,
-    };
-    let credit = match context.market_on(&chain).await? {
-        Some(market) => market.view().await?.credit(address).await?,
-        None => Amount::ZERO,
-    };
-    let mut text = format!("{balance:#}");
-    if credit > Amount::ZERO {
-        text += &format!(", and {credit} to take with `twinmarket wallet withdraw`");
-    }
-    Ok(Output::new(json!({ "address": address, "balance": balance, "credit": credit }), text))
-}
-
-async fn transfer(context: &Context, to: &str, amount: Amount) -> Result<Output> {
-    ensure!(amount > Amount::ZERO, "The amount is 0. Give one above it.");
-    let chain = context.connect().await?;
-    let address = context.address_named(to)?;
-    let recipient = match context.account_named(to) {
-        Ok(id) => id,
-        Err(_) => chain.account_of(address).await?,
-    };
-    // A 0x address has no checksum, so a mistyped one looks like any other.
-    if to.starts_with("0x") && !chain.is_known(recipient).await? {
-        let caution =
-            format!("This chain has never seen {address}; money sent to a wrong address is lost.");
-        context.shell.confirm(&caution)?;
-    }
-    chain.transfer(&context.wallet()?.account, recipient, amount).await?;
-    Ok(Output::new(
-        json!({ "to": address, "amount": amount }),
-        format!("Sent {amount:#} to {address}."),
-    ))
 }

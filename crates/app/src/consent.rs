@@ -1,0 +1,265 @@
+//! Saying who may ask what, and taking it back.
+
+use std::time::Duration;
+
+use anyhow::{Result, ensure};
+use serde::{Serialize, Serializer};
+use twinmarket_node_client::{Market, View};
+use twinmarket_protocol::{
+    Address, Condition, Epsilon, Feature, Grant, GrantId, Listing, ListingId, Metric, ModelId,
+    Purpose, QueryKind, Refusal, Scalar, Set, Terms, Timestamp,
+};
+
+use crate::App;
+
+/// The word for every buyer, where a grant would name one.
+pub const ANYONE: &str = "anyone";
+
+const UNDERWRITING_CAUTION: &str = "Underwriting lets an insurer use these answers to decide about \
+    you. It can raise your premium or cost you cover.";
+const SCORE_CAUTION: &str = "A score is sold with no noise. It has no privacy guarantee, no budget \
+    limits it, and the scores of a few models can give away the features that they read.";
+
+/// What an owner wants to allow.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Consent {
+    pub listing: ListingId,
+    /// `None` for anyone.
+    pub buyer: Option<Address>,
+    pub purposes: Vec<Purpose>,
+    pub metrics: Vec<Metric>,
+    /// The registered models that may be run on the twin.
+    pub models: Vec<ModelId>,
+    /// What those may read. If empty, all that they do read.
+    pub features: Vec<Feature>,
+    /// The two who may sum the twin's reports in a cohort. Together they could read its value.
+    pub aggregators: Option<[Address; 2]>,
+    /// If empty: a band of each model, and of each metric its mean, sum and count or, with
+    /// aggregators, a part in cohorts alone.
+    pub kinds: Vec<QueryKind>,
+    /// The largest ε of one answer.
+    pub max_epsilon: Epsilon,
+    pub max_sales: u32,
+    pub lifetime: Duration,
+    /// Whether each offer waits for [`App::approve`].
+    pub needs_approval: bool,
+    /// Whether only buyers whom the operator has registered may ask.
+    pub registered_only: bool,
+}
+
+/// A grant, as the chain shows it.
+#[derive(Debug, Serialize)]
+#[non_exhaustive]
+pub struct GrantInfo {
+    pub grant: GrantId,
+    pub listing: ListingId,
+    pub state: GrantState,
+    #[serde(serialize_with = "or_anyone")]
+    pub to: Option<Address>,
+    pub metrics: Set<Metric>,
+    pub models: Vec<ModelId>,
+    pub features: Set<Feature>,
+    pub kinds: Set<QueryKind>,
+    pub purposes: Set<Purpose>,
+    pub max_epsilon: Epsilon,
+    pub max_sales: u32,
+    pub sales: u32,
+    pub expires: Timestamp,
+    pub aggregators: Option<[Address; 2]>,
+    pub conditions: Set<Condition>,
+    /// The same terms, which print as a sentence.
+    #[serde(skip)]
+    pub terms: Terms,
+}
+
+/// Whether a grant can give a sale, or why not.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum GrantState {
+    Active,
+    Revoked,
+    Delisted,
+    Expired,
+    UsedUp,
+}
+
+pub(crate) fn or_anyone<S: Serializer>(
+    buyer: &Option<Address>,
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    match buyer {
+        Some(buyer) => buyer.serialize(serializer),
+        None => ANYONE.serialize(serializer),
+    }
+}
+
+impl App {
+    /// Grants consent. Underwriting, and scores with no noise, each need a clear yes.
+    pub async fn grant(&self, consent: Consent) -> Result<GrantInfo> {
+        let market = self.market().await?;
+        if consent.purposes.contains(&Purpose::Underwriting) {
+            self.dialog.confirm(UNDERWRITING_CAUTION)?;
+        }
+        let kinds = consent.kinds_granted()?;
+        let features = self.features_granted(&market, &consent).await?;
+        if kinds.contains(QueryKind::Score) {
+            self.dialog.confirm(SCORE_CAUTION)?;
+        }
+        let owner = self.wallet()?.account;
+        let terms = Terms {
+            buyer: consent.buyer,
+            metrics: consent.metrics.into_iter().collect(),
+            features,
+            kinds,
+            models: consent.models,
+            aggregators: consent.aggregators,
+            purposes: consent.purposes.into_iter().collect(),
+            max_epsilon: consent.max_epsilon,
+            max_sales: consent.max_sales,
+            expires: market.view().await?.clock().await?.plus(consent.lifetime.as_secs()),
+            conditions: (consent.needs_approval.then_some(Condition::OwnerApproval).into_iter())
+                .chain(consent.registered_only.then_some(Condition::RegisteredBuyer))
+                .collect(),
+        };
+        GrantInfo::read(&market, market.grant(&owner, consent.listing, terms).await?).await
+    }
+
+    /// Withdraws a grant for good.
+    pub async fn revoke(&self, id: GrantId) -> Result<GrantInfo> {
+        let market = self.market().await?;
+        market.revoke(&self.wallet()?.account, id).await?;
+        GrantInfo::read(&market, id).await
+    }
+
+    /// The grants on `listing`, or else on all of the account's, oldest first.
+    pub async fn grants(&self, listing: Option<ListingId>) -> Result<Vec<GrantInfo>> {
+        let view = self.market().await?.view().await?;
+        let listings = if let Some(id) = listing {
+            vec![view.listing(id).await?]
+        } else {
+            let me = self.address()?;
+            view.listings().await?.into_values().filter(|listing| listing.owner == me).collect()
+        };
+        let mut grants = Vec::new();
+        for listing in &listings {
+            grants.extend(GrantInfo::all_on(&view, listing).await?.into_iter().rev());
+        }
+        Ok(grants)
+    }
+
+    /// Each model must exist, or a stranger could later register anything under its number.
+    async fn features_granted(&self, market: &Market, consent: &Consent) -> Result<Set<Feature>> {
+        ensure!(
+            consent.models.len() <= Terms::MAX_MODELS,
+            "A grant names at most {} models.",
+            Terms::MAX_MODELS
+        );
+        let granted: Set<Feature> = consent.features.iter().copied().collect();
+        let board = self.board_of(market).await?;
+        let mut read = Vec::new();
+        for &id in &consent.models {
+            let terms = board.audited_model(id).await?.0.terms;
+            ensure!(terms.commitment != Scalar::ZERO, "Model {id}: {}", Refusal::ModelNotProvable);
+            if !granted.is_empty() && !granted.covers(terms.features) {
+                let features = terms.features;
+                self.warn(format_args!(
+                    "model {id} reads {features}, so this grant will refuse it."
+                ));
+            }
+            read.extend(terms.features.iter());
+        }
+        Ok(if granted.is_empty() { read.into_iter().collect() } else { granted })
+    }
+}
+
+impl Consent {
+    pub const DEFAULT_MAX_EPSILON: Epsilon = Epsilon::ONE;
+    pub const DEFAULT_MAX_SALES: u32 = 100;
+    pub const DEFAULT_LIFETIME: Duration = Duration::from_secs(365 * Timestamp::DAY);
+
+    /// Consent with the default limits. It allows nothing until it is given metrics or models.
+    pub fn new(listing: ListingId, buyer: Option<Address>, purposes: Vec<Purpose>) -> Self {
+        Self {
+            listing,
+            buyer,
+            purposes,
+            metrics: Vec::new(),
+            models: Vec::new(),
+            features: Vec::new(),
+            aggregators: None,
+            kinds: Vec::new(),
+            max_epsilon: Self::DEFAULT_MAX_EPSILON,
+            max_sales: Self::DEFAULT_MAX_SALES,
+            lifetime: Self::DEFAULT_LIFETIME,
+            needs_approval: false,
+            registered_only: false,
+        }
+    }
+
+    fn kinds_granted(&self) -> Result<Set<QueryKind>> {
+        use QueryKind::{Band, Cohort, Count, Mean, Score, Sum};
+        let has_subject = |kind: &QueryKind| match kind {
+            Band | Score => !self.models.is_empty(),
+            Cohort => self.aggregators.is_some(),
+            _ => !self.metrics.is_empty(),
+        };
+        if self.kinds.is_empty() {
+            let usual = match self.aggregators {
+                None => &[Mean, Sum, Count, Band][..],
+                Some(_) => &[Cohort, Band],
+            };
+            return Ok(usual.iter().copied().filter(has_subject).collect());
+        }
+        ensure!(
+            self.kinds.iter().all(has_subject),
+            "A mean, sum or count needs --metrics, a band or score needs --models, and a cohort needs --aggregators."
+        );
+        Ok(self.kinds.iter().copied().collect())
+    }
+}
+
+impl GrantInfo {
+    pub(crate) fn of(id: GrantId, grant: &Grant, listing: &Listing, now: Timestamp) -> Self {
+        let terms = &grant.terms;
+        let state = match () {
+            () if grant.revoked => GrantState::Revoked,
+            () if listing.delisted => GrantState::Delisted,
+            () if now > terms.expires => GrantState::Expired,
+            () if grant.sales >= terms.max_sales => GrantState::UsedUp,
+            () => GrantState::Active,
+        };
+        Self {
+            grant: id,
+            listing: grant.listing,
+            state,
+            to: terms.buyer,
+            metrics: terms.metrics,
+            models: terms.models.clone(),
+            features: terms.features,
+            kinds: terms.kinds,
+            purposes: terms.purposes,
+            max_epsilon: terms.max_epsilon,
+            max_sales: terms.max_sales,
+            sales: grant.sales,
+            expires: terms.expires,
+            aggregators: terms.aggregators,
+            conditions: terms.conditions,
+            terms: terms.clone(),
+        }
+    }
+
+    /// Newest first.
+    pub(crate) async fn all_on(view: &View, listing: &Listing) -> Result<Vec<Self>> {
+        let now = view.clock().await?;
+        let grants = view.grants_of(listing).await?;
+        Ok(grants.iter().map(|(id, grant)| Self::of(*id, grant, listing, now)).collect())
+    }
+
+    async fn read(market: &Market, id: GrantId) -> Result<Self> {
+        let view = market.view().await?;
+        let grant = view.grant(id).await?;
+        Ok(Self::of(id, &grant, &view.listing(grant.listing).await?, view.clock().await?))
+    }
+}

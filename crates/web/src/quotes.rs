@@ -1,0 +1,118 @@
+//! Quotes that a page has shown. A purchase sends the very offer that was quoted, with that price
+//! and no more, so the contract refuses it if the price or the snapshot has changed since.
+
+use std::{
+    collections::BTreeMap,
+    sync::{Mutex, MutexGuard, PoisonError},
+    time::{Duration, Instant},
+};
+
+use anyhow::{Context as _, Result};
+use serde::Serialize;
+use twinmarket_app::{
+    App,
+    buying::{Ask, Question, Quote},
+    protocol::{Address, Amount, Detail, Epsilon, OrderId, Purpose, QueryKind, Statistic},
+};
+
+use crate::{fields::Fields, views};
+
+/// An offer's deadline runs from its quote, and so does the estimate of its fees.
+const LIFETIME: Duration = Duration::from_secs(10 * 60);
+const MOST_HELD: usize = 100;
+const GONE: &str =
+    "That quote has been used, or is too old. Look at your orders, or get a new one.";
+
+pub fn parse_ask(fields: &mut Fields) -> Result<Ask> {
+    let question = match fields.required("kind")? {
+        QueryKind::Mean => Question::Aggregate(Statistic::Mean, fields.required("metric")?),
+        QueryKind::Sum => Question::Aggregate(Statistic::Sum, fields.required("metric")?),
+        QueryKind::Count => Question::Aggregate(Statistic::Count, fields.required("metric")?),
+        QueryKind::Band => Question::Model(fields.required("model")?, Detail::Band),
+        QueryKind::Score => Question::Model(fields.required("model")?, Detail::Score),
+        _ => anyhow::bail!("The pages cannot order that kind of answer."),
+    };
+    let epsilon = fields.optional("epsilon")?.unwrap_or(Epsilon::ONE);
+    let mut ask =
+        Ask::new(fields.required("listing")?, question, epsilon, fields.required("purpose")?);
+    if let Question::Aggregate(..) = question {
+        (ask.from, ask.to) = (fields.optional("from")?, fields.optional("to")?);
+    }
+    Ok(ask)
+}
+
+#[derive(Serialize)]
+pub struct Shown {
+    question: views::Question,
+    epsilon: Option<Epsilon>,
+    purpose: Purpose,
+    price: Amount,
+    fees: Amount,
+    expected_error: f64,
+    needs_approval: bool,
+    /// The number by which it is bought.
+    quote: u64,
+}
+
+#[derive(Serialize)]
+pub struct Ordered {
+    order: OrderId,
+}
+
+struct Held {
+    buyer: Address,
+    quote: Quote,
+    made: Instant,
+}
+
+#[derive(Default)]
+struct Book {
+    last: u64,
+    held: BTreeMap<u64, Held>,
+}
+
+#[derive(Default)]
+pub struct Quotes(Mutex<Book>);
+
+impl Quotes {
+    pub async fn make(&self, app: &App, ask: &Ask) -> Result<Shown> {
+        let quote = app.quote(ask).await?;
+        Ok(Shown {
+            question: views::Question::of(quote.offer().query),
+            epsilon: quote.epsilon,
+            purpose: ask.purpose,
+            price: quote.price,
+            fees: quote.fees,
+            expected_error: quote.expected_error,
+            needs_approval: quote.needs_approval,
+            quote: self.hold(Held { buyer: app.address()?, quote, made: Instant::now() }),
+        })
+    }
+
+    /// A quote buys once, so a request that is sent twice does not pay twice.
+    pub async fn buy(&self, app: &App, number: u64) -> Result<Ordered> {
+        let quote = self.take(number, app.address()?).context(GONE)?;
+        Ok(Ordered { order: app.offer_as_quoted(quote).await? })
+    }
+
+    fn hold(&self, held: Held) -> u64 {
+        let mut book = self.book();
+        let number = book.last + 1;
+        book.last = number;
+        book.held.insert(number, held);
+        if book.held.len() > MOST_HELD {
+            book.held.pop_first();
+        }
+        number
+    }
+
+    fn take(&self, number: u64, buyer: Address) -> Option<Quote> {
+        let held = &mut self.book().held;
+        held.get(&number).filter(|it| it.buyer == buyer && it.made.elapsed() < LIFETIME)?;
+        held.remove(&number).map(|it| it.quote)
+    }
+
+    fn book(&self) -> MutexGuard<'_, Book> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}

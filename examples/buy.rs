@@ -1,0 +1,33 @@
+//! An insurer buys the mean daily steps of listing 1, for one token at most.
+//!
+//! It needs a home with the account `insurer`, a grant that covers the question, and the owner's
+//! relayer running: `TWINMARKET_PASSWORD=… cargo run --release --example buy`.
+
+use std::env;
+
+use twinmarket_app::{
+    App, Error, Result, Unattended,
+    buying::{Answer, Ask, Estimate, Question},
+    protocol::{Amount, Epsilon, ListingId, Metric, Purpose, Statistic},
+};
+
+#[tokio::main]
+async fn main() -> Result<()> {
+    let dialog = Unattended::with_password(env::var("TWINMARKET_PASSWORD")?);
+    let app = App::new(env::var_os("TWINMARKET_HOME").map(Into::into), dialog)?;
+    let Estimate { value, interval, .. } = mean_steps(&app.acting_as("insurer")).await?;
+    println!("{value:.0} steps a day, and 95% likely within {interval:.0?}");
+    Ok(())
+}
+
+pub(crate) async fn mean_steps(insurer: &App) -> Result<Estimate> {
+    let question = Question::Aggregate(Statistic::Mean, Metric::Steps);
+    let mut ask = Ask::new(ListingId(1), question, Epsilon::ONE, Purpose::Research);
+    ask.max_price = Some(Amount::TOKEN);
+
+    let purchase = insurer.buy(&ask, None).await?;
+    match purchase.answer {
+        Some(Answer::Aggregate(steps)) => Ok(steps),
+        _ => Err(Error::msg(format!("No answer: the order is {}.", purchase.order.state))),
+    }
+}

@@ -1,0 +1,81 @@
+//! A Rust program that uses `twinmarket_app`, beside the command line in the same home.
+
+#[path = "../../../examples/buy.rs"]
+#[expect(dead_code, reason = "its `main` reads this process's environment")]
+mod example;
+
+use std::process::Stdio;
+
+use serde_json::{json, to_value};
+use twinmarket_app::{
+    App, Unattended,
+    buying::{Ask, Question},
+    consent::Consent,
+    protocol::{Epsilon, ListingId, Metric, Purpose, Refusal, Statistic},
+    refusal,
+};
+
+use crate::home::{Home, PASSWORD, Running, files};
+
+fn open(home: &Home, account: &str, dialog: Unattended) -> App {
+    App::new(Some(home.0.path().join("home")), dialog).unwrap().acting_as(account)
+}
+
+fn unlocked(home: &Home, account: &str) -> App {
+    open(home, account, Unattended::with_password(PASSWORD.into()))
+}
+
+#[tokio::test]
+async fn the_example_buys_the_answer_that_the_command_line_then_shows() {
+    let home = Home::with_listing();
+    let mut relayer = home.command("relayer run --pace 0s --account owner");
+    let _relayer = Running(relayer.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap());
+
+    let steps = example::mean_steps(&unlocked(&home, "buyer")).await.unwrap();
+
+    let order = home.json("offer collect 1 --account buyer");
+    assert_eq!((&order["state"], &order["price"]), (&json!("settled"), &json!("1")));
+    assert_eq!(order["answer"], to_value(steps).unwrap());
+}
+
+#[tokio::test]
+async fn a_program_is_told_the_contracts_refusal_by_name() {
+    let home = Home::with_listing();
+    let question = Question::Aggregate(Statistic::Mean, Metric::Mood);
+    let ask = Ask::new(ListingId(1), question, Epsilon::ONE, Purpose::Research);
+    let buyer = unlocked(&home, "buyer");
+
+    let error = buyer.offer(&ask).await.unwrap_err();
+    assert_eq!(refusal(&error), Some(Refusal::MetricNotGranted));
+    let error = buyer.delist(ListingId(1)).await.unwrap_err();
+    assert_eq!(refusal(&error), Some(Refusal::NotOwner));
+}
+
+#[tokio::test]
+async fn a_program_cannot_allow_underwriting_or_erase_a_twin_with_nobody_to_agree() {
+    let home = Home::with_listing();
+    let owner = unlocked(&home, "owner");
+    let before = files(home.0.path());
+    let mut consent = Consent::new(ListingId(1), None, vec![Purpose::Underwriting]);
+    consent.metrics = vec![Metric::Steps];
+
+    let error = owner.grant(consent).await.unwrap_err().to_string();
+    assert!(error.contains("raise your premium") && error.contains("Nothing was done"), "{error}");
+    let error = owner.erase_twin().await.unwrap_err().to_string();
+    assert!(error.contains("destroys the twin") && error.contains("Nothing was done"), "{error}");
+    assert!(files(home.0.path()) == before);
+}
+
+#[test]
+fn an_unlocked_account_lends_its_keys_to_no_other() {
+    let home = Home::with_listing();
+    let owner = unlocked(&home, "owner");
+    owner.unlock().unwrap();
+    let owner = owner.with_dialog(Unattended::default());
+    assert_eq!(owner.twin_summary().unwrap().days, 2);
+
+    for other in [owner.acting_as("buyer"), owner.locked()] {
+        let error = other.twin_summary().err().unwrap().to_string();
+        assert!(error.contains("is locked"), "{error}");
+    }
+}
