@@ -1,6 +1,6 @@
 //! What a cohort costs for each member at several sizes, as a ratio to the smallest.
 //!
-//! `cargo xtask bench cohort [SIZE…]`. docs/cohorts.md has the latest figures.
+//! `cargo xtask bench cohort [SIZE…]`. docs/reference/performance.md has the latest figures.
 
 mod shared;
 

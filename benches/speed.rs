@@ -1,7 +1,7 @@
 //! Times a proof, the demo and the read-only commands, each as a share of its target.
 //!
 //! `cargo xtask bench speed`. With `speed catalog [LISTINGS]` it times the catalog of a large market
-//! instead. docs/performance.md has the latest figures.
+//! instead. docs/reference/performance.md has the latest figures.
 
 mod shared;
 

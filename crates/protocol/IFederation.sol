@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
 pragma solidity ^0.8.24;
 
-/// The interface of twinmarket's `federation` contract. docs/federation.md explains it. ε is in
-/// hundredths, ρ in billionths, times are Unix seconds, and hashes are Keccak-256.
+/// The interface of twinmarket's `federation` contract. docs/explanation/training.md explains it. ε
+/// is in hundredths, ρ in billionths, times are Unix seconds, and hashes are Keccak-256.
 interface IFederation {
     /// With zero `aggregators` the rounds are run elsewhere and only recorded here. With a zero
     /// `epsilon` there is no privacy guarantee.

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
 pragma solidity ^0.8.24;
 
-/// The interface of twinmarket's `market` contract. docs/contract.md explains the numbers that
-/// stand for metrics, purposes and states. Amounts have 18 decimals, ε is in hundredths, days count
-/// from 1970-01-01 and times are Unix seconds.
+/// The interface of twinmarket's `market` contract. docs/reference/contracts.md explains the
+/// numbers that stand for metrics, purposes and states. Amounts have 18 decimals, ε is in
+/// hundredths, days count from 1970-01-01 and times are Unix seconds.
 interface IMarket {
     struct Snapshot {
         bytes32 commitment;

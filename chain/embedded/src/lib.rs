@@ -3,6 +3,14 @@
 //! Each transaction is sealed into a block of its own, which is final at once. State is a real
 //! Merkle trie in an SQLite file, so any number of processes can share one chain. Clients reach it
 //! through subxt, as they would a node: [`EmbeddedChain`] is an `RpcClientT`.
+//!
+//! The runtime runs natively, with real nonces, fees and events. A block is one SQLite transaction,
+//! so a crash loses at most a block that nobody was told of. An idle chain makes no blocks, and
+//! reads run at the present time so that deadlines are judged rightly.
+//!
+//! In the chain's folder, `chain.sqlite` holds the blocks, every trie node and the faucet's seed,
+//! with its format version as `user_version`. The program keeps the market's address beside it in
+//! `deployment.json`, and the mailbox in `mailbox/`.
 
 mod author;
 mod database;

@@ -105,7 +105,7 @@ impl SubstrateCli for Cli {
     }
 
     fn support_url() -> String {
-        "docs/network.md in twinmarket's source".into()
+        "docs/reference/nodes.md in twinmarket's source".into()
     }
 
     fn copyright_start_year() -> i32 {

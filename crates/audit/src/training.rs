@@ -1,4 +1,8 @@
 //! Auditing the federation contract: its log against its state, and each model against its shares.
+//!
+//! For each completed round, it checks the list of reports against the root, each report's
+//! signature and membership, and both shares against their commitments, and recomputes the model.
+//! It checks each plan against its settings, and each registry entry against its model.
 
 use std::{collections::btree_map, sync::Arc};
 

@@ -1,4 +1,8 @@
 //! The network, its stored form, and inference in floating point.
+//!
+//! A stored model is `TMML`, and then the SCALE encoding of its version, features, hidden units,
+//! two cut-offs and the bits of each 32-bit parameter. The parameters are the hidden weights and
+//! biases, then the output weights and biases.
 
 use codec::{DecodeAll, Encode};
 use sha3::{Digest, Keccak256};

@@ -2,6 +2,10 @@
 //!
 //! The discrete Gaussian's ρ and the conversion to (ε, δ) are from Canonne, Kamath and Steinke,
 //! "The Discrete Gaussian for Differential Privacy" (2020). Every rounding overstates the loss.
+//!
+//! ρ is counted in billionths. A release costs Δ²/2σ², where Δ is the most that one person can move
+//! the sum in Euclidean length, and σ is one aggregator's noise alone. Rounds add up. Tests compare
+//! each step with OpenDP 0.16.0.
 
 use twinmarket_protocol::Budget;
 

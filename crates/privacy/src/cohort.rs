@@ -1,6 +1,10 @@
 //! A cohort's question as a sum of vectors with Gaussian noise, and reading that sum.
 //!
 //! A person with no value adds zeros, so the guarantee is for their data against none.
+//!
+//! For a mean, a person adds their value, scaled from the metric's range to ±4 units, and a weight
+//! of 3 units. The sensitivity is therefore 5 units, and the interval is Fieller's for a ratio of
+//! two noisy totals. For a count or histogram, a person adds one unit to their bin.
 
 use twinmarket_protocol::{
     Epsilon,

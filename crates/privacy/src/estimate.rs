@@ -1,4 +1,17 @@
 //! What a noisy answer says about the truth. This is post-processing and costs no privacy.
+//!
+//! - For a sum or count, the value is the noisy integer. The interval reaches `h` to each side, for
+//!   the least `h` with `2·q^(h+1) / (1 + q) ≤ 0.05`, where `q = exp(−rate)`. It stops early at the
+//!   limit of what the window could hold, but always includes the value.
+//! - For a mean, the value is the noisy sum over the noisy count, clamped to the metric's range. At
+//!   the true mean `m`, `noisy sum − m × noisy count` equals `sum noise − m × count noise`, whose
+//!   distribution is known. The interval holds every `m` in the range that a 5% test of that
+//!   residual does not reject (Fieller's method), so it is valid however few days have data.
+//! - For a mean with a noisy count of 0 or less, the value is the middle of the range, and the
+//!   interval is the whole range.
+//!
+//! The truth here is the statistic of the clamped values, on the days that have data. All this
+//! assumes that the seller answers whatever the noise is.
 
 use twinmarket_protocol::{Aggregate, Epsilon};
 

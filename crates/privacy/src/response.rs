@@ -1,4 +1,18 @@
 //! Randomized response (Warner's, extended to three values) for a model's band.
+//!
+//! It takes a secret coin `u` below 2^60, and the threshold `t = ⌈2^60 / (e^ε + 2)⌉`, where `e^ε`
+//! comes from the same integer series as a noise table's.
+//!
+//! - If `u < t`, the next band is sold: low becomes medium, medium high, and high low.
+//! - If `t ≤ u < 2t`, it is the band after that.
+//! - Otherwise it is the true band.
+//!
+//! Whatever the features are, each band has a chance of either `t` or `2^60 − 2t` in 2^60. Rounding
+//! `t` up keeps their ratio within e^ε.
+//!
+//! The coin is the low 60 bits of one field element, so it is within 2^-193 of uniform. That is the
+//! only source of δ, which stays below 2^-181. A band is still charged `DELTA_PER_ANSWER`, like any
+//! other answer.
 
 use num_bigint::BigUint;
 use twinmarket_protocol::Epsilon;

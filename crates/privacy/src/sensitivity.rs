@@ -1,4 +1,17 @@
 //! How far one day can move an answer, and so how much noise the answer needs.
+//!
+//! Values are clamped to a public range from `lo` to `hi`. Changing a day moves a sum by at most
+//! `hi − lo`, and adding or removing one by at most the larger of `|lo|` and `|hi|`. The
+//! sensitivity Δ is the largest of the three.
+//!
+//! An answer is a sum and a count of the days with data. Each gets independent noise, which is `n`
+//! with probability proportional to `exp(−rate·|n|)`. A total that is not released is exactly 0.
+//!
+//! | Statistic | Rate for the sum | Rate for the count |
+//! |---|---|---|
+//! | Sum | ε/Δ | not released |
+//! | Count | not released | ε |
+//! | Mean | ε/(2Δ) | ε/2 |
 
 use twinmarket_protocol::{Epsilon, Metric, Statistic};
 

@@ -2,6 +2,50 @@
 //!
 //! The noise is the difference of two geometric draws with ratio `q = exp(−rate)`. The binary
 //! digits of such a draw are independent: digit `i` is 1 with probability `q^(2^i) / (1 + q^(2^i))`.
+//!
+//! # The table
+//!
+//! A noise table holds those probabilities as 37 thresholds of 60 bits: 26 digits for the sum, then
+//! 11 for the count, each from the least significant. A total that is not released has zeros. For a
+//! rate of `a/b`, the thresholds come from this integer algorithm:
+//!
+//! ```python
+//! def thresholds(a, b, digits):
+//!     one = 2**256
+//!     exp, term, k = 0, one, 0
+//!     while term:
+//!         exp += term
+//!         k += 1
+//!         term = term * a // (k * b)
+//!     power = one * one // exp
+//!     for _ in range(digits):
+//!         yield power * 2**60 // (one + power)
+//!         power = power * power // one
+//! ```
+//!
+//! An answer takes 74 *coins*, which are secret numbers below 2^60. Threshold `j` adds its digit's
+//! place value to the noise if coin `2j` is below it, and subtracts it if coin `2j + 1` is below
+//! it.
+//!
+//! # The bound on δ
+//!
+//! Ideal noise gives δ = 0. Suppose that the real noise is within total variation distance TV of
+//! it. Then for neighbouring snapshots and any set of answers,
+//!
+//! ```text
+//! real ≤ ideal + TV ≤ e^ε·ideal′ + TV ≤ e^ε·real′ + (1 + e^ε)·TV
+//! ```
+//!
+//! so δ = (1 + e^ε)·TV. Three things add to TV:
+//!
+//! - Rounding. Each of 74 digits has its probability off by up to 2^-60, which makes 2^-53.7.
+//! - Truncation. An ideal draw needs more than its `n` digits with probability `q^(2^n)`. The four
+//!   draws make 2^-59 at worst, for a mean of steps at ε = 0.05.
+//! - Bias. The coins are the low 180 bits of 25 elements of a field of size p, which makes 25 ×
+//!   2^180 / p, or 2^-68.
+//!
+//! With 1 + e^8 < 2^11.6, δ is below 2^-42. The stated δ, `DELTA_PER_ANSWER`, is 2^-40. A test
+//! works out these terms for every ε, metric and statistic.
 
 use num_bigint::BigUint;
 use twinmarket_protocol::{Epsilon, Metric, Statistic};

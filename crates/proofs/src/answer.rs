@@ -1,4 +1,21 @@
 //! Answering a request from an opening.
+//!
+//! ```text
+//! noise table  = H(4; 37 thresholds)
+//! 25 elements  = H(5; noise secret, commitment, request, noise table)
+//! key          = H(6; noise secret, commitment, request, order tag)
+//! blinding     = H(7; noise secret, commitment, request, order tag)
+//! 2 pads       = H(8; key, order tag)
+//! locked       = (noisy sum + first pad, noisy count + second pad, blinding)
+//! confirmation = H(9; locked)
+//! ```
+//!
+//! Coin `i` is the 60 bits of element `⌊i/3⌋` that start at bit `60 × (i mod 3)`.
+//!
+//! - Nothing is drawn when an order is answered, so a relayer that restarts gives the same answer.
+//! - The key has its own domain, so publishing it says nothing about the noise.
+//! - The locked answer is 96 bytes, and goes only to the buyer. Its blinding keeps the confirmation
+//!   from revealing it once the key is public.
 
 use std::fmt;
 

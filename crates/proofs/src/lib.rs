@@ -24,6 +24,31 @@
 //! assert_eq!(noisy.sum - opening.noise(&request)?.sum, 56_000);
 //! # Ok::<(), twinmarket_proofs::Error>(())
 //! ```
+//!
+//! # Where the details are
+//!
+//! - `poseidon.rs`: the hash, written `H(domain; inputs)` throughout.
+//! - `opening.rs`: the commitment to a snapshot, and the stored opening.
+//! - `answer.rs` and `circuit/mod.rs`: how a mean, sum or count is answered, and what its proof
+//!   enforces.
+//! - `model/fixed.rs`, `model/weights.rs` and `model/circuit/mod.rs`: the same for a model.
+//! - `groth16/mod.rs`: the formats of keys and proofs, and the prover.
+//!
+//! # What the circuits leave to others
+//!
+//! - That the key and the blinding follow their formulas. They protect only the seller's own
+//!   answer.
+//! - That the noise table, or a band's threshold, is the right one for ε, and that the model's
+//!   commitment is that of a given file. Anyone can derive these again, and the prover refuses any
+//!   other.
+//! - That the window ends by the snapshot's last day. The contract checks that.
+//!
+//! Fewer than one answer in 2^68 has a hash output too close to the modulus to split into coins,
+//! and so has no proof. That does not depend on the data.
+//!
+//! Answering takes no branch on a day's value, but neither arkworks' arithmetic nor the sums of
+//! points take constant time. So the time to prove varies slightly with the witness, which the
+//! relayer's pace hides.
 
 mod answer;
 mod circuit;

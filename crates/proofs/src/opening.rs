@@ -1,4 +1,34 @@
 //! The private side of a snapshot, its commitment and its stored form.
+//!
+//! # The commitment
+//!
+//! A *slot* is 0 where there is no value. Otherwise it is `1 + 2 × (value − lo)`, where the value
+//! is clamped to its public range and `lo` is the bottom of that range. Each metric has 366 slots
+//! from the snapshot's first day, which are empty past its last day. They are packed 14 to a field
+//! element at 17 bits each, with the earliest lowest. Days are numbered from 1970-01-01.
+//!
+//! ```text
+//! metric hash   = H(1; 27 packed elements)
+//! features hash = H(2; 9 slots)
+//! commitment    = H(3; 6 metric hashes, features hash, first day, noise secret, blinding)
+//! ```
+//!
+//! The metrics are `steps`, `heart_rate`, `resting_heart_rate`, `sleep_minutes`, `mood` and `phq9`.
+//! The features are the recent mean of each, then `age` (0 to 120), `sex` and `incident` (0 or 1).
+//! The noise secret and the blinding come from the operating system. A circuit opens only the part
+//! that it reads: one metric takes three permutations, and the features take two.
+//!
+//! # The stored opening
+//!
+//! It is 8,894 bytes of big-endian numbers:
+//!
+//! | Bytes | Field |
+//! |---|---|
+//! | 2 | Format version, 1 |
+//! | 4 + 4 | First and last day |
+//! | 32 + 32 | Noise secret and blinding |
+//! | 4 × 6 × 366 | Each metric's slots in turn |
+//! | 4 × 9 | The features' slots |
 
 use std::fmt;
 

@@ -2,6 +2,18 @@
 //!
 //! The permutations are the 128-bit instances that circomlib uses for 14 inputs and for 4. Stored
 //! commitments depend on everything here.
+//!
+//! `H(domain; inputs)` is the sponge of `ark-crypto-primitives`, with these parameters:
+//!
+//! - The state has 15 elements: 1 of capacity, then 14 of rate.
+//! - The S-box is x^5, with 8 full and 60 partial rounds.
+//! - The constants and the matrix come from the Poseidon paper's Grain generator.
+//! - The capacity starts as `domain × 2^32 + number of inputs`, and the rest as 0.
+//! - Absorbing adds up to 14 inputs to the rate and permutes, until none is left.
+//! - The output is the rate's elements in order, with a permutation after each 14.
+//!
+//! Domains 11 to 14 take few inputs, so they use a state of 5 and a rate of 4, with the same
+//! rounds.
 
 use std::sync::LazyLock;
 

@@ -8,6 +8,12 @@
 //! then `settlement.rs`, which charges the ledger and publishes the key.
 //!
 //! The other parties are in [`twinmarket_sale`], whose names are exported here too.
+//!
+//! A settlement is dry-run, and then sent with weight to spare and a worst-case deposit. Up to 32
+//! keys whose proofs are ready within 30 seconds are checked, charged and sent together in one
+//! batch. Any that the batch leaves unsettled are then sent singly. Other transactions take
+//! consecutive nonces, and can share a block. The relayer's key is of the owner's kind, Substrate
+//! or Ethereum.
 
 mod cohort;
 mod order;

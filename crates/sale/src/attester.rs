@@ -1,5 +1,9 @@
 //! The attester checks a snapshot that its owner has laid open against their own records, and vouches
 //! for it on chain.
+//!
+//! A request is a vault's key file followed by one sealed file, in format version 1. That holds the
+//! market's id (32 bytes), the listing (8) and the set of metrics (4), both little-endian, and then
+//! the snapshot's opening.
 
 use std::{fs, path::Path};
 

@@ -2,6 +2,9 @@
 //!
 //! The signature is on the outside so that the relayer, too, can tell its own envelope from a
 //! forged one. Both layers cover the market and the order, so neither fits any other.
+//!
+//! An envelope is the SCALE encoding of its version, an HPKE encapsulated key and ciphertext
+//! (X25519, HKDF-SHA256, ChaCha20-Poly1305), the relayer's public key and its signature.
 
 use codec::{Decode, DecodeAll, Encode};
 use twinmarket_mailbox::{Mailbox, SecretKey, seal};

@@ -1,5 +1,5 @@
 //! A person's health data on their own machine: importers, the daily timeline and its encrypted
-//! store. docs/importing.md gives the rules.
+//! store. docs/reference/importing.md gives the rules.
 //!
 //! Data flows one way. `import` opens files and hands each to a reader in `formats`. What the
 //! readers find is added to `records`, a set that only grows, so that neither the order of imports

@@ -1,4 +1,7 @@
 //! Bounds on what a file may ask of time and memory. Each is far above any real export.
+//!
+//! The compression ratio is checked only for a zip that unpacks to 256 MiB or more. A C-CDA
+//! document may be up to 64 MiB.
 
 use std::fmt;
 

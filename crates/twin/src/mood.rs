@@ -1,5 +1,4 @@
-//! Mood words as numbers. The scores are model-labelled, not a validated scale, and
-//! docs/spreadsheets.md lists them.
+//! Mood words as numbers. The scores are model-labelled, not a validated scale.
 
 const SCORES: [(i32, &[&str]); 9] = [
     (100, &["very pleasant", "ecstatic", "elated", "amazing", "excellent", "rad"]),

@@ -1,4 +1,13 @@
 //! Notes in free text. They never leave the machine.
+//!
+//! Two notes are the same if their text is, apart from the kind of line end and the space at the
+//! ends of lines and around the whole. When a note is imported again:
+//!
+//! - its first date or translation attaches to it;
+//! - another date gives a note on each date, which share the translation;
+//! - of two translations, the one whose text sorts last is kept.
+//!
+//! A picture that is read with another `--lang` can give another text, and so a second note.
 
 use std::collections::{BTreeMap, BTreeSet};
 

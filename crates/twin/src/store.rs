@@ -2,6 +2,36 @@
 //!
 //! A new kind of data is a new section. It needs no new format version, because a program that
 //! does not know a section writes it back as it found it.
+//!
+//! The file is `health`, in format version 1, and is replaced atomically under a lock. Inside is a
+//! SCALE-encoded map from names to byte strings, each of which is SCALE too. Times are `i64`
+//! seconds since 1970 unless stated.
+//!
+//! - `profile`: an optional date of birth (`i16`, `i8`, `i8`) and sex (0 male, 1 female, 2 other),
+//!   each after the time of the export that stated it.
+//! - `records`: a map from track to a map from day in UTC (`i32`, since 1970) to a block of the
+//!   samples that start on it. `records/block.rs` gives a block's layout.
+//! - `conditions`: statements of an optional `system`, `code`, `display`, `onset`, `status`,
+//!   `severity`, `text`, `onset_text` and `abatement`, then the list `other_codes`. All are
+//!   strings.
+//! - `readings`: statements of a metric's code, a shape, the start, the end, the offset from UTC
+//!   (`i32`) and the value (`i64`, in thousandths).
+//! - `patient_ids`: the set of ids by which sources know the person.
+//! - `cursors`: a map from a search's URL, followed by a space and any `--patient`, to the time
+//!   from which to ask and the optional id of the patient that it found.
+//! - `notes`: a map from a note's text to the set of its days (`u32`, since 1970; empty if it has
+//!   no date), whether any import read it by OCR (`bool`), and an optional translation: its text,
+//!   then the program's file name.
+//! - `days`: the revision of the merge rules (`u32`), then the merged days. Under any other
+//!   revision they are merged again from `records`.
+//!
+//! A *track* is a metric's code, a shape (0 timed, 1 whole day), a kind of device (0 the owner, 1
+//! watch, 2 phone, 3 other, 4 clinic, 5 an app's merged sum) and the source's name. The readings
+//! that count are copied into `records` as kind 4, and each write makes those tracks anew.
+//!
+//! *Statements* are a map from content to a map from version to the time it was stated, then the
+//! set of versions without content. A version is an id (a string), an optional time of change in
+//! milliseconds, and a standing: 0 preliminary, 1 final, 2 corrected, 3 refuted, 4 withdrawn.
 
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -2,7 +2,17 @@
 //!
 //! A [`Vault`] is a folder whose files are sealed with XChaCha20-Poly1305 under one random key.
 //! That key is kept in the folder's `key` file, itself sealed under a password (Argon2id) or under
-//! the key of the vault that holds the folder. docs/storage.md gives the byte layout.
+//! the key of the vault that holds the folder.
+//!
+//! ```text
+//! sealed file   "TMSF" | layout (1) | format version (2, little-endian) | nonce (24)
+//!                      | ciphertext | tag (16)
+//! key file      "TMPW" | layout (1) | salt (16) | a sealed file that holds the vault key
+//! ```
+//!
+//! The nonce is random. The associated data is the format version and the file's name in its vault,
+//! so one file cannot stand in for another. Argon2id runs at 64 MiB, with three passes and four
+//! lanes. A file is replaced by writing a new one, flushing it and renaming it.
 
 mod child;
 mod cipher;

@@ -1,5 +1,5 @@
 //! Reads a market's catalog, funds an offer and decodes the log, with nothing but the published ABI.
-//! docs/contract.md explains the numbers.
+//! docs/reference/contracts.md explains the numbers.
 
 use std::{env, sync::Arc, time::Duration};
 

@@ -1,4 +1,4 @@
-"""The encoding, against bytes written out from its description in docs/flower.md."""
+"""The encoding, against bytes written out from its description in hashing.py."""
 
 import hashlib
 import struct

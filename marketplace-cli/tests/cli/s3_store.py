@@ -17,7 +17,7 @@ session = boto3.Session("setup", "setup", region_name="us-east-1")
 session.client("s3", endpoint_url=endpoint).create_bucket(Bucket="market")
 iam = session.client("iam", endpoint_url=endpoint)
 iam.create_user(UserName="party")
-# No deleting: this is all that docs/mailbox.md says a party needs.
+# No deleting: this is all that docs/reference/mailbox.md says a party needs.
 actions = ["s3:GetObject", "s3:PutObject", "s3:ListBucket"]
 statement = {"Effect": "Allow", "Action": actions, "Resource": "*"}
 policy = json.dumps({"Version": "2012-10-17", "Statement": [statement]})

@@ -1,4 +1,4 @@
-//! Cohorts, by docs/cohorts.md.
+//! Cohorts, by docs/explanation/cohorts.md.
 
 use twinmarket_protocol::{
     Address, CohortId, Condition, GrantId, QueryKind,

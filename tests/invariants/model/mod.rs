@@ -1,5 +1,5 @@
-//! What docs/contract.md says each call does. It borrows the protocol's records and none of its
-//! rules, and only ever predicts: every call goes to the compiled contract.
+//! What docs/reference/contracts.md says each call does. It borrows the protocol's records and none
+//! of its rules, and only ever predicts: every call goes to the compiled contract.
 
 mod cohorts;
 mod orders;

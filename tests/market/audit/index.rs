@@ -31,7 +31,7 @@ async fn read(index: &Index, market: &Market) -> Vec<IndexWarning> {
     reading.warnings
 }
 
-/// A file in the layout of docs/storage.md, whose hash is right for its entries.
+/// A file in the layout of audit's index/file.rs, whose hash is right for its entries.
 fn file_of(entries: &[Entry], block: u64) -> Vec<u8> {
     let events: Vec<_> = entries.iter().cloned().map(abi::Logged::into_solidity).collect();
     let hash = events

@@ -1,4 +1,4 @@
-//! `cargo xtask network-bench`: the figures in docs/capacity.md.
+//! `cargo xtask network-bench`: the figures in docs/reference/performance.md.
 
 use std::{
     collections::BTreeMap,

@@ -1,4 +1,7 @@
 //! One record to a line.
+//!
+//! In CSV, `ε`, `δ` and `≤` are spelled out in ASCII, and text that starts like a formula gets a
+//! leading apostrophe.
 
 use std::io;
 

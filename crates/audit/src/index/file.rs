@@ -1,4 +1,12 @@
-//! One contract's log on disk. docs/storage.md gives the layout.
+//! One contract's log on disk.
+//!
+//! ```text
+//! "TMIX" | format version (2, little-endian) | entries (8) | last block (8) | log hash (32) | events
+//! ```
+//!
+//! All of it is SCALE, and `events` is a list of each entry's Solidity topic and data. The file is
+//! named by the Keccak-256 hash of the chain's genesis hash and the contract's address. One that
+//! the chain contradicts is renamed to end in the start of its log hash.
 
 use std::{fs, io, path::PathBuf};
 

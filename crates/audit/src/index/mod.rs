@@ -2,6 +2,10 @@
 //!
 //! The copy is trusted for nothing. Every reading hashes its entries afresh, goes on through the new
 //! ones, and must arrive at the hash that the contract stores. Otherwise the log is read whole.
+//!
+//! A damaged copy is made again. One that goes further than the chain's log is kept, since the node
+//! may be behind or the chain rolled back. One that contradicts the chain is set aside as evidence,
+//! and made again. One that is of a later version, or cannot be written, is left alone.
 
 mod file;
 

@@ -1,5 +1,10 @@
 //! Cohort purchases: what members, aggregators and the buyer send through the mailbox.
 //! docs/explanation/cohorts.md gives the steps.
+//!
+//! Each aggregator puts every accepted member's Merkle path in the mailbox. Its tally on chain is
+//! the root, the count, and a hash that names the list and its noised sum. A member claims with
+//! their path, or works it out from the list if their place in the mailbox is flooded. Of an
+//! aggregator's stored work, only its list and its sum sealed to the buyer outlast the cohort.
 
 mod aggregator;
 mod crowd;

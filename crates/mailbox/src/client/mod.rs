@@ -1,4 +1,8 @@
 //! A mailbox on a server, which is trusted for nothing: every reply is bounded in size and time.
+//!
+//! The client follows no redirect. A request gets from 30 seconds to 5 minutes, by its size, and is
+//! tried four more times after a 429. A proxy from the environment is used only for `https` to
+//! another machine.
 
 mod failure;
 

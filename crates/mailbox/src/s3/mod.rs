@@ -1,4 +1,6 @@
 //! A mailbox in an S3-compatible bucket.
+//!
+//! Keys come only from the environment: no profile or metadata service is asked.
 
 mod transport;
 

@@ -1,4 +1,31 @@
 //! A mailbox for parties on different machines.
+//!
+//! # Routes
+//!
+//! - `PUT /v1/PLACE/HASH` needs a `Content-Length`. It gives 204 once the blob is on disk, or 400
+//!   if the body does not hash to `HASH`. It heals a damaged copy, even when the store is full.
+//! - `GET /v1/PLACE/HASH` gives the blob, or 404.
+//! - `GET /v1/PLACE/` gives a line for each blob's hash, `-` for each other file below the place,
+//!   and then `end`.
+//!
+//! Nothing deletes. A place is up to 6 segments of `a-z`, `0-9`, `-` and `_`, in 200 characters. No
+//! folder may take a blob's name, nor a blob a contract's. So no segment after the second may look
+//! like a hash, `proving-keys`, `settings` and `models` hold only blobs, and `answers`, `cohorts`
+//! and `federations` hold only places.
+//!
+//! # Limits
+//!
+//! - A blob that is too large gets 413, and a request past the rate gets 429.
+//! - A full store gives 507. Files and folders are counted in 4 KiB blocks, once, at the start.
+//! - One place may hold a quarter of the total, or one largest blob if that is more. One address
+//!   may add as much, which it regains over a day. Past either, the reply is 507.
+//! - An expired blob is removed within an hour. Its age counts from when it was last put.
+//! - Past 256 connections, more are queued. Past 64 from one address, more are closed.
+//! - Headers may take 10 seconds. An upload may take 5 minutes, with no silence of 20 seconds, and
+//!   then gets 408.
+//!
+//! An IPv6 /64 counts as one address, and `X-Forwarded-For` is not read. The server's folder has
+//! the layout of a folder mailbox.
 
 mod allowance;
 mod disk;

@@ -1,5 +1,41 @@
 //! Federated averaging with a bound on each person's part, after McMahan et al., "Learning
 //! Differentially Private Recurrent Language Models" (2018). The aggregators add the noise.
+//!
+//! # A round
+//!
+//! 1. Features are clamped to their public ranges, and scaled by fixed constants. A missing one
+//!    becomes 0.
+//! 2. A person's update is the mean, over their local steps, of the negative gradient of the
+//!    weighted cross-entropy loss. The local steps share the learning rate.
+//! 3. The update is clipped, and rounded to whole units of `clip / 1024`. If its norm then exceeds
+//!    1,024, it is shrunk in integer arithmetic. So 1,024 is the sensitivity, whatever floating
+//!    point did.
+//! 4. Sites sum their people's updates, and the aggregators add noise to the total.
+//! 5. Each parameter moves as below, and is clamped to ±4.
+//!
+//! ```text
+//! rate      = learning_rate × (1 − decay × (finished rounds / rounds))
+//! parameter = parameter + rate × clip / (1024 × people) × noisy sum
+//! ```
+//!
+//! Step 5 is computed in 64-bit floats, and rounded once to 32 bits.
+//!
+//! The first model uses no data. Its hidden units come in pairs, one for a feature's high values
+//! and one for its low ones, with a little random jitter. Its output weights are zero. That start
+//! and the default settings were chosen by cross-validation on NHANES 2011-2012 alone.
+//!
+//! # Too few people
+//!
+//! A run learns next to nothing with fewer people than
+//!
+//! ```text
+//! 3 × max(features, 4) × noise / (1024 × √rounds)
+//! ```
+//!
+//! where `noise` is the standard deviation added to each coordinate in a round. In simulations with
+//! five or nine features, a signal worth an AUC of 0.9 gave about 0.65 at this bound. The weak
+//! signal in NHANES needed some twenty times as many people to reach that. A very strong signal in
+//! one or two features can be learnt below the bound.
 
 mod initial;
 mod quantise;
@@ -111,7 +147,7 @@ impl Training {
     /// standard deviation `noise` to each coordinate of the sum. Having more is no promise.
     pub fn fewest_people(&self, shape: &Shape, noise: f64) -> u32 {
         let noise_of_run = noise / f64::from(UPDATE_NORM) / f64::from(self.rounds).sqrt();
-        // Measured; see docs/training.md. The width of the hidden layer makes little difference.
+        // Measured; see this module's doc. The width of the hidden layer makes little difference.
         let people = 3.0 * shape.features().len().max(4) as f64 * noise_of_run;
         if people.is_nan() { u32::MAX } else { (people.ceil() as u32).max(1) }
     }

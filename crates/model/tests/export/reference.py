@@ -14,7 +14,7 @@ def arguments():
 
 
 def logits(tensors, rows):
-    """The formula in docs/phones.md, in float64."""
+    """The formula in src/export/mod.rs, in float64."""
     clamped = np.clip(np.asarray(rows, np.float64), tensors["input.low"], tensors["input.high"])
     scaled = np.nan_to_num((clamped - tensors["input.centre"]) / tensors["input.spread"])
     hidden = np.maximum(scaled @ tensors["hidden.weight"].T + tensors["hidden.bias"], 0)

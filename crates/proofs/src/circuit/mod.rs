@@ -1,4 +1,33 @@
 //! The circuit for an aggregate: the locked answer is the request over the snapshot, plus noise.
+//!
+//! # Public inputs
+//!
+//! The contract derives six from the order:
+//!
+//! 1. The snapshot's commitment.
+//! 2. The request, as `Request::to_scalar` packs it.
+//! 3. The hash of the noise table's thresholds.
+//! 4. The order tag: the contract's address (160 bits), then the order's number (64).
+//! 5. The confirmation, which is the buyer's commitment to the locked answer.
+//! 6. The key that unlocks it.
+//!
+//! # Rules
+//!
+//! - The request unpacks in one way: each part is held to its width, and the metric and statistic
+//!   are known ones.
+//! - Each of the metric's 366 slots is valid: presence is a bit, and the value is inside that
+//!   metric's range, or zero if absent.
+//! - The totals are over exactly the window, which runs forwards and lies inside the slots.
+//! - The commitment opens to these slots under the metric asked, this first day and this noise
+//!   secret.
+//! - The thresholds hash to the public noise table.
+//! - The coins are the hash's output: each element splits into coins and a high part that is too
+//!   small to wrap round the field.
+//! - Each digit of the noise is the borrow of `coin − threshold`.
+//! - The released totals, or 0, plus the pads hash to the confirmation.
+//!
+//! There are 25,112 constraints, of which 5,400 are ten Poseidon permutations. A test pins the
+//! matrices, because any change needs a new setup.
 
 mod days;
 mod noise;

@@ -1,4 +1,26 @@
 //! Groth16 (Groth, ePrint 2016/260) for either circuit: the setup, proving, and a key's stored form.
+//!
+//! # Formats
+//!
+//! Points are encoded as in EIP-197.
+//!
+//! - A proof is 256 bytes: A, B and C.
+//! - A verifying key is 896 bytes: α, −β, −γ, −δ, then seven points for the inputs.
+//! - A proving key is 10 MB for aggregates and 3 MB for models. It holds the format version (2
+//!   bytes), the verifying key, β and δ in G1, then the queries A, B in G1, B in G2, H and L.
+//!
+//! The verifier checks that every point is on its curve and in its group, and refuses a key with a
+//! point at infinity. Loading a proving key checks its length and that its points are on their
+//! curves. It leaves out the slow subgroup check of the G2 query, so compare the file with its hash
+//! on chain first.
+//!
+//! # The prover
+//!
+//! The setup, the field and curve arithmetic, the blinding and the verifier are arkworks'. This
+//! module works out the quotient polynomial and the three sums of points itself, because batched
+//! affine additions are quicker. It makes the proof unblinded, and arkworks rerandomizes it. That
+//! gives the distribution of a fresh proof, and leaves the query B in G1 unused. Each proof is
+//! verified before it is returned.
 
 mod msm;
 mod quotient;

@@ -1,4 +1,17 @@
 //! Answering a model request from an opening, and reading that answer.
+//!
+//! ```text
+//! model        = H(10; 14 packed elements)
+//! coin         = the low 60 bits of H(11; noise secret, commitment, request, model)
+//! key          = H(12; noise secret, commitment, request, model, order tag)
+//! blinding     = H(13; noise secret, commitment, request, model, order tag)
+//! 2 pads       = H(14; key, order tag)
+//! locked       = (answer + first pad, detail + second pad, blinding)
+//! confirmation = H(9; locked)
+//! ```
+//!
+//! The detail is 0 for a band and 1 for a score. The answer is the score, or the score's band (0 to
+//! 2) after randomized response with the coin.
 
 use ark_ff::PrimeField;
 use twinmarket_privacy::{COIN_BITS, band_threshold};

@@ -1,5 +1,24 @@
 //! The fixed-point units that inference and the circuit share. Only weights are ever rounded:
 //! inputs are exact, and products keep all their digits.
+//!
+//! - An input is `(value − centre) / spread`, or 0 if missing. Its unit is 1/90,000, which is exact
+//!   for every feature.
+//! - A weight or bias has 21 bits, in units of 1/32,000. It is rounded to the nearest, with halves
+//!   away from zero.
+//! - A hidden unit's sum and the logit are in the product of those two units. Their sizes are below
+//!   2^42 and 2^47.
+//!
+//! Only the high-risk logit less the low-risk one matters, so each hidden unit has one output
+//! weight `v`. Since `v·relu(z) = ±relu(|v|·z)`, `|v|` is multiplied into the unit's weights and
+//! bias before they are rounded, and only its sign remains. Unused features and units have zeros.
+//!
+//! The score, in hundredths, is how many of 100 edges the logit reaches. Edge `k` is
+//! `ln(p / (1 − p))` at `p = (k − 0.5) / 100`, rounded to millionths.
+//!
+//! The score is within 0.0078 of the floating-point model's, for all parameters within ±4 and all
+//! features. The sizes of a unit's inputs, with 1 for the bias, add up to at most 44.3. So rounding
+//! the weights moves the logit by at most `(16 × 44.3 + 1) / 64,000 = 0.0111`, and the score by a
+//! quarter of that. Rounding to hundredths adds 0.005.
 
 use twinmarket_model::Scaling;
 use twinmarket_protocol::Feature;

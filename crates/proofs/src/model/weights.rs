@@ -1,4 +1,14 @@
 //! A model in the form that the circuit runs, and the commitment to it.
+//!
+//! A model is 164 words of 21 bits, packed 12 to a field element with the first lowest. Its
+//! commitment is `H(10; 14 packed elements)`.
+//!
+//! | Words | Hold |
+//! |---|---|
+//! | 16 × 10 | Each unit's nine weights in the features' order, then its bias, each plus 2^20 |
+//! | 1 | The logit's bias, plus 2^20 |
+//! | 1 | The signs: bit `i` is 1 if unit `i` lowers the risk |
+//! | 2 | The scores at which the medium and the high band begin |
 
 use ark_bn254::Fr;
 use ark_ff::AdditiveGroup;

@@ -15,7 +15,7 @@ use crate::fixtures::*;
 
 type Person = [Option<i32>; 9];
 
-/// What `docs/proofs.md` promises for any model.
+/// What `src/model/fixed.rs` promises for any model.
 const BOUND: f64 = 0.0078;
 const SURVEY: &str = "cohort/nhanes_2011_2014_phq9.csv";
 

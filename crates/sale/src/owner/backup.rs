@@ -1,4 +1,7 @@
 //! One encrypted file with a twin, its ledger, and what its open orders need.
+//!
+//! It holds every file of the account's twin and purchases, and neither the signing key nor the
+//! chain. It is a vault's key file followed by one sealed file, in format version 1.
 
 use std::{collections::BTreeMap, fs, path::Path};
 

@@ -3,6 +3,19 @@
 //! The locked answer is the only evidence. Every other field is for people to read, and is checked
 //! by making the receipt again from the chain. So each must come out the same in every release and
 //! on every machine, which is why there is no sentence and no interval among them.
+//!
+//! | Field | Holds |
+//! |---|---|
+//! | `format`, `version` | `twinmarket-receipt`, 1 |
+//! | `chain`, `market` | The genesis hash and the contract's address |
+//! | `order`, `listing`, `grant`, `owner`, `buyer`, `purpose`, `price` | The sale |
+//! | `snapshot` | `commitment`, `from`, `to`, `quality` |
+//! | `question` | `kind`; `metric`, `from` and `to`, or `model`; `epsilon`, except for a score |
+//! | `answer` | `value`, to two decimals, or `band` |
+//! | `locked_answer` | What the buyer got from the relayer: two padded numbers and a blinding value |
+//!
+//! No field may be added, missing or repeated. A receipt has no key of the buyer's, and its
+//! blinding value is a hash that serves this order alone.
 
 mod settled;
 

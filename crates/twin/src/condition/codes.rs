@@ -1,4 +1,15 @@
 //! The little that the twin knows about codes. It ships no terminology.
+//!
+//! These codes are incidents. They are matched as listed, without SNOMED's hierarchy.
+//!
+//! - SNOMED CT: 82313006 (suicide attempt), 161474000 (history of one), 287182007 (by suffocation),
+//!   287185009 (by cutting), 86849004 (by poisoning), 59274003 (intentional overdose) and 248062006
+//!   (self-injury).
+//! - ICD-10 and ICD-10-CM: T14.91, Z91.5, X60 to X84, and their subcodes.
+//! - ICD-9-CM: E950 to E959.
+//!
+//! A code and its text are seen to disagree in two cases only: the code's name and the text share
+//! no word, or just one of the code and the words says "incident".
 
 use super::Condition;
 
@@ -17,7 +28,7 @@ const SYSTEMS: [(&str, &str, &str); 5] = [
     (LOINC, "2.16.840.1.113883.6.1", "loinc"),
 ];
 
-/// Suicide attempts and deliberate self-harm. docs/clinical.md names each.
+/// Suicide attempts and deliberate self-harm.
 const SNOMED_INCIDENTS: [&str; 7] =
     ["82313006", "161474000", "287182007", "287185009", "86849004", "59274003", "248062006"];
 /// Any true name of an incident has one of these in it, in English and in its near relatives.

@@ -1,4 +1,13 @@
 //! Gathers what all sources said into one entry for each episode of a condition.
+//!
+//! Statements are about the same episode if they have the same code and onset. A code also matches
+//! another statement's second code, and a name without a code matches a coded one of that name. A
+//! vaguer onset, such as `2011` or none, joins the latest episode that it fits.
+//!
+//! The newest statement gives the status, and older ones fill its gaps. Its age is its
+//! `meta.lastUpdated`, else its Bundle's or document's time, else the latest date in its file. In a
+//! tie, an ended condition wins. A newer refutation or negation removes the episode with exactly
+//! its onset.
 
 use std::collections::BTreeMap;
 

@@ -1,4 +1,14 @@
 //! The plain twin JSON.
+//!
+//! - Each metric is a map from date to number, such as `{"2025-04-03": 12000}`.
+//! - `notes` is a list of `date`, `text`, `read_by_ocr` and `translation`, which has `text`,
+//!   `program` and `machine_made`.
+//! - `conditions` is a list of `system`, `code`, `display`, `onset`, `status`, `severity`, `text`,
+//!   `onset_text`, `abatement` and `other_codes`.
+//! - `birth_date` is like `1984-06-21`, `1984-06` or `1984`.
+//! - `sex` is `female`, `male` or `other`.
+//!
+//! What is unknown is `null`.
 
 use serde_json::{Map, Value, json};
 use twinmarket_protocol::{Coded, Metric};

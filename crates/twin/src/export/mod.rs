@@ -1,4 +1,4 @@
-//! Writes a twin out in the clear, for its owner. docs/exporting.md describes each format.
+//! Writes a twin out in the clear, for its owner. Each format has a module.
 
 mod fhir;
 mod json;

@@ -1,4 +1,23 @@
 //! CSV for spreadsheets.
+//!
+//! ```csv
+//! date,steps,heart_rate,resting_heart_rate,sleep_minutes,mood,phq9,conditions,note
+//! 2025-04-03,12000,71,58,432,-40,9,Asthma; Cough,
+//! 2025-04-05,,,,,,,,'=2+2 tablets
+//! ,,,,,,,Migraine (onset 2011),
+//! ```
+//!
+//! There is a row for each day that has a value, the onset of a condition, or a note. A day's
+//! conditions are joined by semicolons, and its notes by an empty line. A note with no date, or a
+//! condition whose onset is not known to the day, has one of the last rows, with an empty date. A
+//! condition's codes, status, severity and end are left out.
+//!
+//! Text that starts with `=`, `+`, `-`, `@`, a tab or a return gets an apostrophe before it, so
+//! that a spreadsheet does not run it as a formula. A negative mood stays a number.
+//!
+//! A note that was read from a picture starts with the line `[Read by OCR]`. A translation follows
+//! the original, after the line `[Machine translation by PROGRAM]`. The file is UTF-8, with no
+//! byte-order mark.
 
 use std::{
     collections::BTreeMap,

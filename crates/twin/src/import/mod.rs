@@ -1,4 +1,8 @@
 //! Reads files, then adds what they hold to the store in one write.
+//!
+//! In a zip or folder, a table with no known column is left out with a warning, and a zip inside a
+//! zip is not opened. A folder's hidden files and links to folders are not read. Nor are readme and
+//! licence texts, or the tables and texts that Apple and Google pack beside their data.
 
 mod archive;
 mod commit;

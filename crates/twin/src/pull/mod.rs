@@ -1,4 +1,14 @@
 //! Reads a patient's records from a FHIR server. Everything is fetched before the store is touched.
+//!
+//! `next` links and redirects are followed only on the same scheme, host and port, and any other
+//! fails the pull. Certificates are checked against Mozilla's roots.
+//!
+//! A later pull adds `_lastUpdated`, or `_since` for `$everything`. It asks from five minutes
+//! before the last pull began, by the server's clock.
+//!
+//! On 429, or 503 with `Retry-After`, the pull waits as told, or else for 1, 2, 4… seconds. A
+//! request may be retried 5 times, be redirected 5 times, and take 5 minutes. One wait may last 2
+//! minutes, and all waits 15. A page may be 64 MiB, and a pull may have 10,000.
 
 mod address;
 mod client;

@@ -1,4 +1,14 @@
 //! Samples packed into three or four bytes each, as differences from the one before.
+//!
+//! A block is a byte string of compact integers. Signed ones are zigzag-coded, times are in
+//! seconds, and the sample before the first is all zeros. Samples are in order of start, end and
+//! value, and each has:
+//!
+//! 1. The change in start, times 4, plus 1 if item 2 follows, plus 2 if item 3 follows.
+//! 2. The duration.
+//! 3. The offset from UTC, and the times of the oldest and newest exports that held the sample.
+//! 4. The change in value, times 2: in whole units or, with 1 added, in thousandths. A timed sleep
+//!    sample's value is 0 in bed, 1 asleep or 2 awake.
 
 use codec::{Compact, Decode, Encode};
 

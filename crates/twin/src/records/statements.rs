@@ -1,5 +1,12 @@
 //! What clinical sources said. Unlike a device, a clinic corrects and withdraws its records, so
 //! every version is kept and the one that counts is worked out afresh, whatever order they came in.
+//!
+//! Versions share their patient's id and their own id. A record without an id is known by its
+//! content. The latest `meta.lastUpdated` wins, which in C-CDA is the document's time. Where that
+//! does not decide, the order is: withdrawn, refuted, amended or corrected, final, preliminary.
+//!
+//! A record is withdrawn if it is entered in error, cancelled, nullified, or deleted in a history
+//! Bundle. A copy under another id stays.
 
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -118,7 +118,7 @@ fn what_a_later_program_stored_survives_and_its_days_are_merged_anew() {
     assert_eq!(sections(&scratch)["unknown"], b"kept");
 }
 
-/// Built from the layout in docs/importing.md, so that a change to the stored format cannot pass.
+/// Built from the layout in src/store.rs, so that a change to the stored format cannot pass.
 #[test]
 fn the_records_are_stored_as_documented() {
     use codec::Compact;

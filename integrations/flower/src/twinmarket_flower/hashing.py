@@ -1,4 +1,25 @@
-"""The hashes that name models and updates on chain. docs/flower.md gives the encoding."""
+"""The hashes that name models and updates on chain.
+
+An update's hash covers the whole reply as it was sent, masked or not, and a salt of 32 random bytes
+that the client tells only the server. A model's hash has no salt, so that anyone with the weights
+can check them.
+
+Each hash is SHA-256 of the encoding below, streamed without copying the arrays. `n(x)` is 8 bytes,
+little-endian. `s(x)` is `n(length)` and then the bytes, with text in UTF-8.
+
+- Model: `s("twinmarket-flower model 1")`, then arrays.
+- Update: `s("twinmarket-flower update 1")`, `s(salt)`, `n(count)`, then each record in order of
+  name.
+- Record: `s(name)`, then `A` and arrays; or `V`, `n(count)`, and each `s(key)` and value in order
+  of key.
+- Arrays: `n(count)`, then each `s(name)` and array in the record's own order.
+- An array of NumPy numbers: `s("numpy")`, `s(dtype)` such as `<f4`, `s(shape)` such as `2,3`, and
+  `s(values)` in row-major order.
+- Any other array, or one whose labels or length disagree with its `.npy` header:
+  `s("opaque " + stype)`, `s(dtype)`, `s(shape)` and `s(data)`, as Flower holds them.
+- Value: `?` and a byte, 0 or 1; `i` and `s(decimal)`; `f` and a little-endian double; `s` and
+  `s(text)`; `b` and `s(bytes)`; or `l`, `n(count)` and each value.
+"""
 
 import hashlib
 import io

@@ -1,4 +1,22 @@
-"""The client's mod: nothing reaches the app until it agrees with the chain."""
+"""The client's mod: nothing reaches the app until it agrees with the chain.
+
+It replies with an error, and does not call the app, unless all of these hold:
+
+- The chain can be read, and the federation has the expected coordinator.
+- Every `ArrayRecord`, in any type of message, is the federation's latest model.
+- A message to train or evaluate holds a model, and one to train comes in an open round.
+- Every other value is one number, one boolean or at most 256 characters of text. To admit more,
+  name its key in `twinmarket-unchecked-settings="a,b"` or `unchecked_settings`.
+
+The node config may also set `twinmarket-program`, `twinmarket-home` and `twinmarket-chain`. Where
+there is no node config, as in a simulation, use `TrailMod(federation, coordinator, Twinmarket())`.
+
+The three SecAgg+ stages that hold no model go straight to Flower's `secaggplus_mod`, and to no
+other mod or handler. In the fourth, an update that is not masked is not sent.
+
+Receipts last as long as the run. For afterwards, the mod logs the `twinmarket federation check`
+command that asks the same question.
+"""
 
 import re
 from collections.abc import Collection

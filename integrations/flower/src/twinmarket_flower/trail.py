@@ -1,4 +1,16 @@
-"""The server's side of a federation on chain."""
+"""The server's side of a federation on chain.
+
+To choose a home, account or chain, pass `Twinmarket(program, home, account, chain, password_file)`
+to `start` and `resume`. A failure raises `TwinmarketError` with the program's message.
+
+- If a client drops out, refuses or fails, its update is not listed. Under SecAgg+, one that drops
+  out after its masked update arrived is in the sum, and is listed.
+- A round that gives no model is recorded as failed, with no updates, and the model stays.
+- The trail's file gets each model before the chain does. So after a crash `resume` finishes
+  recording a round that was aggregated, and any other open round is run again. The strategy's own
+  state is not saved, and Flower counts its rounds from 1 again.
+- When the run ends the federation is finished, which registers its last model.
+"""
 
 import hashlib
 import tempfile

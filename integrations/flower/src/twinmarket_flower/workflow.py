@@ -1,4 +1,14 @@
-"""The server's wrapper for Flower's legacy workflows, SecAgg+ among them."""
+"""The server's wrapper for Flower's legacy workflows, SecAgg+ among them.
+
+That API drops the names of arrays, so make the first model from a list. Leave out `fit_workflow`
+for plain averaging.
+
+    trail = Trail.resume("risk.trail")
+    first = ndarrays_to_parameters(trail.model().to_numpy_ndarrays())
+    strategy = FedAvg(initial_parameters=first)
+    workflow = RecordedWorkflow(trail, fit_workflow=SecAggPlusWorkflow(3, 2))
+    workflow(grid, LegacyContext(context, ServerConfig(trail.rounds_left()), strategy))
+"""
 
 from collections.abc import Iterable
 

@@ -12,7 +12,7 @@ use twinmarket_vault::{Password, Vault};
 
 use crate::home::{Home, PASSWORD};
 
-/// As docs/storage.md describes it.
+/// As docs/reference/storage.md describes it.
 #[derive(Clone, Encode, Decode)]
 pub struct Envelope {
     version: u8,

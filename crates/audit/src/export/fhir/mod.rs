@@ -1,4 +1,28 @@
 //! The market's log as a FHIR R4 Bundle: a Consent for each grant, an AuditEvent for each sale.
+//!
+//! The Bundle is a `collection`. A sale's Consent is in it even if the filter would leave it out. A
+//! resource has the same id in every export of its market.
+//!
+//! In a Consent:
+//!
+//! - `status` is `active`, or `inactive` once the grant is revoked, delisted, expired or used up.
+//! - `patient` is the owner.
+//! - `policyRule` is `OPTINR`, with the terms in full as `text`. The limits on ε and sales, and the
+//!   need for approval, are only there.
+//! - `provision.period` runs from the grant to its expiry, revocation or delisting.
+//! - `provision.provision` is one `permit`. Its `actor` is the buyer: none for anyone, and a group
+//!   for registered buyers. It has the `purpose`, the kinds of query as `class`, the metrics,
+//!   features and models as `code`, and the listing as `data`.
+//!
+//! In an AuditEvent, which a paid place in a cohort has too:
+//!
+//! - `type` is DICOM's Export, and `recorded` is the time of settlement.
+//! - `agent` has the buyer, with the Consent as `policy`, and the key that settled.
+//! - `entity` has the owner, the order with its question, ε and price, and the Consent.
+//!
+//! Parties are references by identifier, in the system `urn:twinmarket:address`. Codes are in
+//! `urn:twinmarket:purpose`, `query`, `metric`, `feature` and `model`. Research and public health
+//! also have HL7's `HRESCH` and `PUBHLTH`.
 
 mod audit_event;
 mod consent;

@@ -2,6 +2,32 @@
 //!
 //! A bit of the witness costs the prover next to nothing and a hash costs it much, so the weights
 //! are packed into a single permutation and taken apart bit by bit.
+//!
+//! # Public inputs
+//!
+//! They are an aggregate's, with the model's commitment in place of the noise table.
+//! `ModelRequest::to_scalar` packs the request. A score has 0 for ε and the threshold.
+//!
+//! # Rules
+//!
+//! - The request unpacks in one way: each part is held to its width, and the threshold to 59 bits.
+//! - Each feature's slot is valid: presence is a bit, and the value is inside that feature's range,
+//!   or zero if absent.
+//! - The commitment opens to these features and this noise secret.
+//! - Each input is multiplied by its bit of the request's set. So a model reads no other feature,
+//!   whatever its weights or its registry entry say.
+//! - The weights and cut-offs are built from bits, and hash to the model's commitment.
+//! - Each unit is a ReLU: its sign is the borrow that leaves its sum 42 bits.
+//! - The logit lies from the score's edge to below the next one.
+//! - The coin is the hash's output: the element splits into the coin and a high part that is too
+//!   small to wrap round the field.
+//! - The band follows from comparing the score with the cut-offs, and the coin with the threshold
+//!   and twice the threshold.
+//! - The answer and the detail asked for, plus the pads, hash to the confirmation.
+//!
+//! There are 7,969 constraints, of which 2,760 are six Poseidon permutations and 3,381 are the
+//! weights' bits. The hashes that open the snapshot and lock the answer keep the circuit from the
+//! next smaller power of two. A test pins the matrices.
 
 mod band;
 mod features;

@@ -1,4 +1,32 @@
 //! A FHIR R4 Bundle, and the ids by which its resources refer to each other.
+//!
+//! The Bundle is a `collection` of:
+//!
+//! - one Patient, with `birthDate` and `gender` and no name;
+//! - a Condition for each condition, with its codes and wording, status, severity, onset and
+//!   abatement;
+//! - a DocumentReference for each note, with the text as the first attachment, any translation as
+//!   the second, and the day in `context.period`;
+//! - an Observation for each day and metric, with a plain date in `effectiveDateTime`, and a
+//!   `valueQuantity`.
+//!
+//! | Metric | Code | UCUM unit |
+//! |---|---|---|
+//! | `steps` | LOINC 41950-7 | `/d` |
+//! | `heart_rate`, the day's mean | LOINC 8867-4 | `/min` |
+//! | `resting_heart_rate` | LOINC 40443-4 | `/min` |
+//! | `sleep_minutes` | LOINC 93832-4 | `min` |
+//! | `phq9` | LOINC 44261-6 | `{score}` |
+//! | `mood`, from -100 to 100 | `mood` in the system `urn:twinmarket:metric` | `{score}` |
+//!
+//! A note that was read by OCR or translated says so in its attachments' titles. It also has the
+//! tag `read-by-ocr` or `machine-translated`, in the system `urn:twinmarket:tag`.
+//!
+//! Each `fullUrl` is a `urn:uuid:` that is the same in every export. It is a hash of an
+//! observation's day and metric, a note's day and text, or a condition's code, name and onset.
+//!
+//! A bundle with every kind of resource passes `Bundle.model_validate_json` of
+//! `fhir.resources.R4B.bundle`, version 8.3.0. No test repeats that.
 
 mod resources;
 

@@ -1,4 +1,16 @@
 //! The `export.xml` of Apple's Health app.
+//!
+//! | In the export | In the twin | A day's value |
+//! |---|---|---|
+//! | `StepCount` | `steps` | Total, rounded |
+//! | `HeartRate` | `heart_rate` | Mean of the readings, rounded |
+//! | `RestingHeartRate` | `resting_heart_rate` | Mean of the readings, rounded |
+//! | `SleepAnalysis` | `sleep_minutes` | Whole minutes |
+//! | `Me` | Date of birth and sex | |
+//!
+//! The zip's `clinical-records/` are read as FHIR. The DTD is skipped, and its entities are never
+//! expanded. UTF-8 and UTF-16, any line ends, a 12-hour clock and a decimal comma all give the same
+//! result. A comma in a number is always a decimal mark. A timestamp needs its offset.
 
 mod dates;
 mod record;

@@ -1,4 +1,26 @@
 //! The JSON of Health Auto Export, an iPhone app that exports what Apple Health holds.
+//!
+//! - `step_count` and `resting_heart_rate` are read from `qty`, and `heart_rate` from `Avg` or
+//!   `qty`.
+//! - A summary in `sleep_analysis` gives `totalSleep`. Failing that, it gives the larger of
+//!   `asleep` and `core` + `deep` + `rem`, or else the time in bed. It belongs to the day of
+//!   `sleepEnd`, or else `date`.
+//! - A stage in `sleep_analysis` is read from `startDate`, `endDate` and `value`.
+//! - `stateOfMind`, of any kind, gives a mood of `valence` × 100. The app gives its times in UTC.
+//!
+//! A file does not say how its rows are grouped, so that is told from their spacing:
+//!
+//! - One row a day gives the day's total of steps, if that is more than other sources add up to.
+//!   Its heart rate fills a day that has no readings.
+//! - Rows that are whole hours apart, or by the minute, stand in for every other source's steps
+//!   during that period. Their heart rates count where the period has no reading.
+//! - Irregular rows give the largest of the sources' totals of steps for the day, and single
+//!   readings of heart rate.
+//! - Rows with their own end count as Apple Health's records do.
+//! - Three or more rows that are each a week, a month or a year apart are left out.
+//!
+//! The last hour of an hourly export may be incomplete, and holds until a newer export from the app
+//! repeats it. Each file is one export, as new as its latest row.
 
 mod quantities;
 mod sleep;

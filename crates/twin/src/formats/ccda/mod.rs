@@ -1,4 +1,15 @@
 //! C-CDA, the XML summary that patient portals offer: its problems and vital signs.
+//!
+//! Conditions come from the problem list and the history of past illness, by their code or its
+//! translations. Vital signs, and observations in other sections, are read by the same codes as in
+//! FHIR. Goals and entries about relatives are skipped.
+//!
+//! A problem's status is the first of these that it has:
+//!
+//! 1. Its own status observation.
+//! 2. An end date, which makes it `resolved`.
+//! 3. Its concern's status: `active` stays so, `completed` is `resolved`, and `suspended` and
+//!    `aborted` are `inactive`.
 
 mod entries;
 mod tree;

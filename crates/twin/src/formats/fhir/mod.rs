@@ -2,6 +2,41 @@
 //!
 //! Resources are gathered first and reach the sink at the end, because whose they are is only known
 //! once every file is read.
+//!
+//! # What is kept
+//!
+//! | Resource | What is kept |
+//! |---|---|
+//! | Patient | Date of birth and sex |
+//! | Condition | Codes, text, clinical status, severity, onset and abatement |
+//! | Observation | The codes below, as its own code or a component's |
+//! | QuestionnaireResponse | A PHQ-9's stated total, or else the sum of all nine answers |
+//!
+//! | Code (LOINC unless stated) | Metric | Units (UCUM, or the usual words) |
+//! |---|---|---|
+//! | 8867-4 | `heart_rate` | `/min`, `/s`, `/h`, `Hz` |
+//! | 40443-4 | `resting_heart_rate` | The same |
+//! | 55423-8, 41950-7 | `steps` | A count, `/d`, `/(24.h)` |
+//! | 93832-4 | `sleep_minutes` | `ms`, `s`, `min`, `h`, `d`; one is required |
+//! | 44261-6 | `phq9` | A score |
+//! | `mood` in `urn:twinmarket:metric` | `mood` | A score, -100 to 100 |
+//!
+//! A reading belongs to the day that is written in it. A plain date, 41950-7 or a unit per day
+//! makes it the whole day's value. Sleep belongs to the day on which it ends, and periods that do
+//! not overlap add up. A reading that is dated only by year or month is skipped, and so is a bound
+//! such as "less than 40". A differential, provisional or unconfirmed condition is skipped. A date
+//! that does not start with its year is not guessed at, and draws a warning.
+//!
+//! # Whose records
+//!
+//! A subject is found by id, `fullUrl`, identifier or contained Patient. Among several patients, a
+//! record without a subject is nobody's. A `--patient` that is not there is an error.
+//!
+//! Each clinic has its own id for a person. So the records in an Apple export count as one
+//! person's, and so do C-CDA documents from different issuers, unless their dates of birth differ.
+//!
+//! An import warns if the date of birth or sex differs from the twin's. It also warns if the
+//! patient's id is new to the twin and there is no date of birth to compare.
 
 mod condition;
 mod gather;

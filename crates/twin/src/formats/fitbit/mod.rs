@@ -1,4 +1,19 @@
 //! The JSON files that Google Takeout exports for Fitbit, one for each measure and period.
+//!
+//! | File | Told by | In the twin |
+//! |---|---|---|
+//! | `steps-*.json` | The word "steps" in its name | `steps`, a minute to a row |
+//! | `heart_rate-*.json` | `value.bpm` | `heart_rate` |
+//! | `resting_heart_rate-*.json` | `value.value` | `resting_heart_rate`, on the date given |
+//! | `sleep-*.json` | `minutesAsleep` | `sleep_minutes` on `dateOfSleep`; naps add to the night |
+//!
+//! - A file of bare numbers with an unknown name is left out, with a warning. Takeout's CSV files
+//!   are not read with these.
+//! - A file whose rows are all at midnight holds values for whole days.
+//! - Dates have the month first, or the year first for sleep. A file with any other order needs
+//!   `--date-order`.
+//! - Fitbit ranks as a watch. A zip or folder is one export, as new as its latest row. A file name
+//!   that comes again in it starts another export.
 
 mod dates;
 mod kind;

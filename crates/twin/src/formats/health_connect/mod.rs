@@ -1,4 +1,19 @@
 //! The SQLite database that Android's Health Connect exports.
+//!
+//! | Table | In the twin |
+//! |---|---|
+//! | `steps_record_table` | `steps` |
+//! | `heart_rate_record_series_table`, with `heart_rate_record_table` | `heart_rate` |
+//! | `resting_heart_rate_record_table` | `resting_heart_rate` |
+//! | `sleep_stages_table`: types 2, 4, 5 and 6 are asleep | `sleep_minutes` |
+//! | `sleep_session_record_table` | Time in bed, which counts where no stage was measured |
+//!
+//! Each app is a source. A watch, ring, band or chest strap comes before a phone. An export is as
+//! new as its latest record or change.
+//!
+//! A missing table is empty, and a missing column has no values. A `-wal` file beside the database
+//! is not read. The names of tables and columns, and the numbers of device types, are unconfirmed:
+//! they follow descriptions of Android's schema.
 
 mod database;
 mod sources;

@@ -1,4 +1,22 @@
-//! Doctor's notes, as text or as a picture of text. docs/notes.md gives the rules.
+//! Doctor's notes, as text or as a picture of text. See also docs/reference/notes.md.
+//!
+//! A picture is told by its first bytes, whatever its name, and its page may be sideways. A picture
+//! with no text is skipped with a warning, and a damaged one fails the import.
+//!
+//! Text is UTF-8, UTF-16 or the code page that `--encoding` names. Anything else is read as
+//! Windows-1252, and a stray byte in UTF-8 is kept as U+FFFD, both with a warning. Text that holds
+//! control characters, other than tabs and line or page breaks, is refused.
+//!
+//! The translator runs once for each note file, and not for notes inside a CSV or JSON file. One
+//! that is missing or writes no text fails the import. These two are untried:
+//!
+//! ```text
+//! argos-translate --from-lang=fr --to-lang=en
+//! marian-decoder -c fr-en/decoder.yml
+//! ```
+//!
+//! Tesseract and the translator get 10 minutes and 64 MiB of output for each note. Their
+//! environment lacks `TWINMARKET_PASSWORD`, `TWINMARKET_PASSWORD_FILE` and `TWINMARKET_TOKEN`.
 
 mod ocr;
 mod program;

@@ -1,5 +1,15 @@
 //! The plain twin JSON that prototypes write and the twin exports: for each metric, a map from dates
 //! to values. Names, dates and numbers are read as they are in a table.
+//!
+//! - A metric, under any column name, is a map from dates to a value or a list, or a list of
+//!   `{"date", "value"}`. A list of steps or sleep adds up, and any other gives its mean.
+//! - `notes` are strings, or objects with `text`, `date` and `translation` (`text`, `program`).
+//! - `conditions` are strings, or objects with `display` (or `name`, `text`), `system`, `code`,
+//!   `onset` (or `date`), `status` and `severity`.
+//! - `birth_date` is a year, month or day, and `sex` is `female`, `male` or `other`.
+//! - `updated` is the file's age, as a table's `Updated:` line is.
+//!
+//! `//` comments and trailing commas are allowed, and `NaN` is a missing value.
 
 mod history;
 mod node;

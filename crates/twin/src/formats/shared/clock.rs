@@ -1,4 +1,6 @@
 //! Places an export's times on the owner's clock, and dates the export.
+//!
+//! If the same export is imported with two different `--time-zone`s, the more easterly one holds.
 
 use std::collections::BTreeMap;
 

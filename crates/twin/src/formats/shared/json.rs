@@ -1,6 +1,10 @@
 //! JSON that has been through other hands: keys in any letter case, and numbers as strings.
 //!
 //! Values stay slices of the text until they are asked for, so a large file needs no tree.
+//!
+//! Keys and names match with or without spaces, hyphens and underscores. UTF-16, a byte-order mark
+//! and a 12-hour clock all give the clean file's result. A number such as `"8,421"` needs
+//! `--decimal`.
 
 use std::{borrow::Cow, fmt};
 

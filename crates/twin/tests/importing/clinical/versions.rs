@@ -95,7 +95,7 @@ fn the_order_of_files_never_matters() {
     }
 }
 
-/// Built from the layout in docs/clinical.md, so that a change to the stored format cannot pass.
+/// Built from the layout in src/store.rs, so that a change to the stored format cannot pass.
 #[test]
 fn statements_are_stored_as_documented() {
     let diagnosis = with(asthma("2011", "active"), json!({"id": "c"}));
