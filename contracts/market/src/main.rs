@@ -70,14 +70,8 @@ mod market {
             budget: u32,
         ) -> Result<u64, Revert> {
             let (relayer, snapshot) = (address(relayer), snapshot.checked()?);
-            Ok(rules::create_listing(
-                &mut self.books,
-                relayer,
-                snapshot,
-                Amount(base_price),
-                Budget(budget),
-            )?
-            .0)
+            let price = Amount(base_price);
+            Ok(rules::create_listing(&mut self.books, relayer, snapshot, price, Budget(budget))?.0)
         }
 
         /// Sets the snapshot that later offers are made against.
@@ -175,14 +169,8 @@ mod market {
             answers: u32,
             period: u32,
         ) -> Result<u64, Revert> {
-            Ok(rules::subscribe(
-                &mut self.books,
-                first.checked()?,
-                answers,
-                period,
-                host::payment()?,
-            )?
-            .0)
+            let first = first.checked()?;
+            Ok(rules::subscribe(&mut self.books, first, answers, period, host::payment()?)?.0)
         }
 
         /// Orders a subscription's next answer.
