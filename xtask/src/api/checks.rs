@@ -38,8 +38,9 @@ pub fn program(version: &str, libraries: &Libraries) -> Result<String> {
         "#![allow(warnings, clippy::all)]".to_owned(),
         IMPORTS.to_owned(),
     ];
-    lines
-        .extend(libraries.names().map(|(name, short_name)| format!("use {name} as {short_name};")));
+    for (name, short_name) in libraries.names() {
+        lines.push(format!("use {name} as {short_name};"));
+    }
     lines.push(WRAPPER.to_owned());
     // A reference would let a `Box<T>` pass for a `T`.
     lines.push("fn is<T>(_: *const T) {}".to_owned());

@@ -23,7 +23,8 @@ use crate::{
 pub const RUSTDOC_MARKER: &str = "TWINMARKET_RUSTDOC_WRAPPER";
 
 /// The libraries that a release promises nothing about.
-const NOT_PROMISED: [&str; 2] = ["twinmarket_http", "twinmarket_runtime"];
+const NOT_PROMISED: [&str; 4] =
+    ["twinmarket_grid", "twinmarket_http", "twinmarket_runtime", "twinmarket_test_kit"];
 
 /// Writes the checkout's API to `tests/api`, as that of `version`.
 pub fn record(version: &str) -> Result<()> {
