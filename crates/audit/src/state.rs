@@ -134,11 +134,7 @@ impl State {
 
     /// Whether a grant can still give a sale at `now`, as far as consent goes.
     pub(crate) fn is_in_force(&self, grant: &Grant, now: Timestamp) -> bool {
-        let is_listed = self.listings.get(&grant.listing).is_some_and(|listing| !listing.delisted);
-        is_listed
-            && !grant.revoked
-            && now <= grant.terms.expires
-            && grant.sales < grant.terms.max_sales
+        self.listings.get(&grant.listing).is_some_and(|it| grant.check_active(it, now).is_ok())
     }
 
     /// The names of the records in which the two states differ.

@@ -149,6 +149,14 @@ impl Grant {
         Ok(())
     }
 
+    /// Whether it can still give a sale to anyone, or else why it has ended.
+    pub fn check_active(&self, listing: &Listing, now: Timestamp) -> Result<(), Refusal> {
+        require(!self.revoked, Refusal::GrantRevoked)?;
+        require(!listing.delisted, Refusal::Delisted)?;
+        require(now <= self.terms.expires, Refusal::GrantExpired)?;
+        require(self.sales < self.terms.max_sales, Refusal::SaleLimitReached)
+    }
+
     /// Checks that the grant and the listing's budget have room for one more answer, beside those
     /// sold and reserved.
     pub fn check_room(&self, listing: &Listing, cost: Budget) -> Result<(), Refusal> {
