@@ -43,6 +43,8 @@ pub struct Watch {
     market: [u8; 32],
     owner: Address,
     head: LogHead,
+    /// How many entries it has taken in. After an error that can be more than `head` counts.
+    noted: u64,
     pub listings: BTreeMap<ListingId, Offering>,
     pub grants: BTreeMap<GrantId, ListingId>,
     pub open: BTreeMap<OrderId, OpenOrder>,
@@ -59,6 +61,7 @@ impl Watch {
             market,
             owner,
             head: LogHead::default(),
+            noted: 0,
             listings: BTreeMap::new(),
             grants: BTreeMap::new(),
             open: BTreeMap::new(),
@@ -71,15 +74,18 @@ impl Watch {
     /// Takes in the entries that `view` has beyond those followed so far.
     pub async fn follow(&mut self, view: &View, holdings: &Holdings) -> Result<(), Error> {
         let log = view.log_since(self.head).await?;
-        let noted = log.entries.into_iter().try_for_each(|entry| self.note(entry, holdings));
-        match noted {
-            Ok(()) => self.head = log.head,
-            // No entry may be noted twice, so the next call starts afresh.
-            Err(_) => *self = Self::new(self.market, self.owner),
+        for entry in log.entries {
+            let count = entry.sequence.saturating_add(1);
+            if count > self.noted {
+                self.note(entry, holdings)?;
+                self.noted = count;
+            }
         }
-        noted
+        self.head = log.head;
+        Ok(())
     }
 
+    /// It changes nothing if it fails.
     fn note(&mut self, Entry { time, event, .. }: Entry, holdings: &Holdings) -> Result<(), Error> {
         match event {
             // Anyone can list a copy of our commitment and name our relayer, so only the
