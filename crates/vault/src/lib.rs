@@ -60,7 +60,8 @@ impl Lock {
     /// Waits for the lock on the file at `path`, which is made if it is missing.
     #[doc(hidden)]
     pub fn acquire(path: &Path) -> io::Result<Self> {
-        let file = File::options().create(true).append(true).open(path)?;
+        // Windows cannot lock a file that is open only to append.
+        let file = File::options().create(true).read(true).append(true).open(path)?;
         file.lock().map(|()| Self(file))
     }
 }
