@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use serde::Serialize;
 use twinmarket_node_client as client;
 use twinmarket_protocol::{Address, Attestation, ListingId, Metric, Name, Refusal, Scalar, Set};
@@ -67,6 +67,7 @@ impl App {
         out: &Path,
         password: impl FnOnce() -> Result<SecretText>,
     ) -> Result<Requested> {
+        ensure!(!metrics.is_empty(), "Name a metric for the attester to vouch for.");
         let disclosure = self.owner(&self.market().await?)?.disclose(listing, metrics).await?;
         self.dialog.confirm(&format!(
             "This file shows its reader every value from {}, mood and PHQ-9 included, and lets them \

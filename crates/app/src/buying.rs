@@ -2,7 +2,7 @@
 
 use std::{path::Path, time::Duration};
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use serde::{Serialize, Serializer};
 use tokio::time::{Instant, sleep};
 use twinmarket_node_client::Market;
@@ -151,6 +151,10 @@ impl App {
     }
 
     pub(crate) async fn quote_on(&self, market: &Market, ask: &Ask) -> Result<Quote> {
+        ensure!(
+            !matches!(ask.question, Question::Model(..)) || ask.from.or(ask.to).is_none(),
+            "A model reads the latest days of the snapshot, so its question takes no dates."
+        );
         if ask.lifetime <= Relayer::DEADLINE_MARGIN {
             let minutes = Relayer::DEADLINE_MARGIN / 60;
             self.warn(format_args!("relayers decline an order with under {minutes} minutes left."));

@@ -98,6 +98,7 @@ pub(crate) fn or_anyone<S: Serializer>(
 impl App {
     /// Grants consent. Underwriting, and scores with no noise, each need a clear yes.
     pub async fn grant(&self, consent: Consent) -> Result<GrantInfo> {
+        consent.check_parts()?;
         let market = self.market().await?;
         if consent.purposes.contains(&Purpose::Underwriting) {
             self.dialog.confirm(UNDERWRITING_CAUTION)?;
@@ -198,6 +199,19 @@ impl Consent {
         }
     }
 
+    /// The contract would take each of these, as a grant that cannot do what it says.
+    fn check_parts(&self) -> Result<()> {
+        ensure!(
+            self.features.is_empty() || !self.models.is_empty(),
+            "Features need a model to read them."
+        );
+        if self.aggregators.is_some() {
+            ensure!(!self.metrics.is_empty(), "A part in cohorts needs a metric.");
+            ensure!(!self.needs_approval, "A cohort cannot wait for the owner's approval.");
+        }
+        Ok(())
+    }
+
     fn kinds_granted(&self) -> Result<Set<QueryKind>> {
         use QueryKind::{Band, Cohort, Count, Mean, Score, Sum};
         let has_subject = |kind: &QueryKind| match kind {
@@ -223,12 +237,12 @@ impl Consent {
 impl GrantInfo {
     pub(crate) fn of(id: GrantId, grant: &Grant, listing: &Listing, now: Timestamp) -> Self {
         let terms = &grant.terms;
-        let state = match () {
-            () if grant.revoked => GrantState::Revoked,
-            () if listing.delisted => GrantState::Delisted,
-            () if now > terms.expires => GrantState::Expired,
-            () if grant.sales >= terms.max_sales => GrantState::UsedUp,
-            () => GrantState::Active,
+        let state = match grant.check_active(listing, now) {
+            Ok(()) => GrantState::Active,
+            Err(Refusal::GrantRevoked) => GrantState::Revoked,
+            Err(Refusal::Delisted) => GrantState::Delisted,
+            Err(Refusal::GrantExpired) => GrantState::Expired,
+            Err(_) => GrantState::UsedUp,
         };
         Self {
             grant: id,

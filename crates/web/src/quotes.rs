@@ -91,6 +91,8 @@ impl Quotes {
 
     /// A quote buys once, so a request that is sent twice does not pay twice.
     pub async fn buy(&self, app: &App, number: u64) -> Result<Ordered> {
+        // A node that is down must not use the quote up.
+        app.market_address().await?;
         let quote = self.take(number, app.address()?).context(GONE)?;
         Ok(Ordered { order: app.offer_as_quoted(quote).await? })
     }

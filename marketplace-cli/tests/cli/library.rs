@@ -4,14 +4,18 @@
 #[expect(dead_code, reason = "its `main` reads this process's environment")]
 mod example;
 
-use std::process::Stdio;
+use std::{process::Stdio, time::Duration};
 
 use serde_json::{json, to_value};
 use twinmarket_app::{
     App, Unattended,
+    audit::Filter,
     buying::{Ask, Question},
     consent::Consent,
-    protocol::{Epsilon, ListingId, Metric, Purpose, Refusal, Statistic},
+    protocol::{
+        Address, Day, Detail, Epsilon, Feature, FederationId, ListingId, Metric, ModelId, Purpose,
+        Refusal, Set, Statistic,
+    },
     refusal,
 };
 
@@ -63,6 +67,44 @@ async fn a_program_cannot_allow_underwriting_or_erase_a_twin_with_nobody_to_agre
     assert!(error.contains("raise your premium") && error.contains("Nothing was done"), "{error}");
     let error = owner.erase_twin().await.unwrap_err().to_string();
     assert!(error.contains("destroys the twin") && error.contains("Nothing was done"), "{error}");
+    assert!(files(home.0.path()) == before);
+}
+
+#[tokio::test]
+async fn what_the_command_line_would_not_parse_is_refused_to_a_program_too() {
+    let home = Home::with_listing();
+    let owner = unlocked(&home, "owner");
+    let before = files(home.0.path());
+    let grant = async |change: fn(&mut Consent)| {
+        let mut consent = Consent::new(ListingId(1), None, vec![Purpose::Research]);
+        consent.metrics = vec![Metric::Steps];
+        consent.aggregators = Some([Address([1; 20]), Address([2; 20])]);
+        change(&mut consent);
+        owner.grant(consent).await.err()
+    };
+    let question = Question::Model(ModelId(1), Detail::Band);
+    let mut dated = Ask::new(ListingId(1), question, Epsilon::ONE, Purpose::Research);
+    dated.from = Some(Day::MIN);
+    let mut attested = dated;
+    attested.attester = Some(Address([1; 20]));
+    let mut by_listing = Filter::default();
+    by_listing.listing = Some(ListingId(1));
+    let out = home.0.path().join("request");
+    let request = owner.request_attestation(ListingId(1), Set::EMPTY, &out, || unreachable!());
+
+    for (error, cause) in [
+        (grant(|it| it.needs_approval = true).await, "cannot wait for the owner's approval"),
+        (grant(|it| it.metrics.clear()).await, "needs a metric"),
+        (grant(|it| it.features = vec![Feature::Age]).await, "need a model"),
+        (owner.quote(&dated).await.err(), "takes no dates"),
+        (owner.subscribe(&attested, 2, Duration::from_secs(60)).await.err(), "an attester"),
+        (owner.log(Some(FederationId(1)), &by_listing).await.err(), "has no listing"),
+        (request.await.err(), "Name a metric"),
+        (owner.log_by_hand(None, None, None).err(), "Give a mood"),
+    ] {
+        let error = error.expect(cause).to_string();
+        assert!(error.contains(cause), "{error}");
+    }
     assert!(files(home.0.path()) == before);
 }
 

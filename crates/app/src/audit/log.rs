@@ -35,6 +35,10 @@ impl App {
             let log = self.indexed(async |it| it.market_log(&market).await).await?;
             return Ok(Log::Market(records(&log.content, filter)));
         };
+        ensure!(
+            filter.listing.is_none() && filter.owner.or(filter.buyer).is_none(),
+            "A federation's log has no listing, owner or buyer to choose by."
+        );
         let contract = market.federations().await?;
         contract.view().await?.federation(id).await?;
         let log = self.indexed(async |it| it.training_log(&contract).await).await?;

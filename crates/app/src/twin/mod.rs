@@ -8,7 +8,7 @@ mod summary;
 
 use std::path::PathBuf;
 
-use anyhow::{Context as _, Result};
+use anyhow::{Context as _, Result, ensure};
 use jiff::{Timestamp, tz::TimeZone};
 use serde::Serialize;
 use twinmarket_protocol::{Budget, Day, Metric};
@@ -84,6 +84,7 @@ impl App {
         mood: Option<i32>,
         phq9: Option<i32>,
     ) -> Result<Logged> {
+        ensure!(mood.or(phq9).is_some(), "Give a mood or a PHQ-9 total to record.");
         let today = || Day::from_date(TimeZone::system().to_datetime(Timestamp::now()).date());
         let date = date.or_else(today).context("This machine's clock is wrong. Give --date.")?;
         let logged = Logged { date, mood, phq9 };
