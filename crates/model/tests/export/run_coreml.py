@@ -14,7 +14,7 @@ from coremltools.converters.mil.frontend.milproto.load import load as load_progr
 from reference import arguments
 from safetensors.numpy import save_file
 
-CONVERTER = Path(__file__).resolve().parents[3] / "integrations/coreml/convert.py"
+CONVERTER = Path(__file__).resolve().parents[4] / "integrations/coreml/convert.py"
 OPERATIONS = {
     "equal": lambda x, y: x == y,
     "select": lambda cond, a, b: np.where(cond, a, b),
