@@ -11,6 +11,7 @@ const READY: &str = "slow: ";
 const LACKING: &str = "slow, and needs ";
 
 pub fn test() -> Result<()> {
+    eprintln!("Building the tests if need be, and finding the slow ones.");
     // The harness tells why a test is ignored only when it is asked to run that test.
     let listing = program::run(harness()?.args(["--list", "--ignored"]))?;
     let ignored = listing.lines().filter_map(|line| line.strip_suffix(": test"));
@@ -24,7 +25,7 @@ pub fn test() -> Result<()> {
     let ready: Vec<&str> = ignored_as(READY).map(|(name, _)| name).collect();
     ensure!(!ready.is_empty(), "found no slow test in:\n{verdicts}");
     let mut tests = harness()?;
-    tests.args(["--ignored", "--exact"]).args(&ready);
+    tests.args(["--format=pretty", "--ignored", "--exact"]).args(&ready);
     cargo::run(tests, "the slow tests")?;
 
     for (name, reason) in ignored_as(LACKING) {
