@@ -2,7 +2,7 @@
 
 use std::thread;
 
-use crate::support::Venue;
+use crate::support::{Venue, slow};
 
 macro_rules! named {
     ($($test:path,)*) => { [$((stringify!($test), $test as fn())),*] };
@@ -55,6 +55,7 @@ pub fn run_in(venue: &Venue, at_once: usize) {
     println!("{} scenarios passed {}", scenarios.len(), venue.name());
 }
 
+#[slow]
 #[test]
 fn they_pass_with_ethereum_accounts() {
     run_in(&Venue::EmbeddedWithEthereumAccounts, 2);

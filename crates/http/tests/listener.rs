@@ -9,6 +9,7 @@ use tokio::{
     time::{sleep, timeout},
 };
 use twinmarket_http::{Listener, text};
+use twinmarket_test_kit::slow;
 
 async fn listener() -> (SocketAddr, Listener) {
     let listener = Listener::bind(([127, 0, 0, 1], 0).into()).await.expect("a free port");
@@ -51,6 +52,7 @@ async fn shutdown_stops_listening_and_finishes_the_request_under_way() {
     server.await.unwrap();
 }
 
+#[slow]
 #[tokio::test]
 async fn headers_that_are_too_long_or_never_end_reach_no_handler() {
     let (address, listener) = listener().await;

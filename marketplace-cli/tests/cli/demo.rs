@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use twinmarket_test_kit::{needs, public_file};
+use twinmarket_test_kit::{public_file, slow};
 
 use crate::home::{Home, succeeded};
 
@@ -31,7 +31,7 @@ fn with_no_file_it_makes_a_sample_and_leaves_nothing_behind() {
     assert_eq!(fs::read_dir(home.0.path()).unwrap().count(), 0);
 }
 
-#[needs("apple/v3_real_2017_multisource.xml", "cohort/nhanes_2011_2014_phq9.csv")]
+#[slow("apple/v3_real_2017_multisource.xml", "cohort/nhanes_2011_2014_phq9.csv")]
 #[test]
 fn it_tells_the_whole_story_of_a_real_export_and_a_real_survey() {
     let export = public_file("apple/v3_real_2017_multisource.xml");

@@ -6,6 +6,7 @@ use std::{
 };
 
 use serde_json::Value;
+use twinmarket_test_kit::slow;
 
 use crate::home::{Home, Running, succeeded, survey};
 
@@ -44,6 +45,7 @@ impl Parties {
     }
 }
 
+#[slow]
 #[test]
 fn sites_and_a_twin_train_to_the_end_although_each_kind_of_party_is_killed_mid_round() {
     let parties = Parties(Home::empty());

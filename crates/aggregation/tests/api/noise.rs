@@ -2,6 +2,7 @@
 //! fail by chance about once in 10^9 runs at most.
 
 use twinmarket_aggregation::Scheme;
+use twinmarket_test_kit::slow;
 
 use crate::Pair;
 
@@ -16,6 +17,7 @@ fn chi_square_limit(freedom: f64) -> f64 {
     freedom + 2.0 * (freedom * 21.0).sqrt() + 2.0 * 21.0
 }
 
+#[slow]
 #[test]
 fn each_side_draws_the_exact_discrete_gaussian() {
     for sigma in [1i64, 2, 7, 1_000] {
@@ -39,6 +41,7 @@ fn each_side_draws_the_exact_discrete_gaussian() {
     }
 }
 
+#[slow]
 #[test]
 fn the_two_sides_add_their_full_variance_independently() {
     for sigma in [50, Scheme::MOST_SIGMA] {

@@ -10,6 +10,7 @@ use std::{
 };
 
 use twinmarket_mailbox::Mailbox;
+use twinmarket_test_kit::slow;
 
 use crate::support::*;
 
@@ -64,6 +65,7 @@ async fn a_listing_is_sorted_and_never_repeated_short_or_endless() {
     assert_fails(names("", "-\n").await, "flooded");
 }
 
+#[slow]
 #[tokio::test]
 async fn a_silent_server_runs_out_of_time() {
     let silent = TcpListener::bind(any_port()).unwrap();

@@ -2,6 +2,7 @@ use std::fs;
 
 use tempfile::tempdir;
 use twinmarket_mailbox::Limits;
+use twinmarket_test_kit::slow;
 
 use crate::support::*;
 
@@ -57,6 +58,7 @@ async fn neither_one_address_nor_one_place_takes_the_whole_store() {
     server.mailbox.put("other", vec![3; 100_000]).await.unwrap();
 }
 
+#[slow]
 #[tokio::test]
 async fn an_upload_holds_room_until_it_stalls_breaks_off_or_proves_wrong() {
     let dir = tempdir().unwrap();

@@ -2,6 +2,7 @@
 
 use twinmarket_proofs::{Error, ModelAnswer, Opening, Weights};
 use twinmarket_protocol::{Band, Coded, Detail, Epsilon, Metric, ModelRequest, Statistic};
+use twinmarket_test_kit::slow;
 
 use crate::fixtures::*;
 
@@ -24,6 +25,7 @@ fn bands_of(opening: &Opening, weights: &Weights, request: ModelRequest, count: 
 
 /// By Hoeffding's inequality each of the nine counts strays by 200 with a chance below
 /// `2·exp(−2 × 200² / 4,000)`, so a false alarm's is below 10^-7.
+#[slow]
 #[test]
 fn a_band_follows_its_distribution() {
     // 4,000 times e / (e + 2), and times 1 / (e + 2).

@@ -8,7 +8,7 @@ use std::{
 };
 
 use serde_json::json;
-use twinmarket_test_kit::needs;
+use twinmarket_test_kit::slow;
 
 use crate::{
     home::{EXPORT, Home, tokens},
@@ -19,7 +19,7 @@ const IS_INSIDE: &str = "TWINMARKET_ON_SMALL_DISK";
 const UNSHARE: [&str; 5] = ["--user", "--map-root-user", "--mount", "sh", "-c"];
 const MOUNT: &str = r#"mount -t tmpfs -o size=64m none "$TMPDIR""#;
 
-#[needs(small_disk)]
+#[slow(small_disk)]
 #[test]
 fn each_step_names_the_cause_and_goes_on_once_there_is_room() {
     if env::var_os(IS_INSIDE).is_some() {
@@ -27,7 +27,7 @@ fn each_step_names_the_cause_and_goes_on_once_there_is_room() {
     }
     let disk = tempfile::tempdir().unwrap();
     let mut again = Command::new("unshare");
-    again.args(UNSHARE).arg(format!(r#"{MOUNT} && exec "$0" crashes::full_disk"#));
+    again.args(UNSHARE).arg(format!(r#"{MOUNT} && exec "$0" --ignored crashes::full_disk"#));
     again.env("TMPDIR", disk.path()).env(IS_INSIDE, "1");
     let output = again.arg(env::current_exe().unwrap()).output().unwrap();
     let said = String::from_utf8_lossy(&output.stdout);
