@@ -17,6 +17,7 @@ mod flower;
 mod guides;
 mod home;
 mod library;
+mod links;
 mod manual;
 mod model;
 mod network;
