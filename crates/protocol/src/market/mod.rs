@@ -5,6 +5,7 @@
 //! client calls to learn what the contract would say.
 //!
 //! A refused call reverts, so a rule may refuse at any point without undoing what it has written.
+#![deny(clippy::arithmetic_side_effects)]
 
 mod books;
 mod consent;

@@ -15,8 +15,11 @@ pub fn subscribe(
     paid: Amount,
 ) -> Result<SubscriptionId, Refusal> {
     let each = Subscription::share_down(paid, answers)?;
-    // What does not divide comes back with the first order's change. `share_down` has refused zero
-    // answers, and a share with the remainder is at most `paid`.
+    // What does not divide comes back with the first order's change.
+    #[expect(
+        clippy::arithmetic_side_effects,
+        reason = "`share_down` has refused zero answers, and a share with the remainder is at most `paid`"
+    )]
     let order = books.order_first(first, Amount(each.0 + paid.0 % u128::from(answers)))?;
     let subscription =
         Subscription::new((order, &books.order(order)?), answers, period, each, books.now())?;
