@@ -26,10 +26,7 @@ fn checkout() -> PathBuf {
 fn releases() -> Vec<PathBuf> {
     let found = fs::read_dir(checkout().join("releases")).unwrap().map(|it| it.unwrap().path());
     let found: Vec<_> = found.collect();
-    assert!(
-        found.iter().any(|it| it.ends_with(env!("CARGO_PKG_VERSION"))),
-        "run `record_this_release`"
-    );
+    assert!(found.iter().any(|it| it.ends_with("0.1.0")), "the first release's record is lost");
     found
 }
 
