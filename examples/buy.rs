@@ -1,7 +1,7 @@
 //! An insurer buys the mean daily steps of listing 1, for one token at most.
 //!
-//! It needs a home with the account `insurer`, a grant that covers the question, and the owner's
-//! relayer running: `TWINMARKET_PASSWORD=… cargo run --release --example buy`.
+//! It works in the tutorial's home while the owner's relayer runs. Set `TWINMARKET_HOME` and
+//! `TWINMARKET_PASSWORD`, and run `cargo run --release --example buy`.
 
 use std::env;
 
@@ -22,7 +22,7 @@ async fn main() -> Result<()> {
 
 pub(crate) async fn mean_steps(insurer: &App) -> Result<Estimate> {
     let question = Question::Aggregate(Statistic::Mean, Metric::Steps);
-    let mut ask = Ask::new(ListingId(1), question, Epsilon::ONE, Purpose::Research);
+    let mut ask = Ask::new(ListingId(1), question, Epsilon::ONE, Purpose::Actuarial);
     ask.max_price = Some(Amount::TOKEN);
 
     let purchase = insurer.buy(&ask, None).await?;

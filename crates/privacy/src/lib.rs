@@ -3,7 +3,7 @@
 //! An answer is a pair of integer [`Totals`] plus discrete Laplace noise (Ghosh, Roughgarden and
 //! Sundararajan's geometric mechanism). A [`NoiseTable`] turns uniform coins into that noise with
 //! integer comparisons alone, so a circuit can repeat the draw. Floating point appears only in
-//! [`estimate`] and [`expected_error`], which see nothing private.
+//! [`estimate()`] and [`expected_error`], which see nothing private.
 
 mod accountant;
 mod cohort;

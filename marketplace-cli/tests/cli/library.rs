@@ -32,6 +32,7 @@ fn unlocked(home: &Home, account: &str) -> App {
 #[tokio::test]
 async fn the_example_buys_the_answer_that_the_command_line_then_shows() {
     let home = Home::with_listing();
+    home.json("consent grant 1 --to buyer --metrics steps --purpose actuarial --account owner");
     let mut relayer = home.command("relayer run --pace 0s --account owner");
     let _relayer = Running(relayer.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap());
 
