@@ -3,7 +3,7 @@
 use std::{collections::BTreeSet, fmt};
 
 use serde::Serialize;
-use twinmarket_node_client::Market;
+use twinmarket_node_client::{Market, View};
 use twinmarket_protocol::{
     Address, Amount, CohortId, Epsilon, ListingId, Order, OrderId, Purpose, RefundReason,
 };
@@ -111,11 +111,14 @@ impl News {
             Err(error) => return fail("", error),
         };
         self.warnings.extend(report.warnings.iter().map(|warning| format!("{whose}{warning}")));
+        // The news is still told if what it is about cannot be read.
+        let is_quiet = report.orders.is_empty() && report.cohorts.is_empty();
+        let view = if is_quiet { None } else { market.view().await.ok() };
         let mut lines = Vec::new();
         for (id, outcome) in report.orders {
             match outcome {
                 Ok(step) => {
-                    let (news, line) = OrderNews::read(market, id, step).await;
+                    let (news, line) = OrderNews::read(view.as_ref(), id, step).await;
                     self.orders.push(OrderNews { account: account.cloned(), ..news });
                     lines.push(line);
                 }
@@ -125,7 +128,7 @@ impl News {
         for (id, outcome) in report.cohorts {
             match outcome {
                 Ok(step) => {
-                    let (news, line) = CohortNews::read(market, id, step).await;
+                    let (news, line) = CohortNews::read(view.as_ref(), id, step).await;
                     self.cohorts.push(CohortNews { account: account.cloned(), ..news });
                     lines.push(line);
                 }
@@ -160,8 +163,8 @@ impl fmt::Display for News {
 }
 
 impl OrderNews {
-    async fn read(market: &Market, id: OrderId, step: Step) -> (Self, String) {
-        let order = async { market.view().await?.order(id).await }.await.ok();
+    async fn read(view: Option<&View>, id: OrderId, step: Step) -> (Self, String) {
+        let order = async { view?.order(id).await.ok() }.await;
         let (step, words) = match step {
             Step::Answered => {
                 (OrderStep::Answered, "sent the locked answer, for the buyer to confirm.".into())
@@ -191,14 +194,14 @@ impl OrderNews {
 }
 
 impl CohortNews {
-    async fn read(market: &Market, id: CohortId, step: Membership) -> (Self, String) {
+    async fn read(view: Option<&View>, id: CohortId, step: Membership) -> (Self, String) {
         let (step, earned, words) = match step {
             Membership::Enrolled => (MemberStep::Enrolled, None, "sent a report".into()),
             Membership::Paid(pay) => (MemberStep::Paid, Some(pay), format!("earned {pay:#}")),
             Membership::Released => (MemberStep::Released, None, "ended with no pay".into()),
             _ => (MemberStep::Served, None, "took a step".into()),
         };
-        let cohort = async { market.view().await?.cohort(id).await }.await;
+        let cohort = async { view?.cohort(id).await.ok() }.await;
         let asked = cohort.map(|it| {
             format!(" {} asked for the {}, for {}.", it.buyer, it.offer.question, it.offer.purpose)
         });
