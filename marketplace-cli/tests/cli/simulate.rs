@@ -112,6 +112,6 @@ fn on_the_real_survey_it_learns_about_as_well_at_an_epsilon_of_two_as_with_priva
     });
     assert!(private >= 0.62, "{private} at ε = 2");
     assert!(exact >= 0.65, "{exact} with privacy off");
-    // The noise moves one run by about 0.005 either way, so either median can come out ahead.
+    // The noise moves one run by about 0.01 either way, so either median can come out ahead.
     assert!((private - exact).abs() < 0.02, "{private} at ε = 2, and {exact} with privacy off");
 }
