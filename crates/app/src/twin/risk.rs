@@ -7,7 +7,6 @@ use serde::Serialize;
 use twinmarket_federation::{Risk, RiskModel};
 use twinmarket_protocol::{Band, Day, Feature, ModelId, Window};
 use twinmarket_twin::{Timeline, Twin};
-use twinmarket_vault::Vault;
 
 use super::sparkline::sparkline;
 use crate::App;
@@ -43,13 +42,13 @@ impl App {
     /// The twin's risk over time, or `None` if it follows no model.
     pub fn risk(&self) -> Result<Option<RiskHistory>> {
         let vault = self.twin_vault()?;
-        RiskHistory::of(&vault, &Twin::new(vault.clone()).timeline()?)
+        let Some(model) = RiskModel::load(&vault)? else { return Ok(None) };
+        Ok(Some(RiskHistory::of(&model, &Twin::new(vault).timeline()?)))
     }
 }
 
 impl RiskHistory {
-    pub(super) fn of(twin_vault: &Vault, timeline: &Timeline) -> Result<Option<Self>> {
-        let Some(model) = RiskModel::load(twin_vault)? else { return Ok(None) };
+    pub(super) fn of(model: &RiskModel, timeline: &Timeline) -> Self {
         let risks = model.timeline(timeline);
         let of_day = |it: &Risk| DayRisk {
             date: it.date,
@@ -59,14 +58,14 @@ impl RiskHistory {
         let lacks = |feature: &Feature| {
             timeline.last_year().and_then(|year| timeline.feature(*feature, year)).is_none()
         };
-        Ok(Some(Self {
+        Self {
             model: model.id,
             latest: risks.last().map(of_day),
             timeline: risks.iter().map(of_day).collect(),
             caution: RiskModel::CAUTION,
             sparkline: trend(&risks),
             missing: model.model.shape().features().iter().copied().filter(lacks).collect(),
-        }))
+        }
     }
 }
 

@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 use serde::Serialize;
+use twinmarket_federation::RiskModel;
 use twinmarket_protocol::{Coded, Day, Metric, Quality, Window};
 use twinmarket_twin::{Condition, QualityPart, Timeline, Twin};
 
@@ -74,7 +75,7 @@ impl App {
             }),
             conditions: timeline.conditions().to_vec(),
             notes: timeline.notes().len(),
-            risk: RiskHistory::of(&vault, &timeline)?,
+            risk: RiskModel::load(&vault)?.map(|model| RiskHistory::of(&model, &timeline)),
         })
     }
 }
