@@ -65,6 +65,7 @@ impl Market {
         listing: ListingId,
         terms: Terms,
     ) -> Result<GrantId, Error> {
+        self.check_takes_terms(&terms)?;
         let call = sol::grantCall { listing: listing.0, terms: terms.into() };
         match self.send(owner, &call, Amount::ZERO).await? {
             Event::Granted { grant, .. } => Ok(grant),
@@ -84,6 +85,7 @@ impl Market {
         offer: Offer,
         payment: Amount,
     ) -> Result<Amount, Error> {
+        self.check_takes_offer(&offer)?;
         self.0.cost(buyer, &sol::offerCall { offer: offer.into() }.abi_encode(), payment).await
     }
 
@@ -94,6 +96,7 @@ impl Market {
         offer: Offer,
         payment: Amount,
     ) -> Result<OrderId, Error> {
+        self.check_takes_offer(&offer)?;
         match self.send(buyer, &sol::offerCall { offer: offer.into() }, payment).await? {
             Event::Offered { order, .. } => Ok(order),
             _ => Err(Error::unreadable("receipt")),
@@ -158,7 +161,8 @@ impl Market {
         self.send_free(anyone, sol::expireCall { order: order.0 }).await
     }
 
-    /// Prepays `answers`, one for each `period` of seconds, and makes the `first` offer.
+    /// Prepays `answers`, one for each `period`, and makes the `first` offer. The period is in
+    /// seconds, or the code of any [`Period`](twinmarket_protocol::Period).
     pub async fn subscribe(
         &self,
         buyer: &Account,
@@ -167,6 +171,7 @@ impl Market {
         period: u32,
         payment: Amount,
     ) -> Result<SubscriptionId, Error> {
+        self.check_takes_offer(&first).and(self.check_takes_period(period))?;
         let call = sol::subscribeCall { first: first.into(), answers, period };
         match self.send(buyer, &call, payment).await? {
             Event::Subscribed { subscription, .. } => Ok(subscription),
@@ -243,6 +248,7 @@ impl Market {
         snapshot: Snapshot,
         metrics: Set<Metric>,
     ) -> Result<(), Error> {
+        self.check_knows(metrics.measures())?;
         let (listing, snapshot, metrics) = (listing.0, snapshot.into(), metrics.bits());
         self.send_free(attester, sol::attestCall { listing, snapshot, metrics }).await
     }

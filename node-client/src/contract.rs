@@ -24,13 +24,19 @@ impl Code {
         bytes: include_bytes!("../../contracts/compiled/market.polkavm"),
         known: include_str!("../../contracts/compiled/market.hashes"),
     };
+    /// Kept as it was released, and never built again.
+    pub const FIRST_MARKET: Self = Self {
+        name: "market",
+        bytes: include_bytes!("../../contracts/compiled/market-1.polkavm"),
+        known: include_str!("../../contracts/compiled/market-1.hashes"),
+    };
     pub const FEDERATION: Self = Self {
         name: "federation",
         bytes: include_bytes!("../../contracts/compiled/federation.polkavm"),
         known: include_str!("../../contracts/compiled/federation.hashes"),
     };
 
-    fn recognises(&self, code: &[u8]) -> bool {
+    pub fn recognises(&self, code: &[u8]) -> bool {
         let hash = hex::encode(keccak256(code));
         self.known.lines().any(|line| line == hash)
     }
@@ -58,7 +64,17 @@ impl Contract {
     /// Its code must be a release's, since every guarantee rests on that and a look-alike could
     /// keep the escrow.
     pub async fn at(chain: &Chain, address: Address, code: &Code) -> Result<Self, Error> {
-        if !code.recognises(&chain.code(address).await?) {
+        Self::running(chain, address, &chain.code(address).await?, code)
+    }
+
+    /// As [`Self::at`], when the code that is `found` there has been read.
+    pub fn running(
+        chain: &Chain,
+        address: Address,
+        found: &[u8],
+        code: &Code,
+    ) -> Result<Self, Error> {
+        if !code.recognises(found) {
             return Err(Error::UnknownContract { address, name: code.name });
         }
         Ok(Self { chain: chain.clone(), address })
@@ -116,7 +132,7 @@ mod tests {
 
     #[test]
     fn the_bundled_code_is_known_and_a_changed_copy_is_not() {
-        for code in [Code::MARKET, Code::FEDERATION] {
+        for code in [Code::MARKET, Code::FIRST_MARKET, Code::FEDERATION] {
             let (name, hash) = (code.name, keccak256(code.bytes));
             assert!(
                 code.recognises(code.bytes),

@@ -64,6 +64,13 @@ pub enum Error {
         /// Which contract.
         name: &'static str,
     },
+    /// The market is of the first generation, which lacks what is named.
+    #[error(
+        "{0} needs the newer market. Its operator deploys that with `twinmarket market upgrade`, \
+         the same command then takes each home there, and an owner follows with \
+         `twinmarket listing move ID`."
+    )]
+    NeedsNewerMarket(String),
     /// The entries that the chain gave are not the ones that the contract hashed.
     #[error("The log is broken: {0}. This chain endpoint cannot be trusted.")]
     BrokenLog(String),

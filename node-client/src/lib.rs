@@ -22,6 +22,7 @@ mod market;
 mod phrase;
 mod pool;
 mod substrate;
+mod successor;
 mod view;
 mod which;
 

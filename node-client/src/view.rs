@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use alloy_sol_types::SolCall;
 use twinmarket_protocol::{
-    Address, Amount, Asker, Attestation, Circuit, Coded, CohortId, Grant, GrantId, Listing,
-    ListingId, LogHead, Metric, Name, Order, OrderId, Refusal, Set, Status, Subscription,
-    SubscriptionId, Timestamp, VerifyingKey,
+    Address, Amount, Asker, Attestation, Circuit, Coded, CohortId, Generation, Grant, GrantId,
+    Listing, ListingId, LogHead, Measure, Metric, Name, Order, OrderId, Refusal, Set, Status,
+    Subscription, SubscriptionId, Timestamp, VerifyingKey,
     abi::IMarket as sol,
     cohort::{Cohort, Member},
 };
@@ -16,6 +16,7 @@ use crate::{Error, Log, block::Block, contract::Contract};
 /// The contract's state at one finalized block, so that several reads agree with each other.
 pub struct View {
     pub(crate) contract: Contract,
+    pub(crate) generation: Generation,
     pub(crate) block: Block,
 }
 
@@ -137,7 +138,8 @@ impl View {
             snapshot: attestation.snapshot.into(),
             attester: attestation.attester.into(),
         };
-        Set::from_bits(self.read(call).await?).ok_or_else(|| Error::unreadable("attestation"))
+        let measures = Set::<Measure>::from_bits(self.read(call).await?);
+        measures.map(Set::into).ok_or_else(|| Error::unreadable("attestation"))
     }
 
     /// What the contract owes an account.
@@ -156,7 +158,7 @@ impl View {
         self.contract.log_between(start, self.status().await?.log).await
     }
 
-    async fn read<C: SolCall>(&self, call: C) -> Result<C::Return, Error> {
+    pub(crate) async fn read<C: SolCall>(&self, call: C) -> Result<C::Return, Error> {
         self.contract.read(&self.block, call).await
     }
 }

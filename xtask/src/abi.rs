@@ -8,7 +8,7 @@ use serde_json::Value;
 use crate::folders::{checkout, target_dir};
 
 const COMPILER: &str = "solc@0.8.39";
-const INTERFACES: [&str; 3] = ["IChainFacts", "IFederation", "IMarket"];
+const INTERFACES: [&str; 4] = ["IChainFacts", "IFederation", "IMarket", "IMarket2"];
 
 pub fn rebuild() -> Result<()> {
     for (name, abi) in compile()? {

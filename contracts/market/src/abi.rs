@@ -34,6 +34,19 @@ impl Settlement {
     }
 }
 
+#[derive(ink::SolDecode)]
+pub struct Coverage {
+    floors: u128,
+    root: FixedBytes<32>,
+}
+
+impl Coverage {
+    pub fn checked(&self) -> Result<protocol::CoverageClaim, Refusal> {
+        let floors = protocol::Coverage::from_bits(self.floors);
+        Ok(protocol::CoverageClaim { floors, root: Scalar::from_bytes(*self.root)? })
+    }
+}
+
 mirror_structs! {
     Snapshot {
         commitment: FixedBytes<32>,

@@ -5,14 +5,14 @@
 use ink::storage::{Mapping, traits::ManualKey};
 use twinmarket_common::host;
 use twinmarket_protocol::{
-    Address, Amount, Attestation, CohortId, Event, Grant, GrantId, KeyHashes, Listing, ListingId,
-    Metric, ModelQuery, ModelTerms, Name, Order, OrderId, Refusal, Set, Status, Subscription,
-    SubscriptionId, Timestamp,
+    Address, Amount, Attestation, Budget, CohortId, CoverageClaim, Event, Grant, GrantId,
+    KeyHashes, Listing, ListingId, Metric, ModelQuery, ModelTerms, MonthlyBudget, Name, Order,
+    OrderId, Refusal, Set, Status, Subscription, SubscriptionId, Timestamp, Window, YearOfUse,
     cohort::{Cohort, Member},
     market::{self, Books as _, Counter},
 };
 
-use crate::{groth16, registry};
+use crate::{groth16, predecessor, registry};
 
 #[ink::storage_item]
 #[derive(Default)]
@@ -20,6 +20,8 @@ pub struct Books {
     pub status: Status,
     /// Here and not among the `credits`, which saves every sale a storage item.
     pub operator_credit: Amount,
+    /// The market that this one succeeds, or zero.
+    pub predecessor: Address,
     pub listings: Mapping<ListingId, Listing, ManualKey<1>>,
     pub grants: Mapping<GrantId, Grant, ManualKey<2>>,
     pub orders: Mapping<OrderId, Order, ManualKey<3>>,
@@ -29,6 +31,11 @@ pub struct Books {
     pub attestations: Mapping<Attestation, Set<Metric>, ManualKey<7>>,
     pub cohorts: Mapping<CohortId, Cohort, ManualKey<8>>,
     pub members: Mapping<(CohortId, Address), Member, ManualKey<9>>,
+    pub budgets_per_month: Mapping<ListingId, Budget, ManualKey<10>>,
+    pub years: Mapping<(ListingId, u32), YearOfUse, ManualKey<11>>,
+    pub coverages: Mapping<ListingId, CoverageClaim, ManualKey<12>>,
+    /// By their numbers on the predecessor.
+    pub moves: Mapping<ListingId, ListingId, ManualKey<13>>,
 }
 
 /// Counts one more record and gives its number.
@@ -43,15 +50,20 @@ impl Books {
         federation: Address,
         verifying_keys: [&[u8]; 2],
         proving_keys: KeyHashes,
+        predecessor: Address,
     ) -> Result<Self, Refusal> {
         groth16::install(verifying_keys)?;
 
         let operator = host::caller();
         let status = Status { operator, federation, proving_keys, ..Status::default() };
-        let mut books = Self { status, ..Self::default() };
+        let mut books = Self { status, predecessor, ..Self::default() };
 
         let verifying_keys = KeyHashes(verifying_keys.map(host::keccak));
         books.log(Event::Deployed { operator, federation, verifying_keys, proving_keys });
+        if predecessor != Address::ZERO {
+            predecessor::check_may_succeed(predecessor, federation)?;
+            books.log(Event::Succeeds { predecessor });
+        }
         Ok(books)
     }
 }
@@ -132,6 +144,36 @@ impl market::Books for Books {
         } else {
             self.attestations.insert(attestation, &metrics);
         }
+    }
+
+    fn monthly_budget(&self, id: ListingId, window: Window) -> Option<MonthlyBudget> {
+        let mut budget = MonthlyBudget::new(self.budgets_per_month.get(id)?);
+        for year in MonthlyBudget::years_of(window) {
+            *budget.year_mut(year) = self.years.get((id, year)).unwrap_or_default();
+        }
+        Some(budget)
+    }
+
+    /// One that was read has a year, so one with none is new.
+    fn put_monthly_budget(&mut self, id: ListingId, budget: &MonthlyBudget) {
+        if budget.years().is_empty() {
+            self.budgets_per_month.insert(id, &budget.per_month());
+        }
+        for (year, used) in budget.years() {
+            self.years.insert((id, *year), used);
+        }
+    }
+
+    fn put_coverage(&mut self, id: ListingId, claim: &CoverageClaim) {
+        self.coverages.insert(id, claim);
+    }
+
+    fn moved_to(&self, previous: ListingId) -> Option<ListingId> {
+        self.moves.get(previous)
+    }
+
+    fn put_move(&mut self, previous: ListingId, id: ListingId) {
+        self.moves.insert(previous, &id);
     }
 
     fn model_terms(&self, query: &ModelQuery) -> Result<ModelTerms, Refusal> {

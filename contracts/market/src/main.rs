@@ -1,7 +1,7 @@
 //! The `market` contract: listings, consent, escrow and the audit log.
 //!
 //! This file is the ink! layer, which must be one module. It names the messages of
-//! `crates/protocol/IMarket.sol` and hands each to its rule in `crates/protocol/src/market/`.
+//! `IMarket.sol` and `IMarket2.sol`, and hands each to its rule in `crates/protocol/src/market/`.
 #![no_std]
 #![no_main]
 
@@ -13,6 +13,7 @@ mod cohorts;
 mod curve;
 mod groth16;
 mod money;
+mod predecessor;
 mod registry;
 mod settlement;
 
@@ -26,9 +27,9 @@ mod market {
         host,
     };
     use twinmarket_protocol::{
-        Amount, Attestation, Budget, Circuit, Coded, CohortId, GrantId, KeyHashes, ListingId, Name,
-        OrderId, Refusal, Scalar, Set, SubscriptionId,
-        abi::IMarket as sol,
+        Amount, Attestation, Budget, Circuit, Coded, CohortId, GrantId, KeyHashes, Listing,
+        ListingId, Measure, Name, OrderId, Refusal, Scalar, Set, SubscriptionId,
+        abi::{IMarket as sol, IMarket2 as sol2},
         cohort::{Action, Path},
         market::{self as rules, Books as _},
     };
@@ -36,7 +37,7 @@ mod market {
     use crate::{
         abi,
         books::{Books, count_one},
-        groth16,
+        groth16, predecessor,
     };
 
     /// The contract's storage.
@@ -47,16 +48,19 @@ mod market {
 
     impl Market {
         /// Opens a market whose operator is the caller, for the models in `federation`'s registry.
+        /// `predecessor` is a market of the caller's that it succeeds, or zero.
         #[ink(constructor)]
         pub fn new(
             federation: Address,
             aggregate_key: DynBytes,
             model_key: DynBytes,
             proving_key_hashes: [FixedBytes<32>; 2],
+            predecessor: Address,
         ) -> Result<Self, Revert> {
             let hashes = KeyHashes(proving_key_hashes.map(|hash| hash.0));
+            let keys = [&aggregate_key[..], &model_key[..]];
             Ok(Self {
-                books: Books::open(address(federation), [&aggregate_key, &model_key], hashes)?,
+                books: Books::open(address(federation), keys, hashes, address(predecessor))?,
             })
         }
 
@@ -72,6 +76,46 @@ mod market {
             let (relayer, snapshot) = (address(relayer), snapshot.checked()?);
             let price = Amount(base_price);
             Ok(rules::create_listing(&mut self.books, relayer, snapshot, price, Budget(budget))?.0)
+        }
+
+        /// Lists a twin for the caller, with a budget for each calendar month.
+        #[ink(message, name = "createMonthlyListing")]
+        pub fn create_monthly_listing(
+            &mut self,
+            relayer: Address,
+            snapshot: abi::Snapshot,
+            base_price: u128,
+            per_month: u32,
+        ) -> Result<u64, Revert> {
+            let id = self.create_listing(relayer, snapshot, base_price, Listing::MAX_BUDGET.0)?;
+            Ok(rules::make_monthly(&mut self.books, ListingId(id), Budget(per_month))
+                .map(|()| id)?)
+        }
+
+        /// Lists again what the caller has withdrawn from the predecessor.
+        #[ink(message, name = "moveListing")]
+        pub fn move_listing(
+            &mut self,
+            previous: u64,
+            relayer: Address,
+            snapshot: abi::Snapshot,
+            base_price: u128,
+        ) -> Result<u64, Revert> {
+            let previous = ListingId(previous);
+            let earlier = (previous, &predecessor::listing(self.books.predecessor, previous)?);
+            let (relayer, snapshot) = (address(relayer), snapshot.checked()?);
+            let price = Amount(base_price);
+            Ok(rules::move_listing(&mut self.books, earlier, relayer, snapshot, price)?.0)
+        }
+
+        /// Lays open the floors of a listing's snapshot.
+        #[ink(message, name = "publishCoverage")]
+        pub fn publish_coverage(
+            &mut self,
+            listing: u64,
+            coverage: abi::Coverage,
+        ) -> Result<(), Revert> {
+            Ok(rules::publish_coverage(&mut self.books, ListingId(listing), coverage.checked()?)?)
         }
 
         /// Sets the snapshot that later offers are made against.
@@ -261,7 +305,7 @@ mod market {
             snapshot: abi::Snapshot,
             metrics: u32,
         ) -> Result<(), Revert> {
-            let metrics = Set::from_bits(metrics).ok_or(Refusal::InvalidQuery)?;
+            let metrics = Set::<Measure>::from_bits(metrics).ok_or(Refusal::InvalidQuery)?.into();
             Ok(rules::attest(&mut self.books, ListingId(listing), snapshot.checked()?, metrics)?)
         }
 
@@ -275,7 +319,7 @@ mod market {
         /// The version of the interface and the storage.
         #[ink(message)]
         pub fn version(&self) -> u32 {
-            twinmarket_protocol::abi::VERSION
+            twinmarket_protocol::abi::MARKET_VERSION
         }
 
         /// The time by which deadlines and expiries are judged.
@@ -354,6 +398,38 @@ mod market {
             let (listing, snapshot) = (ListingId(listing), snapshot.checked()?);
             let attestation = Attestation { listing, snapshot, attester: address(attester) };
             Ok(self.books.attestations.get(attestation).map_or(0, Set::bits))
+        }
+
+        /// The market that this one succeeds.
+        #[ink(message)]
+        pub fn predecessor(&self) {
+            reply::<sol2::predecessorCall>(self.books.predecessor)
+        }
+
+        /// What a listing of the predecessor has become here.
+        #[ink(message, name = "movedTo")]
+        pub fn moved_to(&self, previous: u64) -> u64 {
+            self.books.moved_to(ListingId(previous)).map_or(0, |listing| listing.0)
+        }
+
+        /// The floors that were last published for a listing.
+        #[ink(message, name = "coverageOf")]
+        pub fn coverage_of(&self, listing: u64) {
+            let claim = self.books.coverages.get(ListingId(listing));
+            reply::<sol2::coverageOfCall>(claim.unwrap_or_default())
+        }
+
+        /// The most ε that a listing sells about any one month.
+        #[ink(message, name = "budgetPerMonth")]
+        pub fn budget_per_month(&self, listing: u64) -> u32 {
+            self.books.budgets_per_month.get(ListingId(listing)).unwrap_or_default().0
+        }
+
+        /// The ε that is spent or reserved in each month of a year.
+        #[ink(message, name = "usedInYear")]
+        pub fn used_in_year(&self, listing: u64, year: u32) {
+            let used = self.books.years.get((ListingId(listing), year)).unwrap_or_default();
+            reply::<sol2::usedInYearCall>(used.map(|budget| budget.0))
         }
 
         /// What an offer on a listing must pay now.

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 
 use twinmarket_common::host;
 use twinmarket_protocol::{
-    Circuit, Claim, Coded, OrderState, PUBLIC_INPUTS, Refusal, Scalar, Settlement,
+    Circuit, Coded, OrderClaim, OrderState, PUBLIC_INPUTS, Refusal, Scalar, Settlement,
     market::{self, Books as _},
     require,
 };
@@ -60,7 +60,7 @@ impl Books {
     fn candidate(&mut self, given: &abi::Settlement) -> Result<Candidate, Refusal> {
         let settlement = given.checked()?;
         let order = market::check_settlement(self, &settlement)?;
-        let claim = Claim::of_order(host::own_address(), settlement.order, &order)?;
+        let claim = OrderClaim::of_order(host::own_address(), settlement.order, &order)?;
         let (circuit, inputs) = (claim.circuit(), claim.public_inputs());
         Ok(Candidate { settlement, circuit, inputs, is_proven: false })
     }

@@ -1,17 +1,19 @@
 //! Gives ink! each message's selector from the Solidity interfaces.
 //!
 //! ink! has the compiler interpret Keccak some twenty times for each message, which takes ten minutes
-//! for the market. Looking the selector up is quick, and a message that is in neither interface does
+//! for the market. Looking the selector up is quick, and a message that is in no interface does
 //! not compile. This is no hash function: only the first four bytes of the result mean anything.
 #![no_std]
 
 use self::interfaces::{
-    IFederation::IFederationCalls, IMarket::IMarketCalls, IPallet::IPalletCalls,
+    IFederation::IFederationCalls, IMarket::IMarketCalls, IMarket2::IMarket2Calls,
+    IPallet::IPalletCalls,
 };
 
 mod interfaces {
     alloy_sol_types::sol!("../../crates/protocol/IFederation.sol");
     alloy_sol_types::sol!("../../crates/protocol/IMarket.sol");
+    alloy_sol_types::sol!("../../crates/protocol/IMarket2.sol");
     alloy_sol_types::sol! {
         /// What ink! itself asks of `pallet-revive`'s precompiles.
         interface IPallet {
@@ -47,11 +49,14 @@ impl Keccak256 {
         if let Some(found) = find(signature, IMarketCalls::SIGNATURES, IMarketCalls::SELECTORS) {
             return Self(found);
         }
+        if let Some(found) = find(signature, IMarket2Calls::SIGNATURES, IMarket2Calls::SELECTORS) {
+            return Self(found);
+        }
         if let Some(found) = find(signature, IPalletCalls::SIGNATURES, IPalletCalls::SELECTORS) {
             return Self(found);
         }
         let found = find(signature, IFederationCalls::SIGNATURES, IFederationCalls::SELECTORS);
-        Self(found.expect("a message is in neither IMarket.sol nor IFederation.sol"))
+        Self(found.expect("a message is in none of the Solidity interfaces"))
     }
 
     /// The selector, and then zeros.

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::{Serialize, Serializer};
 use twinmarket_protocol::{
-    Address, Amount, Attestation, CohortId, Day, Entry, Epsilon, Event, GrantId, ListingId,
-    OrderId, Purpose, Query, SubscriptionId, Timestamp, cohort::Action,
+    Address, Amount, Attestation, CohortId, Day, Entry, Epsilon, Event, GrantId, History,
+    ListingId, OrderId, Purpose, Query, SubscriptionId, Timestamp, cohort::Action,
 };
 
 /// What an entry is about. An entry about an order carries all that is known of the order.
@@ -160,6 +160,9 @@ impl Subjects {
             }
             Event::SnapshotPosted { listing, .. }
             | Event::RelayerReplaced { listing, .. }
+            | Event::BudgetMadeMonthly { listing, .. }
+            | Event::ListingMoved { listing, .. }
+            | Event::CoveragePublished { listing, .. }
             | Event::Delisted { listing, .. } => known(&self.listings, listing),
             Event::Revoked { grant, .. } => known(&self.grants, grant),
             Event::Approved { order, .. }
@@ -268,6 +271,22 @@ fn describe(event: &Event) -> (&'static str, String) {
         }
         Event::Withdrawn { account, amount } => {
             ("withdrawn", format!("{amount} paid to {account}"))
+        }
+        Event::Succeeds { predecessor } => {
+            ("succeeds", format!("market takes over from {predecessor}"))
+        }
+        Event::BudgetMadeMonthly { listing, per_month } => (
+            "budget-made-monthly",
+            format!("listing {listing} sells up to ε = {per_month} about each calendar month"),
+        ),
+        Event::ListingMoved { listing, previous, history: History { spent, sales, .. } } => (
+            "listing-moved",
+            format!(
+                "listing {listing} goes on from the earlier market's listing {previous}, with ε = {spent} spent and sales at {sales}"
+            ),
+        ),
+        Event::CoveragePublished { listing, claim, .. } => {
+            ("coverage-published", format!("listing {listing} states {}", claim.floors))
         }
         _ => ("unknown", "an entry that this version cannot describe".to_owned()),
     }

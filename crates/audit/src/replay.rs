@@ -4,8 +4,9 @@ use std::{collections::BTreeMap, fmt::Display};
 
 use twinmarket_proofs::{Verifier, noise_table_for};
 use twinmarket_protocol::{
-    Address, Amount, Claim, Coded, Entry, Event, ModelId, Order, OrderId, RefundReason, Refusal,
-    RegisteredModel, Settlement, Subscription, Timestamp, cohort::Cohort, market, require,
+    Address, Amount, Coded, Entry, Event, ListingId, ModelId, Order, OrderClaim, OrderId,
+    RefundReason, Refusal, RegisteredModel, Settlement, Subscription, Timestamp, cohort::Cohort,
+    market, require,
 };
 
 use crate::{Report, State, step::Step};
@@ -28,12 +29,23 @@ pub(crate) struct Replay {
     pub now: Timestamp,
     /// The order that the entry before this one made, if it did, and what was paid for it.
     pub just_offered: Option<(OrderId, Amount)>,
+    /// The listing that the entry before this one made, if it did, and its owner.
+    just_listed: Option<(ListingId, Address)>,
 }
 
 impl Replay {
     pub fn new(references: Option<References>) -> Self {
         let (state, report) = (State::default(), Report::default());
-        Self { references, state, report, sequence: 0, now: Timestamp(0), just_offered: None }
+        let (just_offered, just_listed) = (None, None);
+        Self {
+            references,
+            state,
+            report,
+            sequence: 0,
+            now: Timestamp(0),
+            just_offered,
+            just_listed,
+        }
     }
 
     pub fn apply(&mut self, entry: &Entry) {
@@ -46,6 +58,10 @@ impl Replay {
         self.obey(applied);
         self.just_offered = match entry.event {
             Event::Offered { order, paid, .. } => Some((order, paid)),
+            _ => None,
+        };
+        self.just_listed = match entry.event {
+            Event::Listed { listing, owner, .. } => Some((listing, owner)),
             _ => None,
         };
     }
@@ -134,6 +150,20 @@ impl Replay {
                 action.apply(books, cohort, by, now)
             }
             Event::Withdrawn { account, .. } => market::withdraw(books, account).map(drop),
+            Event::Succeeds { predecessor } => {
+                self.require(self.sequence == 1, "it names a predecessor after it has opened");
+                self.state.predecessor = Some(predecessor);
+                Ok(())
+            }
+            Event::BudgetMadeMonthly { listing, per_month } => {
+                market::make_monthly(books, listing, per_month)
+            }
+            Event::ListingMoved { listing, previous, history } => {
+                market::carry_over(books, listing, previous, history)
+            }
+            Event::CoveragePublished { listing, claim, .. } => {
+                market::publish_coverage(books, listing, claim)
+            }
             _ => {
                 self.cannot_check();
                 Ok(())
@@ -157,7 +187,12 @@ impl Replay {
             | Event::Refunded { by, .. }
             | Event::SubscriptionEnded { by, .. }
             | Event::BuyerNamed { by, .. }
+            | Event::CoveragePublished { by, .. }
             | Event::Cohort { by, .. } => by,
+            Event::BudgetMadeMonthly { listing, .. } | Event::ListingMoved { listing, .. } => {
+                let made = self.just_listed.filter(|(made, _)| *made == listing);
+                made.ok_or(Refusal::UnknownListing)?.1
+            }
             Event::Subscribed { order, .. } | Event::Renewed { order, .. } => {
                 self.just_ordered(order)?.buyer
             }
@@ -176,9 +211,9 @@ impl Replay {
     fn check_sale(&mut self, order: &Order, settlement: &Settlement) -> Result<(), Refusal> {
         let Some(references) = &self.references else { return Ok(()) };
         let id = settlement.order;
-        let claim = Claim::of_order(references.market, id, order)?;
+        let claim = OrderClaim::of_order(references.market, id, order)?;
         let verifier = &references.verifiers[usize::from(claim.circuit().code())];
-        self.obey(require(verifier.verify_claim(&claim, &settlement.proof), Refusal::InvalidProof));
+        self.obey(require(verifier.verify_order(&claim, &settlement.proof), Refusal::InvalidProof));
         // The contract takes the buyer's word for the table, so this check is the auditor's alone.
         self.require(
             noise_table_for(order.offer.query, order.offer.epsilon) == order.offer.noise_table,

@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use twinmarket_node_client::{Error, View};
 use twinmarket_protocol::{
-    Address, Amount, Asker, Attestation, CohortId, Day, Entry, Event, Grant, GrantId, Listing,
-    ListingId, Metric, Name, Order, OrderId, Quality, Refusal, Scalar, Set, Snapshot, Status,
-    Subscription, SubscriptionId, Timestamp, Window,
+    Address, Amount, Asker, Attestation, CohortId, CoverageClaim, Day, Entry, Event, Grant,
+    GrantId, Listing, ListingId, Metric, MonthlyBudget, Name, Order, OrderId, Quality, Refusal,
+    Scalar, Set, Snapshot, Status, Subscription, SubscriptionId, Timestamp, Window,
     cohort::{Action, Cohort, Member},
 };
 
@@ -36,6 +36,14 @@ pub struct State {
     pub attestations: BTreeMap<Attestation, Set<Metric>>,
     /// What each account is owed, for those that are owed anything.
     pub credits: BTreeMap<Address, Amount>,
+    /// The market that this one succeeds.
+    pub predecessor: Option<Address>,
+    /// What each listing that has moved from there has become here.
+    pub moves: BTreeMap<ListingId, ListingId>,
+    /// The budgets that are one for each month.
+    pub monthly_budgets: BTreeMap<ListingId, MonthlyBudget>,
+    /// What was last published of each listing's coverage, true or not.
+    pub coverage_claims: BTreeMap<ListingId, CoverageClaim>,
 }
 
 impl State {
@@ -49,12 +57,17 @@ impl State {
             orders: view.orders().await?,
             subscriptions: view.subscriptions().await?,
             cohorts: view.cohorts().await?,
+            predecessor: view.predecessor().await?,
             ..Self::default()
         };
+        state.read_beside_listings(view, entries).await?;
         let mut named: BTreeSet<Address> = state.orders.values().map(|order| order.buyer).collect();
         for entry in entries {
             match entry.event {
                 Event::BuyerNamed { buyer, .. } => named.extend([buyer]),
+                Event::ListingMoved { previous, .. } => {
+                    state.moves.extend(view.moved_to(previous).await?.map(|id| (previous, id)));
+                }
                 Event::Attested { attestation, .. } => {
                     state.set_attested(attestation, view.attested(attestation).await?);
                 }
@@ -85,6 +98,29 @@ impl State {
         }
         state.credits.retain(|_, credit| *credit > Amount::ZERO);
         Ok(state)
+    }
+
+    /// A month can be used only if some snapshot has covered it, so those are the years read.
+    async fn read_beside_listings(&mut self, view: &View, entries: &[Entry]) -> Result<(), Error> {
+        let posted = entries.iter().filter_map(|entry| match entry.event {
+            Event::Listed { listing, snapshot, .. }
+            | Event::SnapshotPosted { listing, snapshot, .. } => Some((listing, snapshot.range)),
+            _ => None,
+        });
+        let present = self.listings.iter().map(|(&id, listing)| (id, listing.snapshot.range));
+        for (id, range) in posted.chain(present).collect::<BTreeSet<_>>() {
+            let Some(listing) = self.listings.get(&id) else { continue };
+            let Some(read) = view.monthly_budget(id, listing, range).await? else { continue };
+            let unused = MonthlyBudget::new(read.per_month());
+            let budget = self.monthly_budgets.entry(id).or_insert(unused);
+            for &(year, used) in read.trimmed().years() {
+                *budget.year_mut(year) = used;
+            }
+        }
+        for &id in self.listings.keys() {
+            self.coverage_claims.extend(view.coverage_claim(id).await?.map(|claim| (id, claim)));
+        }
+        Ok(())
     }
 
     /// The records that a whole log leads to, with no proof or rule checked again.
@@ -140,7 +176,20 @@ impl State {
     /// The names of the records in which the two states differ.
     pub(crate) fn differences(&self, other: &Self) -> Vec<String> {
         let totals = (self.status != other.status).then(|| "the totals".to_owned());
-        (totals.into_iter())
+        let predecessor =
+            (self.predecessor != other.predecessor).then(|| "the predecessor".to_owned());
+        (totals.into_iter().chain(predecessor))
+            .chain(
+                differing(&self.moves, &other.moves).map(|id| format!("the move of listing {id}")),
+            )
+            .chain(
+                differing(&self.monthly_budgets, &other.monthly_budgets)
+                    .map(|id| format!("the months of listing {id}")),
+            )
+            .chain(
+                differing(&self.coverage_claims, &other.coverage_claims)
+                    .map(|id| format!("the coverage of listing {id}")),
+            )
             .chain(differing(&self.listings, &other.listings).map(|id| format!("listing {id}")))
             .chain(differing(&self.grants, &other.grants).map(|id| format!("grant {id}")))
             .chain(differing(&self.orders, &other.orders).map(|id| format!("order {id}")))

@@ -4,9 +4,9 @@
 //! not show up as many.
 
 use twinmarket_protocol::{
-    Address, Amount, Attestation, Event, Grant, GrantId, Listing, ListingId, Metric, ModelQuery,
-    ModelTerms, Name, Offer, Order, OrderId, RefundReason, Refusal, Set, Subscription,
-    SubscriptionId, Timestamp,
+    Address, Amount, Attestation, CoverageClaim, Event, Grant, GrantId, Listing, ListingId, Metric,
+    ModelQuery, ModelTerms, MonthlyBudget, Name, Offer, Order, OrderId, RefundReason, Refusal, Set,
+    Subscription, SubscriptionId, Timestamp, Window,
     market::{Books, Counter},
     require,
 };
@@ -104,6 +104,26 @@ impl Books for Step<'_> {
 
     fn put_attestation(&mut self, attestation: &Attestation, metrics: Set<Metric>) {
         self.replay.state.set_attested(*attestation, metrics);
+    }
+
+    fn monthly_budget(&self, id: ListingId, _: Window) -> Option<MonthlyBudget> {
+        self.replay.state.monthly_budgets.get(&id).cloned()
+    }
+
+    fn put_monthly_budget(&mut self, id: ListingId, budget: &MonthlyBudget) {
+        self.replay.state.monthly_budgets.insert(id, budget.clone().trimmed());
+    }
+
+    fn put_coverage(&mut self, id: ListingId, claim: &CoverageClaim) {
+        self.replay.state.coverage_claims.insert(id, *claim);
+    }
+
+    fn moved_to(&self, previous: ListingId) -> Option<ListingId> {
+        self.replay.state.moves.get(&previous).copied()
+    }
+
+    fn put_move(&mut self, previous: ListingId, id: ListingId) {
+        self.replay.state.moves.insert(previous, id);
     }
 
     fn model_terms(&self, query: &ModelQuery) -> Result<ModelTerms, Refusal> {

@@ -1,7 +1,7 @@
 //! What is the same for every kind of query.
 
 use twinmarket_privacy::band_threshold;
-use twinmarket_protocol::{Claim, Epsilon, Proof, Query, Scalar};
+use twinmarket_protocol::{Claim, Epsilon, OrderClaim, Proof, Query, Scalar};
 
 use crate::{Verifier, noise_table_hash};
 
@@ -18,9 +18,12 @@ impl Verifier {
     /// Whether `proof` proves `claim`, for a verifier of the claim's circuit.
     #[must_use]
     pub fn verify_claim(&self, claim: &Claim, proof: &Proof) -> bool {
-        match claim {
-            Claim::Aggregate(statement) => self.verify(statement, proof),
-            Claim::Model(statement) => self.verify_model(statement, proof),
-        }
+        self.verify_order(&OrderClaim::from(*claim), proof)
+    }
+
+    /// The same for any order's claim.
+    #[must_use]
+    pub fn verify_order(&self, claim: &OrderClaim, proof: &Proof) -> bool {
+        self.accepts(claim.public_inputs(), proof)
     }
 }

@@ -22,12 +22,18 @@ pub trait Coded: Copy + PartialEq + 'static {
     fn from_code(code: u8) -> Option<Self> {
         Self::ALL.iter().copied().find(|value| value.code() == code)
     }
+
+    /// What a set calls the member with this number.
+    #[doc(hidden)]
+    fn name_of(code: u8) -> Option<&'static str> {
+        Self::from_code(code).map(Self::name)
+    }
 }
 
 macro_rules! coded {
     (
         $(#[$meta:meta])*
-        pub enum $type:ident as $noun:literal {
+        pub enum $type:ident as $noun:literal $(, named as $wider:ty)? {
             $($(#[$variant_meta:meta])* $variant:ident = $code:literal $name:literal,)+
         }
     ) => {
@@ -51,10 +57,16 @@ macro_rules! coded {
                     $(Self::$variant => $name,)+
                 }
             }
+
+            $(fn name_of(code: u8) -> Option<&'static str> {
+                <$wider as $crate::Coded>::name_of(code)
+            })?
         }
     };
 }
 pub(crate) use coded;
+
+const CODES: u8 = u32::BITS as u8;
 
 /// A set of [`Coded`] values. On chain, bit `n` stands for the value with code `n`.
 #[derive(Clone, Copy, PartialEq, Eq, Encode, Decode)]
@@ -66,7 +78,7 @@ impl<T: Coded> Set<T> {
 
     /// The set with these bits, or `None` if one of them stands for nothing known.
     pub fn from_bits(bits: u32) -> Option<Self> {
-        let known: Self = T::ALL.iter().copied().collect();
+        let known: Self = (0..CODES).filter_map(T::from_code).collect();
         (bits & !known.0 == 0).then_some(Self(bits, PhantomData))
     }
 
@@ -92,7 +104,19 @@ impl<T: Coded> Set<T> {
 
     /// The members, in order of code.
     pub fn iter(self) -> impl Iterator<Item = T> {
-        T::ALL.iter().copied().filter(move |value| self.contains(*value))
+        self.codes().filter_map(T::from_code)
+    }
+
+    pub(crate) fn names(self) -> impl Iterator<Item = &'static str> {
+        self.codes().filter_map(T::name_of)
+    }
+
+    pub(crate) fn recast<U>(self) -> Set<U> {
+        Set(self.0, PhantomData)
+    }
+
+    fn codes(self) -> impl Iterator<Item = u8> {
+        (0..CODES).filter(move |code| self.0 & (1 << code) != 0)
     }
 }
 
@@ -105,6 +129,6 @@ impl<T: Coded> FromIterator<T> for Set<T> {
 
 impl<T: Coded> fmt::Debug for Set<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_set().entries(self.iter().map(T::name)).finish()
+        f.debug_set().entries(self.names()).finish()
     }
 }

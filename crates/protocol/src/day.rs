@@ -36,9 +36,17 @@ pub struct Window {
 }
 
 impl Window {
+    /// The most days in [`Self::recent`].
+    pub const RECENT_DAYS: u32 = 30;
+
     /// The days from `first` to `last`, or `None` if they are the wrong way round.
     pub fn new(first: Day, last: Day) -> Option<Self> {
         (first <= last).then_some(Self { first, last })
+    }
+
+    /// The caller has numbers of days, in order.
+    pub(crate) fn of_numbers(first: u32, last: u32) -> Self {
+        Self { first: Day(first), last: Day(last) }
     }
 
     /// The first day.
@@ -64,6 +72,17 @@ impl Window {
     /// Whether every day of `other` is in this window.
     pub fn covers(self, other: Self) -> bool {
         self.first <= other.first && other.last <= self.last
+    }
+
+    /// The days that are in both, if there are any.
+    pub fn overlap(self, other: Self) -> Option<Self> {
+        Self::new(self.first.max(other.first), self.last.min(other.last))
+    }
+
+    /// Its last days, which a model's features are the means of.
+    pub fn recent(self) -> Self {
+        let first = Day(self.last.0.saturating_sub(Self::RECENT_DAYS - 1));
+        Self { first: first.max(self.first), last: self.last }
     }
 }
 

@@ -6,7 +6,7 @@ use codec::{Decode, Encode};
 
 use crate::{
     Address, Asker, Budget, Epsilon, Feature, GrantId, Listing, ListingId, Metric, ModelId, Offer,
-    Query, QueryKind, Refusal, Set, Timestamp, coded::coded, refusal::require,
+    QueryKind, Refusal, Set, Timestamp, coded::coded, refusal::require,
 };
 
 coded! {
@@ -41,7 +41,7 @@ coded! {
 pub struct Terms {
     /// The one buyer allowed, or `None` for anyone.
     pub buyer: Option<Address>,
-    /// The metrics that aggregates may cover.
+    /// The metrics that aggregates may cover. [`Set::measures`] gives them all.
     pub metrics: Set<Metric>,
     /// The features that models may read.
     pub features: Set<Feature>,
@@ -120,15 +120,14 @@ impl Grant {
     ) -> Result<(), Refusal> {
         let terms = &self.terms;
         self.check_in_force(listing, buyer, now)?;
-        require(terms.kinds.contains(offer.query.kind()), Refusal::QueryKindNotGranted)?;
-        match offer.query {
-            Query::Aggregate(aggregate) => {
-                require(terms.metrics.contains(aggregate.metric), Refusal::MetricNotGranted)?;
-            }
-            Query::Model(query) => {
-                require(terms.models.contains(&query.model), Refusal::ModelNotGranted)?;
-                require(terms.features.covers(query.terms.features), Refusal::FeatureNotGranted)?;
-            }
+        require(terms.kinds.covers(offer.query.kinds()), Refusal::QueryKindNotGranted)?;
+        if let Some(figure) = offer.query.days() {
+            let is_granted = terms.metrics.measures().contains(figure.measure());
+            require(is_granted, Refusal::MetricNotGranted)?;
+        }
+        if let Some(query) = offer.query.model() {
+            require(terms.models.contains(&query.model), Refusal::ModelNotGranted)?;
+            require(terms.features.covers(query.terms.features), Refusal::FeatureNotGranted)?;
         }
         require(terms.purposes.contains(offer.purpose), Refusal::PurposeNotGranted)?;
         require(offer.cost() <= terms.max_epsilon.into(), Refusal::EpsilonAboveGrant)

@@ -48,6 +48,18 @@ impl Snapshot {
     }
 }
 
+/// What a listing takes along when it moves to a market's successor.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct History {
+    /// The ε that was spent or reserved.
+    pub spent: Budget,
+    /// Settled orders.
+    pub sales: u32,
+    /// Orders that the seller declined, or let expire once confirmed.
+    pub aborts: u32,
+}
+
 /// A twin that answers questions for a price.
 #[derive(Clone, Debug, PartialEq, Eq, Encode, Decode)]
 pub struct Listing {
@@ -94,8 +106,7 @@ impl Listing {
         require(relayer != Address::ZERO, Refusal::InvalidRelayer)?;
         require(base_price > Amount::ZERO, Refusal::InvalidPrice)?;
         require(base_price <= Self::MAX_BASE_PRICE, Refusal::InvalidPrice)?;
-        require(budget >= crate::Epsilon::MIN.into(), Refusal::InvalidBudget)?;
-        require(budget <= Self::MAX_BUDGET, Refusal::InvalidBudget)?;
+        Self::check_budget(budget)?;
         Ok(Self {
             owner,
             relayer,
@@ -122,6 +133,23 @@ impl Listing {
     /// The ε that is neither spent nor reserved.
     pub fn budget_left(&self) -> Budget {
         self.budget.minus(self.spent).minus(self.reserved)
+    }
+
+    /// Whether its budget can be one for each month. Such a listing has the largest budget for
+    /// life, so a call need not look any further for the others.
+    pub fn may_be_monthly(&self) -> bool {
+        self.budget == Self::MAX_BUDGET
+    }
+
+    /// What it would take along if it moved now.
+    pub fn history(&self) -> History {
+        History { spent: self.spent.plus(self.reserved), sales: self.sales, aborts: self.aborts }
+    }
+
+    /// Checks that a budget, for life or for a month, is within the limits.
+    pub fn check_budget(budget: Budget) -> Result<(), Refusal> {
+        let limits = crate::Epsilon::MIN.into()..=Self::MAX_BUDGET;
+        require(limits.contains(&budget), Refusal::InvalidBudget)
     }
 
     /// Whether `account` may serve this listing's orders.

@@ -3,9 +3,9 @@
 use codec::{Decode, Encode};
 
 use crate::{
-    Address, Amount, Attestation, Budget, CohortId, GrantId, KeyHashes, ListingId, Metric, Name,
-    Offer, OrderId, Proof, RefundReason, Scalar, Set, Snapshot, SubscriptionId, Terms, Timestamp,
-    cohort,
+    Address, Amount, Attestation, Budget, CohortId, CoverageClaim, GrantId, History, KeyHashes,
+    ListingId, Metric, Name, Offer, OrderId, Proof, RefundReason, Scalar, Set, Snapshot,
+    SubscriptionId, Terms, Timestamp, cohort,
 };
 
 /// A change of the market's state, with all that an auditor needs to make it again.
@@ -76,6 +76,14 @@ pub enum Event {
     Cohort { cohort: CohortId, by: Address, action: cohort::Action },
     /// An account's credit was paid out.
     Withdrawn { account: Address, amount: Amount },
+    /// The contract just deployed takes over from another market of the same operator.
+    Succeeds { predecessor: Address },
+    /// The listing just made has a budget for each calendar month.
+    BudgetMadeMonthly { listing: ListingId, per_month: Budget },
+    /// The listing just made goes on from one on the predecessor, whose history still counts.
+    ListingMoved { listing: ListingId, previous: ListingId, history: History },
+    /// An owner laid open the floors of a listing's snapshot.
+    CoveragePublished { listing: ListingId, by: Address, claim: CoverageClaim },
 }
 
 /// An event and its place in the log.

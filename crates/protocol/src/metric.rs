@@ -2,11 +2,11 @@
 
 use core::ops::RangeInclusive;
 
-use crate::coded::coded;
+use crate::{Measure, coded::coded};
 
 coded! {
-    /// Something that has at most one value a day.
-    pub enum Metric as "metric" {
+    /// The first six of the [`Measure`]s, which are all that a market of the first generation knows.
+    pub enum Metric as "metric", named as Measure {
         /// Steps walked.
         Steps = 0 "steps",
         /// The day's mean heart rate, in beats a minute.
@@ -26,14 +26,7 @@ impl Metric {
     /// The public range that a day's value is clamped to in a snapshot. It bounds what one day can
     /// do to an answer, and so sets the noise.
     pub const fn range(self) -> RangeInclusive<i32> {
-        match self {
-            Self::Steps => 0..=40_000,
-            Self::HeartRate => 30..=200,
-            Self::RestingHeartRate => 30..=130,
-            Self::SleepMinutes => 0..=960,
-            Self::Mood => -100..=100,
-            Self::Phq9 => 0..=27,
-        }
+        Measure::of(self).range()
     }
 }
 

@@ -4,7 +4,7 @@ use codec::{Decode, Encode};
 
 use crate::{
     Address, Amount, Asker, Budget, Condition, Epsilon, Grant, GrantId, Listing, ListingId,
-    Purpose, Query, QueryKind, Refusal, Scalar, Snapshot, Timestamp, coded::coded,
+    Purpose, Query, QueryKind, Refusal, Scalar, Snapshot, Timestamp, Window, coded::coded,
     refusal::require,
 };
 
@@ -60,9 +60,8 @@ impl Offer {
     pub fn validate(&self, snapshot: &Snapshot, now: Timestamp) -> Result<(), Refusal> {
         self.check_form()?;
         require(self.snapshot == snapshot.commitment, Refusal::StaleSnapshot)?;
-        if let Query::Aggregate(aggregate) = self.query {
-            require(snapshot.range.covers(aggregate.window), Refusal::WindowOutsideSnapshot)?;
-        }
+        let window = self.query.window_in(snapshot.range);
+        require(snapshot.range.covers(window), Refusal::WindowOutsideSnapshot)?;
         require(now < self.deadline, Refusal::InvalidDeadline)?;
         require(self.deadline <= now.plus(Self::MAX_LIFETIME), Refusal::InvalidDeadline)
     }
@@ -189,6 +188,11 @@ impl Order {
             key: Scalar::ZERO,
             refund_reason: None,
         }
+    }
+
+    /// The days that its answer reads.
+    pub fn window(&self) -> Window {
+        self.offer.query.window_in(self.snapshot.range)
     }
 
     /// Checks that the order is in `expected` state, and names the state it is in otherwise.

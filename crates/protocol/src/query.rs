@@ -2,7 +2,7 @@
 
 use codec::{Decode, Encode};
 
-use crate::{Detail, Metric, ModelQuery, Window, coded::coded};
+use crate::{Detail, Figure, Metric, ModelQuery, Set, Window, coded::coded};
 
 coded! {
     /// A way to sum up one metric over the days that have a value.
@@ -32,6 +32,12 @@ coded! {
         Score = 4 "score",
         /// A part in a [cohort](crate::cohort)'s mean, count or histogram.
         Cohort = 5 "cohort",
+        /// A [`Clamp`](crate::Clamp) of the buyer's on a mean or a sum.
+        Clamp = 6 "clamp",
+        /// The days at least, or at most, a value.
+        Threshold = 7 "threshold",
+        /// Points by [`Tiers`](crate::Tiers).
+        Points = 8 "points",
     }
 }
 
@@ -54,6 +60,8 @@ pub enum Query {
     Aggregate(Aggregate),
     /// A model's answer.
     Model(ModelQuery),
+    /// A noised total of a rule's results.
+    Figure(Figure),
 }
 
 impl Query {
@@ -69,21 +77,41 @@ impl Query {
                 Detail::Band => QueryKind::Band,
                 Detail::Score => QueryKind::Score,
             },
+            Self::Figure(figure) => figure.rule().kind(),
         }
+    }
+
+    /// Every kind that a grant must allow: [`Self::kind`], and for a clamp that too.
+    pub fn kinds(self) -> Set<QueryKind> {
+        self.days().map_or_else(|| [self.kind()].into_iter().collect(), |it| it.rule().kinds())
+    }
+
+    /// What it asks of a measure's days, whether as an aggregate or as a figure.
+    pub fn days(self) -> Option<Figure> {
+        match self {
+            Self::Aggregate(aggregate) => Some(aggregate.into()),
+            Self::Figure(figure) => Some(figure),
+            Self::Model(_) => None,
+        }
+    }
+
+    /// The days that it reads of a snapshot with this range.
+    pub fn window_in(self, range: Window) -> Window {
+        self.days().map_or(range.recent(), Figure::window)
     }
 
     /// The aggregate, if this is one.
     pub fn aggregate(self) -> Option<Aggregate> {
         match self {
             Self::Aggregate(aggregate) => Some(aggregate),
-            Self::Model(_) => None,
+            Self::Model(_) | Self::Figure(_) => None,
         }
     }
 
     /// The model query, if this is one.
     pub fn model(self) -> Option<ModelQuery> {
         match self {
-            Self::Aggregate(_) => None,
+            Self::Aggregate(_) | Self::Figure(_) => None,
             Self::Model(query) => Some(query),
         }
     }

@@ -88,7 +88,7 @@ refusals! {
         TransferFailed => "The account did not accept the payment. Its money stays credited.",
         AmountTooLarge => "The amount is more than the contract can count.",
         UnknownSubscription => "There is no such subscription. Check the number with `twinmarket subscription list`.",
-        InvalidSubscription => "A subscription is for 1 to 1,000 answers, and its period is from a minute to 366 days.",
+        InvalidSubscription => "A subscription is for 1 to 1,000 answers, and its period is from a minute to 366 days, or 1 to 12 months.",
         SubscriptionOver => "The subscription has been ended, or has no answer left.",
         NotDue => "The subscription's next period has not begun. Wait until it has.",
         LastOrderUnconfirmed => "The subscription's last order is still unconfirmed. Collect or cancel it first.",
@@ -115,6 +115,17 @@ refusals! {
         NotAccepted => "The proof does not show that the aggregators accepted this member's report.",
         CohortStillRuns => "The cohort has not come that far yet. Wait until it has.",
         CohortOver => "The cohort is past that.",
+    }
+    IMarket2 {
+        ReversedClamp => "A clamp's low end must be below its high end, as in 0:25000.",
+        OutsideRange => "A clamp, threshold or tier must lie inside the metric's range.",
+        TiersOutOfOrder => "Each tier must start above the one before it, as in 7000:3,10000:5.",
+        InvalidTiers => "A question has one to three tiers, of 0 to 65,535 points each, and one must earn some.",
+        MonthExhausted => "A month that the question reads has too little of the listing's budget left. Ask about other months, or for a smaller ε.",
+        InvalidCoverage => "Coverage needs a floor for some metric, and none above the snapshot's number of days.",
+        NoPredecessor => "This market succeeds no other, so no listing can move to it.",
+        StillListed => "A listing must be withdrawn from the earlier market before it moves.",
+        AlreadyMoved => "That listing has already moved to this market.",
     }
     IFederation {
         UnknownFederation => "There is no such federation. Check the number with `twinmarket federation list`.",

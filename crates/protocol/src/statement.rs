@@ -71,20 +71,19 @@ impl Request {
     /// the snapshot's first day, the window's first day and its last (24 each), metric (8),
     /// statistic (8).
     pub fn to_scalar(&self) -> Scalar {
-        let day = |day: Day| {
-            let [_, high, middle, low] = day.number().to_be_bytes();
-            [high, middle, low]
-        };
         let Aggregate { statistic, metric, window } = self.aggregate;
         Scalar::pack(&[
             &self.nonce,
             &self.epsilon.hundredths().to_be_bytes(),
-            &day(self.snapshot_start),
-            &day(window.first()),
-            &day(window.last()),
+            [self.snapshot_start, window.first(), window.last()].map(day_bytes).as_flattened(),
             &[metric.code(), statistic.code()],
         ])
     }
+}
+
+pub(crate) fn day_bytes(day: Day) -> [u8; 3] {
+    let [_, bytes @ ..] = day.number().to_be_bytes();
+    bytes
 }
 
 /// How many public inputs each circuit has.

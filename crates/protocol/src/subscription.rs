@@ -5,9 +5,55 @@ use core::ops::RangeInclusive;
 use codec::{Decode, Encode};
 
 use crate::{
-    Address, Amount, Listing, ListingId, Offer, Order, OrderId, OrderState, RefundReason, Refusal,
-    Timestamp, refusal::require,
+    Address, Amount, Listing, ListingId, Month, Offer, Order, OrderId, OrderState, RefundReason,
+    Refusal, Timestamp, refusal::require,
 };
+
+/// The time from one of a subscription's answers to the next.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Period {
+    /// So many seconds, counted from the first order.
+    Seconds(u32),
+    /// So many calendar months, from 1 to 12. Each period starts with a month, in UTC.
+    Months(u8),
+}
+
+impl Period {
+    /// A code above this stands for months.
+    const MONTHS: u32 = 1 << 31;
+
+    /// The period with this code, if the contract takes it.
+    pub fn from_code(code: u32) -> Option<Self> {
+        match code.checked_sub(Self::MONTHS) {
+            Some(months @ 1..=12) => Some(Self::Months(months as u8)),
+            _ => Subscription::PERIODS.contains(&code).then_some(Self::Seconds(code)),
+        }
+    }
+
+    /// Its number on chain: the seconds, or 2^31 plus the months. Too many seconds give no period.
+    pub fn code(self) -> u32 {
+        match self {
+            Self::Seconds(seconds) => seconds.min(Self::MONTHS),
+            Self::Months(months) => Self::MONTHS + u32::from(months),
+        }
+    }
+
+    /// The start of the first period after `now`, if one started at `start`.
+    fn next(self, start: Timestamp, now: Timestamp) -> Timestamp {
+        match self {
+            Self::Seconds(seconds) => {
+                let length = u64::from(seconds).max(1);
+                now.plus(length - now.0.saturating_sub(start.0) % length)
+            }
+            Self::Months(months) => {
+                let (length, month) = (u32::from(months).max(1), Month::at(now));
+                let into = month.number().saturating_sub(Month::at(start).number()) % length;
+                let next = month.checked_add((length - into).cast_signed());
+                next.map_or(Timestamp(u64::MAX), Month::start)
+            }
+        }
+    }
+}
 
 /// Answers that are paid for and not yet ordered.
 #[derive(Clone, Debug, PartialEq, Eq, Encode, Decode)]
@@ -18,7 +64,7 @@ pub struct Subscription {
     pub listing: ListingId,
     /// What is set aside for one answer. Whatever its price leaves over is credited back.
     pub each: Amount,
-    /// The seconds from one period to the next.
+    /// The time from one period to the next, as [`Period::code`] gives it.
     pub period: u32,
     /// How many orders can still be made.
     pub remaining: u32,
@@ -50,8 +96,8 @@ impl Subscription {
         each: Amount,
         now: Timestamp,
     ) -> Result<Self, Refusal> {
-        let is_valid = Self::ANSWERS.contains(&answers) && Self::PERIODS.contains(&period);
-        require(is_valid, Refusal::InvalidSubscription)?;
+        let length = Period::from_code(period).filter(|_| Self::ANSWERS.contains(&answers));
+        let length = length.ok_or(Refusal::InvalidSubscription)?;
         require(first.price <= each, Refusal::Underpaid)?;
         Ok(Self {
             buyer: first.buyer,
@@ -59,10 +105,15 @@ impl Subscription {
             each,
             period,
             remaining: answers - 1,
-            due: now.plus(period.into()),
+            due: length.next(now, now),
             latest_order: id,
             ended: false,
         })
+    }
+
+    /// The time from one period to the next.
+    pub fn length(&self) -> Period {
+        Period::from_code(self.period).unwrap_or(Period::Seconds(self.period))
     }
 
     /// The money that the contract holds for the remaining answers.
@@ -81,8 +132,9 @@ impl Subscription {
     /// Checks that `offer` asks what the `latest` did, over any window and with a new nonce.
     pub fn check_repeats(latest: &Offer, offer: &Offer) -> Result<(), Refusal> {
         let terms = |it: &Offer| {
-            let metric = it.query.aggregate().map(|aggregate| aggregate.metric);
-            (it.grant, it.query.kind(), metric, it.query.model(), it.epsilon, it.purpose)
+            let days = it.query.days().map(|it| (it.measure(), it.rule(), it.bounds()));
+            let is_aggregate = it.query.aggregate().is_some();
+            (it.grant, days, is_aggregate, it.query.model(), it.epsilon, it.purpose)
         };
         require(terms(latest) == terms(offer), Refusal::OtherQuestion)?;
         require(latest.nonce != offer.nonce, Refusal::NonceReused)
@@ -90,9 +142,7 @@ impl Subscription {
 
     /// Counts an order made at `now`. A period that was missed costs no answer, and is not made up.
     pub fn draw(&mut self, order: OrderId, now: Timestamp) {
-        let period = u64::from(self.period).max(1);
-        let into_period = now.0.saturating_sub(self.due.0) % period;
-        self.due = now.plus(period - into_period);
+        self.due = self.length().next(self.due, now);
         self.remaining = self.remaining.saturating_sub(1);
         self.latest_order = order;
     }

@@ -82,6 +82,11 @@ impl Timeline {
         self.days[index].get(metric)
     }
 
+    /// The same for any measure.
+    pub fn measured(&self, measure: twinmarket_protocol::Measure, day: Day) -> Option<i32> {
+        self.value(measure.metric()?, day)
+    }
+
     /// From the first day with a value to the last, or `None` if the twin is empty.
     pub fn span(&self) -> Option<Window> {
         Window::new(self.days.first()?.date, self.days.last()?.date)

@@ -5,8 +5,8 @@ use super::{
     values::{epsilon, window},
 };
 use crate::{
-    Address, Amount, Budget, Coded, Grant, GrantId, Listing, ListingId, ModelId, Quality, Refusal,
-    Set, Snapshot, Terms, Timestamp,
+    Address, Amount, Budget, Coded, Grant, GrantId, Listing, ListingId, Measure, ModelId, Quality,
+    Refusal, Set, Snapshot, Terms, Timestamp,
 };
 
 fn set<T: Coded>(bits: u32) -> Result<Set<T>, Refusal> {
@@ -103,7 +103,7 @@ impl TryFrom<sol::Terms> for Terms {
         let aggregators = raw.aggregators.map(Address::from);
         Ok(Self {
             buyer: Some(raw.buyer.into()).filter(|buyer| *buyer != Address::ZERO),
-            metrics: set(raw.metrics)?,
+            metrics: set::<Measure>(raw.metrics)?.into(),
             features: set(raw.features)?,
             kinds: set(raw.kinds)?,
             models: raw.models.into_iter().map(ModelId).collect(),

@@ -7,27 +7,32 @@ mod changes;
 mod cohorts;
 mod events;
 mod federation;
+mod figures;
 mod listings;
 mod orders;
 mod settlements;
 mod status;
 mod subscriptions;
+mod successor;
 mod values;
 
 use alloc::vec::Vec;
 
 use alloy_sol_types::SolEvent;
-pub use generated::{IFederation, IMarket};
+pub use generated::{IFederation, IMarket, IMarket2};
 
 use crate::Entry;
 
 mod generated {
     alloy_sol_types::sol!("IFederation.sol");
     alloy_sol_types::sol!("IMarket.sol");
+    alloy_sol_types::sol!("IMarket2.sol");
 }
 
-/// The version of the interfaces and of the contracts' storage, which `version()` returns.
+/// What `version()` returns in a contract that has [`IFederation`], or [`IMarket`] alone.
 pub const VERSION: u32 = 1;
+/// What it returns in a market that has [`IMarket2`] too.
+pub const MARKET_VERSION: u32 = 2;
 
 /// What a contract's log is made of.
 pub trait Logged: Sized {

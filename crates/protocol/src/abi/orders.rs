@@ -1,7 +1,7 @@
 //! Queries, offers and orders, to and from the interface's structs.
 
 use super::{
-    IMarket as sol,
+    IMarket as sol, figures,
     values::{epsilon, window},
 };
 use crate::{
@@ -27,6 +27,7 @@ impl From<Query> for sol::Query {
                 weights: terms.commitment.into(),
                 ..blank
             },
+            Query::Figure(figure) => figures::write(figure),
         }
     }
 }
@@ -35,6 +36,9 @@ impl TryFrom<sol::Query> for Query {
     type Error = Refusal;
 
     fn try_from(raw: sol::Query) -> Result<Self, Refusal> {
+        if raw.kind >= figures::MEAN {
+            return figures::read(&raw).map(Self::Figure);
+        }
         let aggregate = |statistic| {
             let metric = Metric::from_code(raw.subject.try_into().ok()?)?;
             let window = window(raw.firstDay, raw.lastDay)?;
@@ -53,7 +57,7 @@ impl TryFrom<sol::Query> for Query {
             QueryKind::Count => aggregate(Statistic::Count),
             QueryKind::Band => model(Detail::Band),
             QueryKind::Score => model(Detail::Score),
-            QueryKind::Cohort => None,
+            QueryKind::Cohort | QueryKind::Clamp | QueryKind::Threshold | QueryKind::Points => None,
         });
         query.ok_or(Refusal::InvalidQuery)
     }

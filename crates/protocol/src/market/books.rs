@@ -2,9 +2,9 @@
 
 use super::orders;
 use crate::{
-    Address, Amount, Attestation, Event, Grant, GrantId, Listing, ListingId, Metric, ModelQuery,
-    ModelTerms, Name, Offer, Order, OrderId, RefundReason, Refusal, Set, Subscription,
-    SubscriptionId, Timestamp, cohort, refusal::require,
+    Address, Amount, Attestation, CoverageClaim, Event, Grant, GrantId, Listing, ListingId, Metric,
+    ModelQuery, ModelTerms, MonthlyBudget, Name, Offer, Order, OrderId, RefundReason, Refusal, Set,
+    Subscription, SubscriptionId, Timestamp, Window, cohort, refusal::require,
 };
 
 /// The records that are numbered as they are made.
@@ -40,6 +40,13 @@ pub trait Books: cohort::Books + Sized {
     fn is_attested(&self, attestation: &Attestation) -> bool;
     /// With no metrics it removes the record.
     fn put_attestation(&mut self, attestation: &Attestation, metrics: Set<Metric>);
+    /// A listing's budget if it is one for each month, with at least the years of `window`.
+    fn monthly_budget(&self, id: ListingId, window: Window) -> Option<MonthlyBudget>;
+    fn put_monthly_budget(&mut self, id: ListingId, budget: &MonthlyBudget);
+    fn put_coverage(&mut self, id: ListingId, claim: &CoverageClaim);
+    /// What a listing of the predecessor has become here.
+    fn moved_to(&self, previous: ListingId) -> Option<ListingId>;
+    fn put_move(&mut self, previous: ListingId, id: ListingId);
     /// The registry's terms for the model that `query` names.
     fn model_terms(&self, query: &ModelQuery) -> Result<ModelTerms, Refusal>;
 

@@ -2,7 +2,8 @@
 
 use super::books::{Books, Counter, own_listing};
 use crate::{
-    Address, Amount, Budget, Event, Listing, ListingId, Refusal, Snapshot, refusal::require,
+    Address, Amount, Budget, CoverageClaim, Event, Listing, ListingId, Refusal, Snapshot,
+    refusal::require,
 };
 
 /// Lists a twin for the caller.
@@ -39,6 +40,22 @@ pub fn post_snapshot(
     books.put_listing(id, &listing);
 
     books.log(Event::SnapshotPosted { listing: id, by, snapshot });
+    Ok(())
+}
+
+/// Lays open the floors of a listing's snapshot, in place of any that were before.
+pub fn publish_coverage(
+    books: &mut impl Books,
+    id: ListingId,
+    claim: CoverageClaim,
+) -> Result<(), Refusal> {
+    let listing = own_listing(books, id)?;
+    books.obey(require(!listing.delisted, Refusal::Delisted))?;
+    books.obey(claim.validate(&listing.snapshot))?;
+
+    books.put_coverage(id, &claim);
+
+    books.log(Event::CoveragePublished { listing: id, by: books.caller(), claim });
     Ok(())
 }
 

@@ -1,6 +1,9 @@
 //! An order up to its settlement: offered, confirmed, or refunded.
 
-use super::books::{Books, Counter};
+use super::{
+    books::{Books, Counter},
+    months::Share,
+};
 use crate::{
     Address, Amount, Coded, Event, Grant, Listing, Offer, Order, OrderId, OrderState, RefundReason,
     Refusal, Scalar, refusal::require,
@@ -19,10 +22,12 @@ pub fn offer(books: &mut impl Books, offer: Offer, paid: Amount) -> Result<Order
         books.obey(is_as_registered.and_then(|is| require(is, Refusal::WrongModelTerms)))?;
     }
     let price = books.logged_amount(listing.price());
+    let order = Order::new(offer, buyer, grant.listing, listing.snapshot, price);
+    share_of(&order, &listing).check_room(books)?;
     books.obey(require(paid >= price, Refusal::Underpaid))?;
 
     let id = OrderId(books.next_number(Counter::Orders));
-    books.put_order(id, &Order::new(offer, buyer, grant.listing, listing.snapshot, price));
+    books.put_order(id, &order);
     books.take_in(paid)?;
     books.give_out(buyer, paid.checked_sub(price).unwrap_or_default())?;
 
@@ -42,6 +47,7 @@ pub fn confirm(books: &mut impl Books, id: OrderId, confirmation: Scalar) -> Res
     admit(books, &grant, &listing, order.buyer, &order.offer)?;
     books.obey(require(!order.awaits_approval(&grant), Refusal::ApprovalRequired))?;
 
+    share_of(&order, &listing).take(books)?;
     order.state = OrderState::Confirmed;
     order.confirmation = confirmation;
     order.settler = listing.relayer;
@@ -64,6 +70,10 @@ fn admit(
 ) -> Result<(), Refusal> {
     books.obey(grant.check_consent(listing, books.buyer(buyer, grant), offer, books.now()))?;
     books.obey(grant.check_room(listing, offer.cost()))
+}
+
+fn share_of<'a>(order: &Order, listing: &'a Listing) -> Share<'a> {
+    Share { id: order.listing, listing, window: order.window(), cost: order.offer.cost() }
 }
 
 /// Refunds an order at the seller's wish. `reason` is the code of a [`RefundReason`].
@@ -110,6 +120,7 @@ pub(super) fn refund(
     if order.state == OrderState::Confirmed {
         let mut grant = books.grant(order.offer.grant)?;
         grant.unreserve(&mut listing, order.offer.cost());
+        share_of(&order, &listing).give_back(books);
         books.put_grant(order.offer.grant, &grant);
     }
     order.state = OrderState::Refunded;

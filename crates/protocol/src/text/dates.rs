@@ -5,7 +5,7 @@ use core::{fmt, str::FromStr};
 use jiff::{SignedDuration, civil::Date};
 
 use super::ParseError;
-use crate::{Day, Timestamp, Window};
+use crate::{Day, Month, Timestamp, Window};
 
 const EPOCH: Date = Date::constant(1970, 1, 1);
 
@@ -38,6 +38,13 @@ impl fmt::Display for Day {
     }
 }
 
+/// As 2025-04.
+impl fmt::Display for Month {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}-{:02}", self.year(), self.index() + 1)
+    }
+}
+
 impl fmt::Display for Window {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{} to {}", self.first(), self.last())
@@ -53,4 +60,4 @@ impl fmt::Display for Timestamp {
     }
 }
 
-serialized_as_text!(Day, Timestamp);
+serialized_as_text!(Day, Month, Timestamp);

@@ -16,6 +16,7 @@ macro_rules! serialized_as_text {
 mod dates;
 mod names;
 mod numbers;
+mod rules;
 mod sentences;
 
 /// Text that is not a value of the type asked for. The message says what would be.

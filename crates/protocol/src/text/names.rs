@@ -7,25 +7,25 @@ use serde::{Serialize, Serializer};
 
 use super::ParseError;
 use crate::{
-    Band, Circuit, Coded, Condition, Detail, Feature, Metric, OrderState, Purpose, QueryKind,
-    RefundReason, Set, Statistic,
+    Band, Circuit, Coded, Condition, Detail, Feature, Measure, Metric, OrderState, Purpose,
+    QueryKind, RefundReason, Set, Statistic,
     cohort::{MemberState, State as CohortState, Summary},
     federation::RoundState,
 };
 
-fn names<T: Coded>(values: impl Iterator<Item = T>) -> String {
-    values.map(T::name).collect::<Vec<_>>().join(", ")
+fn listed<'a>(names: impl Iterator<Item = &'a str>) -> String {
+    names.collect::<Vec<_>>().join(", ")
 }
 
 impl<T: Coded> fmt::Display for Set<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&names(self.iter()))
+        f.pad(&listed(self.names()))
     }
 }
 
 impl<T: Coded> Serialize for Set<T> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_seq(self.iter().map(T::name))
+        serializer.collect_seq(self.names())
     }
 }
 
@@ -33,9 +33,9 @@ impl<T: Coded> Serialize for Set<T> {
 fn parse_coded<T: Coded>(text: &str) -> Result<T, ParseError> {
     let plain = |name: &str| name.trim().to_ascii_lowercase().replace('-', "_");
     let all = || T::ALL.iter().copied();
-    all()
-        .find(|value| plain(value.name()) == plain(text))
-        .ok_or_else(|| ParseError(format!("a {} is one of: {}", T::NOUN, names(all()))))
+    all().find(|value| plain(value.name()) == plain(text)).ok_or_else(|| {
+        ParseError(format!("a {} is one of: {}", T::NOUN, listed(all().map(T::name))))
+    })
 }
 
 macro_rules! named {
@@ -58,6 +58,6 @@ macro_rules! named {
     )+};
 }
 
-named!(Band, Circuit, Detail, RoundState);
+named!(Band, Circuit, Detail, Measure, RoundState);
 named!(Condition, Feature, Metric, OrderState, Purpose, QueryKind, RefundReason, Statistic);
 named!(Summary, CohortState, MemberState);

@@ -7,17 +7,13 @@ use alloc::{
 };
 use core::fmt;
 
-use crate::{Aggregate, Name, Offer, Query, QueryKind, Set, Statistic, Terms, cohort};
+use crate::{Coded, Figure, Name, Offer, Query, QueryKind, Set, Terms, cohort};
 
 impl fmt::Display for Query {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Aggregate(Aggregate { statistic: Statistic::Count, metric, window }) => {
-                write!(f, "count of days with {metric}, {window}")
-            }
-            Self::Aggregate(Aggregate { statistic, metric, window }) => {
-                write!(f, "{statistic} of {metric}, {window}")
-            }
+            Self::Aggregate(aggregate) => Figure::from(*aggregate).fmt(f),
+            Self::Figure(figure) => figure.fmt(f),
             Self::Model(query) => write!(f, "risk {} by model {}", query.detail, query.model),
         }
     }
@@ -45,18 +41,25 @@ impl fmt::Display for cohort::Question {
     }
 }
 
+fn figure_in_words(kind: QueryKind) -> Option<&'static str> {
+    match kind {
+        QueryKind::Mean | QueryKind::Sum | QueryKind::Count => Some(kind.name()),
+        QueryKind::Threshold => Some("days over or under a threshold"),
+        QueryKind::Points => Some("points by tiers"),
+        QueryKind::Band | QueryKind::Score | QueryKind::Cohort | QueryKind::Clamp => None,
+    }
+}
+
 impl fmt::Display for Terms {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let of_models = |kind: &QueryKind| matches!(kind, QueryKind::Band | QueryKind::Score);
-        let statistics: Set<_> = self
-            .kinds
-            .iter()
-            .filter(|kind| !of_models(kind) && *kind != QueryKind::Cohort)
-            .collect();
+        let statistics: Vec<_> = self.kinds.iter().filter_map(figure_in_words).collect();
         let details: Set<_> = self.kinds.iter().filter(of_models).collect();
         let mut goods = Vec::new();
         if !statistics.is_empty() && !self.metrics.is_empty() {
-            goods.push(format!("the {statistics} of {}", self.metrics));
+            let is_clamped = self.kinds.contains(QueryKind::Clamp);
+            let clamp = if is_clamped { " (within bounds that the buyer chooses)" } else { "" };
+            goods.push(format!("the {} of {}{clamp}", statistics.join(", "), self.metrics));
         }
         if let Some([first, second]) =
             self.aggregators.filter(|_| self.kinds.contains(QueryKind::Cohort))

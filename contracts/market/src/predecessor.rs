@@ -1,0 +1,29 @@
+//! Asking the market that this one succeeds.
+
+use alloy_sol_types::SolCall;
+use twinmarket_common::host;
+use twinmarket_protocol::{
+    Address, Listing, ListingId, Refusal,
+    abi::IMarket::{getListingCall, statusCall},
+    require,
+};
+
+const WORD: usize = 32;
+const LISTING_LEN: usize = 14 * WORD;
+
+/// Checks that the caller is its operator, and that it has this registry of models.
+pub fn check_may_succeed(predecessor: Address, federation: Address) -> Result<(), Refusal> {
+    // The status begins with those two.
+    let reply: [u8; 2 * WORD] =
+        host::ask(predecessor, &statusCall::SELECTOR).ok_or(Refusal::NoPredecessor)?;
+    let (operator, registry) = reply.split_at(WORD);
+    require(operator.ends_with(&host::caller().0), Refusal::NotOperator)?;
+    require(registry.ends_with(&federation.0), Refusal::NoPredecessor)
+}
+
+pub fn listing(predecessor: Address, id: ListingId) -> Result<Listing, Refusal> {
+    require(predecessor != Address::ZERO, Refusal::NoPredecessor)?;
+    let call = getListingCall { listing: id.0 }.abi_encode();
+    let reply: [u8; LISTING_LEN] = host::ask(predecessor, &call).ok_or(Refusal::UnknownListing)?;
+    getListingCall::abi_decode_returns(&reply).or(Err(Refusal::UnknownListing))?.try_into()
+}
