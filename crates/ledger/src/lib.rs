@@ -2,15 +2,26 @@
 //!
 //! A contract knows one listing's budget on one chain, and does not know of a key that was sent
 //! and never landed. This ledger is written before any key or report is sent, so it has the last word.
+//!
+//! Its cap on ε is for a lifetime, and limits the sum of all charges, until its owner makes it a
+//! daily one. That limits each day's [total](Totals), so releases about different days do not add up.
 
-use std::collections::{BTreeMap, BTreeSet};
+mod book;
+mod charge;
+mod totals;
 
-use codec::{Decode, DecodeAll, Encode};
+use std::collections::BTreeSet;
+
+use codec::Encode;
 use twinmarket_protocol::Budget;
 use twinmarket_vault::Vault;
 
-const FORMAT_VERSION: u16 = 1;
-const DEFAULT_CAP: Budget = Budget(1_000);
+use crate::book::Book;
+pub use crate::{
+    charge::{Charge, Hides},
+    totals::Totals,
+};
+
 const FILE: &str = Ledger::FILE;
 
 /// Why the ledger could not be used.
@@ -23,98 +34,44 @@ pub enum Error {
          again from what the chain shows with `twinmarket twin budget --cap EPSILON`."
     )]
     Lost,
+    /// A cap on δ is no probability.
+    #[error("A cap on δ (delta) is a number from 0 to 1, such as 1e-4.")]
+    InvalidDeltaCap,
     /// Its file could not be opened or written.
     #[error(transparent)]
     Vault(#[from] twinmarket_vault::Error),
 }
 
-/// What a release hides.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Encode, Decode)]
+/// A cap that a charge would pass.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Hides {
-    /// Any one day.
-    Day,
-    /// The person as a whole.
-    Person,
-    /// Nothing: it has no guarantee.
-    Nothing,
-}
-
-#[derive(Clone, Copy, Encode, Decode)]
-struct Loss {
-    epsilon: Budget,
-    delta_bits: u64,
-    hides: Hides,
-}
-
-/// The privacy cost of one order, or of one federation so far.
-#[derive(Clone, Copy)]
-pub struct Charge {
-    id: [u8; 32],
-    loss: Loss,
-}
-
-impl Charge {
-    /// A loss of (ε, δ). Of several charges with one `id`, only the largest counts.
-    pub fn new(id: [u8; 32], hides: Hides, epsilon: Budget, delta: f64) -> Self {
-        Self { id, loss: Loss { epsilon, delta_bits: delta.to_bits(), hides } }
-    }
-
-    /// A release that no ε describes. It is counted apart, and a spent cap stops it too.
-    pub fn unprotected(id: [u8; 32]) -> Self {
-        Self::new(id, Hides::Nothing, Budget::ZERO, 0.0)
-    }
-
-    /// What tells it from other charges.
-    pub fn id(&self) -> [u8; 32] {
-        self.id
-    }
-}
-
-#[derive(Encode, Decode)]
-struct Book {
-    cap: Budget,
-    losses: BTreeMap<[u8; 32], Loss>,
-}
-
-impl Book {
-    fn total(&self, counts: impl Fn(&Loss) -> bool) -> Budget {
-        let counted = self.losses.values().filter(|loss| counts(loss));
-        counted.fold(Budget::ZERO, |total, loss| total.plus(loss.epsilon))
-    }
-
-    fn holds(&self, charge: &Charge) -> bool {
-        self.losses.get(&charge.id).is_some_and(|held| held.epsilon >= charge.loss.epsilon)
-    }
-
-    fn admits(&self, charge: &Charge) -> bool {
-        let held = self.losses.get(&charge.id).map_or(Budget::ZERO, |held| held.epsilon);
-        let added = charge.loss.epsilon.minus(held).max(Budget(1));
-        self.holds(charge) || self.total(|_| true).plus(added) <= self.cap
-    }
-
-    /// Says whether the book changed.
-    fn enter(&mut self, charge: &Charge) -> bool {
-        let is_news = !self.holds(charge);
-        if is_news {
-            self.losses.insert(charge.id, charge.loss);
-        }
-        is_news
-    }
+pub enum Limit {
+    /// The cap on ε.
+    Epsilon,
+    /// The cap on δ.
+    Delta,
 }
 
 /// How much privacy a twin has spent.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Spending {
-    /// The most ε that the twin will ever release.
+    /// The most ε that the twin will ever release: in all, or if it is daily about any day or fact.
     pub cap: Budget,
-    /// The ε of every answer whose key has been sent, and of every federation.
+    /// Whether the cap is a daily one.
+    pub is_daily: bool,
+    /// The ε of every answer whose key has been sent, and of every cohort and federation. Under a
+    /// daily cap, that of the day or fact that has lost the most.
     pub spent: Budget,
-    /// The part of that spent on releases that protect the person as a whole, not one day.
+    /// The same, counting only releases that protect the person as a whole, not one day.
     pub spent_on_person: Budget,
-    /// The sum of their δ.
+    /// How much more the training and cohorts of release 0.1.0 can have cost than they were
+    /// charged. It is added to `spent` when the cap turns daily.
+    pub uncounted: Budget,
+    /// The sum of every release's δ.
     pub delta: f64,
+    /// The most that this sum may come to, under either kind of cap.
+    pub delta_cap: f64,
     /// How many answers and federations there are.
     pub answers: usize,
     /// How many of them have no privacy guarantee, and so are outside the totals.
@@ -140,49 +97,57 @@ impl Ledger {
 
     /// The totals.
     pub fn spending(&self) -> Result<Spending, Error> {
-        let book = self.read()?;
-        Ok(Spending {
-            cap: book.cap,
-            spent: book.total(|_| true),
-            spent_on_person: book.total(|loss| loss.hides == Hides::Person),
-            delta: book
-                .losses
-                .values()
-                .fold(0.0, |sum, loss| sum + f64::from_bits(loss.delta_bits)),
-            answers: book.losses.len(),
-            unprotected: book.losses.values().filter(|loss| loss.hides == Hides::Nothing).count(),
-        })
+        Ok(self.read()?.spending())
+    }
+
+    /// What each day and fact has lost.
+    pub fn totals(&self) -> Result<Totals, Error> {
+        Ok(self.read()?.totals())
     }
 
     /// Changes the cap. One below what is spent stops all further answers. If the ledger is lost,
     /// this starts a new one, which the relayer then raises to what the chain shows.
     pub fn set_cap(&self, cap: Budget) -> Result<(), Error> {
         let _lock = self.0.lock(FILE)?;
-        let losses = self.stored()?.map(|book| book.losses).unwrap_or_default();
-        self.write(&Book { cap, losses })
+        let mut book = self.stored()?.unwrap_or_default();
+        book.cap = cap;
+        self.write(&book)
+    }
+
+    /// Makes the cap a daily one, or a lifetime one again, of the same size. A daily cap lets out
+    /// more, so only the owner may choose it.
+    pub fn set_daily(&self, is_daily: bool) -> Result<(), Error> {
+        self.edit(|book| book.set_daily(is_daily))
+    }
+
+    /// Changes the cap on δ. One below what is spent stops every release that would add to it.
+    pub fn set_delta_cap(&self, cap: f64) -> Result<(), Error> {
+        Self::check_delta_cap(cap)?;
+        self.edit(|book| book.set_delta_cap(cap))
+    }
+
+    #[doc(hidden)]
+    pub fn check_delta_cap(cap: f64) -> Result<(), Error> {
+        if (0.0..=1.0).contains(&cap) { Ok(()) } else { Err(Error::InvalidDeltaCap) }
     }
 
     /// Puts the ledger on disk as it is.
     pub fn store(&self) -> Result<(), Error> {
-        self.change(|_| true).map(drop)
+        self.edit(|_| {})
     }
 
-    /// Takes in a backup's ledger. Nothing spent is forgotten, and the lower cap holds.
-    pub fn absorb(&self, version: u16, mut backup: &[u8]) -> Result<(), Error> {
-        if version > FORMAT_VERSION {
+    /// Takes in a backup's ledger. Nothing spent is forgotten, the lower caps hold, and the cap is
+    /// daily only if it is in both.
+    pub fn absorb(&self, version: u16, backup: &[u8]) -> Result<(), Error> {
+        if version > Book::VERSION {
             return Err(
                 twinmarket_vault::Error::TooNew { path: "The backup's ledger".into() }.into()
             );
         }
-        let mut book = Book::decode_all(&mut backup).map_err(|_| self.0.damaged(FILE))?;
+        let mut book = Book::from_bytes(version, backup).ok_or_else(|| self.0.damaged(FILE))?;
         let _lock = self.0.lock(FILE)?;
         match self.stored() {
-            Ok(Some(present)) => {
-                book.cap = book.cap.min(present.cap);
-                for (id, loss) in present.losses {
-                    book.enter(&Charge { id, loss });
-                }
-            }
+            Ok(Some(present)) => book.absorb(present),
             Ok(None) | Err(Error::Vault(twinmarket_vault::Error::Damaged { .. })) => {}
             Err(other) => return Err(other),
         }
@@ -204,15 +169,26 @@ impl Ledger {
         Ok(charges.iter().filter(|charge| book.holds(charge)).map(Charge::id).collect())
     }
 
-    /// Whether the cap would allow the charge now.
-    pub fn has_room_for(&self, charge: &Charge) -> Result<bool, Error> {
-        Ok(self.read()?.admits(charge))
+    /// Whether what is on disk under the charge's ID is [for data against none](Charge::against_none).
+    #[doc(hidden)]
+    pub fn holds_against_none(&self, charge: &Charge) -> Result<bool, Error> {
+        Ok(self.read()?.holds_against_none(charge))
     }
 
-    /// Puts the charge on disk if the cap allows it, and says whether it did.
+    /// Whether the caps would allow the charge now.
+    pub fn has_room_for(&self, charge: &Charge) -> Result<bool, Error> {
+        Ok(self.limit_on(charge)?.is_none())
+    }
+
+    /// The cap that would refuse the charge now, if one would.
+    pub fn limit_on(&self, charge: &Charge) -> Result<Option<Limit>, Error> {
+        Ok(self.read()?.limit_on(charge))
+    }
+
+    /// Puts the charge on disk if the caps allow it, and says whether it did.
     pub fn try_charge(&self, charge: &Charge) -> Result<bool, Error> {
         self.change(|book| {
-            let admitted = book.admits(charge);
+            let admitted = book.limit_on(charge).is_none();
             if admitted {
                 book.enter(charge);
             }
@@ -221,6 +197,7 @@ impl Ledger {
     }
 
     /// Adds losses that a chain shows, whatever the cap, so that an old backup cannot rewind it.
+    /// A charge whose window was unknown takes the one that is shown.
     pub fn raise(&self, shown: &[Charge]) -> Result<(), Error> {
         self.change(|book| shown.iter().filter(|charge| book.enter(charge)).count() > 0).map(drop)
     }
@@ -235,15 +212,24 @@ impl Ledger {
                 return Err(Error::Lost);
             }
         }
-        Ok(Book { cap: DEFAULT_CAP, losses: BTreeMap::new() })
+        Ok(Book::default())
     }
 
     fn stored(&self) -> Result<Option<Book>, Error> {
-        Ok(self.0.decoded(FILE, FORMAT_VERSION)?)
+        let Some(file) = self.0.read(FILE, Book::VERSION)? else { return Ok(None) };
+        Ok(Some(Book::from_bytes(file.version, &file.bytes).ok_or_else(|| self.0.damaged(FILE))?))
     }
 
     fn write(&self, book: &Book) -> Result<(), Error> {
-        Ok(self.0.write(FILE, FORMAT_VERSION, &book.encode())?)
+        Ok(self.0.write(FILE, Book::VERSION, &book.encode())?)
+    }
+
+    fn edit(&self, edit: impl FnOnce(&mut Book)) -> Result<(), Error> {
+        let always = |book: &mut Book| {
+            edit(book);
+            true
+        };
+        self.change(always).map(drop)
     }
 
     /// Stores the book if `edit` says so, and passes its word on.

@@ -87,17 +87,27 @@ pub fn least_sigma(sensitivity: u32, rounds: u32, epsilon: Budget, delta: f64) -
         Rho::of_gaussian(sensitivity, sigma)
             .is_some_and(|rho| rho.times(rounds).budget(delta) <= epsilon)
     };
-    let (mut too_little, mut enough) = (0, u64::MAX);
-    if !is_enough(enough) {
-        return None;
-    }
-    while enough - too_little > 1 {
-        let middle = u64::midpoint(too_little, enough);
-        if is_enough(middle) {
-            enough = middle;
+    is_enough(u64::MAX).then(|| least(is_enough))
+}
+
+/// The ε, at the same `delta`, for a changed record of Gaussian noise that gives (`epsilon`, `delta`)
+/// for a person's data against none. Two records are at most twice as far apart as either is from
+/// none, which is four times the ρ. So 2 becomes 4.36, rounded up, at δ = 1e-5.
+pub fn epsilon_for_changed_record(epsilon: Budget, delta: f64) -> Budget {
+    let too_much = least(|rho| Rho(rho).budget(delta) > epsilon);
+    Rho(too_much).times(4).budget(delta)
+}
+
+/// The least number above 0 from which `holds` is true, or else the largest.
+fn least(holds: impl Fn(u64) -> bool) -> u64 {
+    let (mut below, mut found) = (0, u64::MAX);
+    while found - below > 1 {
+        let middle = u64::midpoint(below, found);
+        if holds(middle) {
+            found = middle;
         } else {
-            too_little = middle;
+            below = middle;
         }
     }
-    Some(enough)
+    found
 }

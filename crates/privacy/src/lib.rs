@@ -13,7 +13,7 @@ mod response;
 mod sensitivity;
 mod table;
 
-pub use accountant::{Rho, least_sigma};
+pub use accountant::{Rho, epsilon_for_changed_record, least_sigma};
 pub use cohort::CohortMechanism;
 pub use estimate::{Estimate, estimate, expected_error};
 pub use response::{band_accuracy, band_threshold};

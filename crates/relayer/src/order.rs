@@ -134,7 +134,7 @@ impl Relayer {
     pub(crate) async fn facts_of(&self, view: View, id: OrderId) -> Result<OrderFacts, Error> {
         let order = view.order(id).await?;
         let listing = view.listing(order.listing).await?;
-        let charge = charge_of(self.market.id(), id, &order.offer);
+        let charge = charge_of(self.market.id(), id, &order.offer, order.snapshot.range);
         // Read each time, since an order is served again in the very pass that charges it.
         let key_sent = self.holdings.ledger().holds(&charge)?;
         let relayer = match self.holdings.relayer_key(listing.relayer) {

@@ -1,6 +1,7 @@
 //! The owner's health data, on their own machine.
 
 mod backup;
+mod budget;
 mod erase;
 mod risk;
 mod sparkline;
@@ -11,8 +12,7 @@ use std::path::PathBuf;
 use anyhow::{Context as _, Result, ensure};
 use jiff::{Timestamp, tz::TimeZone};
 use serde::Serialize;
-use twinmarket_protocol::{Budget, Day, Metric};
-use twinmarket_sale::Holdings;
+use twinmarket_protocol::{Day, Metric};
 pub use twinmarket_twin::{
     Condition, DateOrder, DayRecord, DecimalMark, ExportFormat, ImportOptions, ImportReport, Note,
     PullOptions, QualityPart, mood_of_word,
@@ -22,6 +22,7 @@ use zeroize::Zeroizing;
 
 pub use self::{
     backup::Restored,
+    budget::{Caps, DailyBudget, FactBudget, MonthBudget, PrivacyBudget},
     erase::{Erased, Withdrawn},
     risk::{DayRisk, RiskHistory},
     summary::{Coverage, QualityInfo, Summary},
@@ -43,23 +44,6 @@ impl Logged {
         let given = [(Metric::Mood, self.mood), (Metric::Phq9, self.phq9)];
         given.into_iter().filter_map(|(metric, value)| Some((metric, value?))).collect()
     }
-}
-
-/// The privacy that the twin has spent, over all its listings and training.
-#[derive(Debug, Serialize)]
-#[non_exhaustive]
-pub struct PrivacyBudget {
-    /// The most ε that it will ever release.
-    pub cap: Budget,
-    pub epsilon_spent: Budget,
-    pub epsilon_left: Budget,
-    /// The part spent on releases that protect the person as a whole, and not one day.
-    pub epsilon_spent_on_person: Budget,
-    pub delta: f64,
-    /// How many answers and federations there are.
-    pub answers: usize,
-    /// How many of them had no privacy guarantee.
-    pub unprotected: usize,
 }
 
 impl App {
@@ -114,24 +98,6 @@ impl App {
         let mut bytes = Zeroizing::new(Vec::new());
         self.timeline()?.export(format, &mut *bytes)?;
         Ok(bytes)
-    }
-
-    /// What the twin's ledger shows, once its cap is set to `new_cap` if there is one.
-    pub fn privacy_budget(&self, new_cap: Option<Budget>) -> Result<PrivacyBudget> {
-        let ledger = Holdings::new(self.twin_vault()?).ledger();
-        if let Some(cap) = new_cap {
-            ledger.set_cap(cap)?;
-        }
-        let spending = ledger.spending()?;
-        Ok(PrivacyBudget {
-            cap: spending.cap,
-            epsilon_spent: spending.spent,
-            epsilon_left: spending.cap.minus(spending.spent),
-            epsilon_spent_on_person: spending.spent_on_person,
-            delta: spending.delta,
-            answers: spending.answers,
-            unprotected: spending.unprotected,
-        })
     }
 
     pub(crate) fn import_into(

@@ -1,6 +1,6 @@
 //! The accountant against OpenDP 0.16.0.
 
-use twinmarket_privacy::{Rho, least_sigma};
+use twinmarket_privacy::{Rho, epsilon_for_changed_record, least_sigma};
 use twinmarket_protocol::Budget;
 
 /// Sensitivity, sigma, rounds, then ρ of one round and of all. With `m = make_gaussian(
@@ -58,6 +58,11 @@ const SIGMAS: [(u32, u32, u32, f64, u64); 5] = [
     (40_000, 5, 50, 1e-5, 685_772),
 ];
 
+/// ε in hundredths, δ, then `map(2).epsilon(delta)` of the converted Gaussian whose scale
+/// `binary_search` finds for that ε at `map(1)`.
+const CHANGED: [(u32, f64, f64); 4] =
+    [(200, 1e-5, 4.354_362), (100, 1e-7, 2.093_182), (800, 1e-7, 18.134_222), (5, 1e-7, 0.103_657)];
+
 #[test]
 fn a_gaussian_costs_what_opendp_says_rounded_up_each_round() {
     for (sensitivity, sigma, rounds, once, composed) in GAUSSIANS {
@@ -92,6 +97,16 @@ fn the_least_sigma_is_opendps_and_one_less_overspends() {
         assert!(spent(ours).budget(delta) <= Budget(epsilon));
         assert!(spent(ours - 1).budget(delta) > Budget(epsilon));
     }
+}
+
+#[test]
+fn a_changed_record_costs_what_opendp_says_of_twice_the_distance() {
+    for (against_none, delta, theirs) in CHANGED {
+        let changed = (theirs * 100.0).ceil() as u32;
+        assert_eq!(epsilon_for_changed_record(Budget(against_none), delta), Budget(changed));
+    }
+    assert_eq!(epsilon_for_changed_record(Budget(u32::MAX), 1e-5), Budget(u32::MAX));
+    assert_eq!(epsilon_for_changed_record(Budget(100), f64::NAN), Budget(u32::MAX));
 }
 
 #[test]

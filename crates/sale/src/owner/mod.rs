@@ -179,7 +179,7 @@ impl Owner {
         let _turn = self.holdings.take_turn().await?;
         let order = self.market.view().await?.order(id).await?;
         order.check_open()?;
-        let charge = charge_of(self.market.id(), id, &order.offer);
+        let charge = charge_of(self.market.id(), id, &order.offer, order.snapshot.range);
         if self.holdings.ledger().holds(&charge)? {
             return Err(Error::KeyAlreadySent(id));
         }

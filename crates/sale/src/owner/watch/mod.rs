@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use twinmarket_ledger::Charge;
 use twinmarket_node_client::View;
 use twinmarket_protocol::{
-    Address, Entry, Event, GrantId, ListingId, LogHead, OrderId, Snapshot, Timestamp,
+    Address, Entry, Event, GrantId, ListingId, LogHead, OrderId, Snapshot, Timestamp, Window,
 };
 
 pub use self::cohorts::Cohorts;
@@ -23,11 +23,20 @@ pub struct Offering {
     pub endorsed: Snapshot,
     pub posted: Timestamp,
     pub delisted: bool,
+    /// The range of the last snapshot that anyone posted, which an offer is about. A twin that is
+    /// back from an old backup does not know its own later ones.
+    listed_range: Window,
 }
 
 impl Offering {
     fn of_owner(snapshot: Snapshot, posted: Timestamp) -> Self {
-        Self { chosen: snapshot, endorsed: snapshot, posted, delisted: false }
+        Self {
+            chosen: snapshot,
+            endorsed: snapshot,
+            posted,
+            delisted: false,
+            listed_range: snapshot.range,
+        }
     }
 }
 
@@ -103,6 +112,7 @@ impl Watch {
                 {
                     (offering.endorsed, offering.posted) = (snapshot, time);
                 }
+                offering.listed_range = snapshot.range;
             }
             Event::Delisted { listing, .. } => {
                 self.listings.entry(listing).and_modify(|offering| offering.delisted = true);
@@ -114,10 +124,10 @@ impl Watch {
                 self.grants.insert(grant, listing);
             }
             Event::Offered { order, offer, .. } => {
-                if let Some(&Offering { endorsed, .. }) =
+                if let Some(&Offering { endorsed, listed_range, .. }) =
                     self.grants.get(&offer.grant).and_then(|id| self.listings.get(id))
                 {
-                    let charge = charge_of(self.market, order, &offer);
+                    let charge = charge_of(self.market, order, &offer, listed_range);
                     self.open.insert(order, OpenOrder { charge, confirmed: false, endorsed });
                 }
             }

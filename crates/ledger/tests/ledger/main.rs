@@ -1,7 +1,10 @@
 //! The cap holds against repeats, races and damage.
 #![allow(clippy::unwrap_used, reason = "a helper's panic is a test's failure")]
 
-use twinmarket_ledger::{Charge, Hides, Ledger};
+mod daily;
+mod versions;
+
+use twinmarket_ledger::{Charge, Hides, Ledger, Limit};
 use twinmarket_protocol::Budget;
 use twinmarket_vault::{Password, Vault};
 
@@ -12,21 +15,21 @@ fn ledger() -> (tempfile::TempDir, Ledger) {
 }
 
 fn charge(id: u8, hundredths: u32) -> Charge {
-    Charge::new([id; 32], Hides::Day, Budget(hundredths), 0.25)
+    Charge::new([id; 32], Hides::Day, Budget(hundredths), 1e-7)
 }
 
 #[test]
 fn a_growing_charge_counts_at_its_largest_and_stops_at_the_cap() {
     let (_dir, ledger) = ledger();
     ledger.set_cap(Budget(150)).unwrap();
-    let training = |hundredths| Charge::new([1; 32], Hides::Person, Budget(hundredths), 0.5);
+    let training = |hundredths| Charge::new([1; 32], Hides::Person, Budget(hundredths), 1e-5);
     assert!(ledger.try_charge(&training(100)).unwrap());
     assert!(ledger.try_charge(&training(150)).unwrap());
     assert!(!ledger.try_charge(&training(151)).unwrap());
     ledger.raise(&[training(40)]).unwrap();
     let spending = ledger.spending().unwrap();
     assert_eq!((spending.spent, spending.spent_on_person), (Budget(150), Budget(150)));
-    assert_eq!(spending.delta, 0.5);
+    assert_eq!(spending.delta, 1e-5);
 }
 
 #[test]
@@ -47,7 +50,7 @@ fn the_default_cap_of_ten_is_reached_exactly_and_not_passed() {
     assert!(ledger.try_charge(&charge(3, 200)).unwrap());
     assert!(!ledger.try_charge(&charge(4, 5)).unwrap());
     let spending = ledger.spending().unwrap();
-    assert_eq!((spending.spent, spending.answers, spending.delta), (Budget(1_000), 2, 0.5));
+    assert_eq!((spending.spent, spending.answers, spending.delta), (Budget(1_000), 2, 2e-7));
 }
 
 #[test]
@@ -79,4 +82,22 @@ fn a_damaged_ledger_is_an_error_and_not_an_empty_one() {
     ledger.try_charge(&charge(1, 100)).unwrap();
     std::fs::write(dir.path().join(Ledger::FILE), b"").unwrap();
     assert!(ledger.try_charge(&charge(2, 5)).unwrap_err().to_string().contains("damaged"));
+}
+
+#[test]
+fn delta_is_capped_and_a_federation_under_way_goes_on() {
+    let (_dir, ledger) = ledger();
+    let training = |id, hundredths| Charge::new([id; 32], Hides::Person, Budget(hundredths), 1e-5);
+    assert!((0..10).all(|id| ledger.try_charge(&training(id, 10)).unwrap()));
+    assert_eq!(ledger.limit_on(&training(10, 10)).unwrap(), Some(Limit::Delta));
+    assert!(!ledger.try_charge(&training(10, 10)).unwrap());
+
+    ledger.set_delta_cap(0.0).unwrap();
+    assert!(ledger.try_charge(&training(0, 20)).unwrap(), "a further round adds no δ");
+    ledger.set_delta_cap(1.1e-4).unwrap();
+    assert!(ledger.try_charge(&training(10, 10)).unwrap());
+    for senseless in [-1e-5, 1.5, f64::NAN, f64::INFINITY] {
+        assert!(ledger.set_delta_cap(senseless).unwrap_err().to_string().contains("from 0 to 1"));
+    }
+    assert_eq!(ledger.spending().unwrap().delta_cap, 1.1e-4);
 }
