@@ -112,6 +112,12 @@ pub enum Error {
         "Another round would pass this account's privacy cap. Nothing was sent. See `twinmarket twin budget`."
     )]
     OverCap,
+    /// The plan's δ would pass the ledger's cap on δ.
+    #[error(
+        "The federation's δ would take this account's total past its cap on δ. Nothing was sent. \
+         `twinmarket twin budget` shows both, and its --delta-cap changes the cap."
+    )]
+    OverDeltaCap,
     /// An aggregator's secrets are gone.
     #[error("This home lacks the key that the aggregator posted. Use the home that posted it.")]
     KeyMissing,

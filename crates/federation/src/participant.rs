@@ -1,22 +1,23 @@
 //! A participant checks everything against its opt-in and the chain, then sends one report a round.
 
-use std::{collections::BTreeSet, sync::Arc};
+use std::{collections::BTreeSet, sync::Arc, time::UNIX_EPOCH};
 
-use twinmarket_ledger::Ledger;
+use twinmarket_ledger::{Charge, Ledger, Limit};
 use twinmarket_model::Example;
 use twinmarket_node_client::Account;
 use twinmarket_protocol::{
-    Budget, FederationId, Refusal,
-    federation::{Action, Books, Federation, RoundState},
+    Budget, FederationId, Refusal, Timestamp,
+    federation::{Action, Books, Federation, Plan, RoundState},
 };
 use twinmarket_vault::Vault;
 use zeroize::Zeroizing;
 
 use crate::{
-    Board, Error, OptIn, Privacy, Records, Role, Source, Step, epsilon_after,
+    Board, Error, OptIn, Privacy, Records, Role, Settings, Source, Step, epsilon_after,
     opt_in::{Agreement, OptIns},
     report,
     round::{Folder, RoundOnChain},
+    spending::Part,
 };
 
 /// A site or a person in one federation.
@@ -46,12 +47,12 @@ impl Participant {
         let records = self.board.records().await?;
         let federation = records.get(self.id)?;
         opt_in.check(&federation)?;
-        self.board.settings(self.id, &federation.plan).await?;
+        let settings = self.board.settings(self.id, &federation.plan).await?;
         within_budget(&federation, &opt_in, 1)?;
         let ledger = Ledger::new(self.vault.clone());
-        let one_round = self.board.charge(self.id, &federation.plan, self.account.address(), 1);
-        if !ledger.has_room_for(&one_round)? {
-            return Err(Error::OverCap);
+        let one_round = self.charge(&federation.plan, &settings, 1, Timestamp::default())?;
+        if let Some(limit) = ledger.limit_on(&one_round)? {
+            return Err(over(limit));
         }
         if !records.member(self.id, self.account.address()).is_enrolled() {
             self.board.contract.act(&self.account, self.id, Action::Join).await?;
@@ -94,16 +95,42 @@ impl Participant {
     async fn make_report(
         &self,
         round: &RoundOnChain,
+        source: Source,
         people: &[Example],
         rounds: u32,
     ) -> Result<Vec<u8>, Error> {
         let settings = self.board.settings_in(round).await?;
         let model = self.board.model_in(round, &settings).await?;
-        let update = Zeroizing::new(settings.update(&model, people));
+        let update = Zeroizing::new(settings.update(&model, source, people));
         let blob = report::make(round, settings.scheme(), &self.account, &update)?;
         let charge =
-            self.board.charge(self.id, &round.federation.plan, self.account.address(), rounds);
-        Ledger::new(self.vault.clone()).try_charge(&charge)?.then_some(blob).ok_or(Error::OverCap)
+            self.charge(&round.federation.plan, &settings, rounds, round.round.deadline)?;
+        let ledger = Ledger::new(self.vault.clone());
+        if ledger.try_charge(&charge)? {
+            return Ok(blob);
+        }
+        Err(ledger.limit_on(&charge)?.map_or(Error::OverCap, over))
+    }
+
+    /// What `rounds` cost, if the last of them is due at `deadline`.
+    fn charge(
+        &self,
+        plan: &Plan,
+        settings: &Settings,
+        rounds: u32,
+        deadline: Timestamp,
+    ) -> Result<Charge, Error> {
+        let now = Timestamp(UNIX_EPOCH.elapsed().unwrap_or_default().as_secs());
+        let part = Part {
+            id: self.id,
+            plan,
+            outcome: settings.outcome(),
+            account: self.account.address(),
+        };
+        let charge = self.board.charge(&part, rounds, deadline.max(now));
+        // It covers the earlier rounds too, whose reports may not have been halved.
+        let began_unhalved = Ledger::new(self.vault.clone()).holds_against_none(&charge)?;
+        Ok(if began_unhalved { charge.against_none() } else { charge })
     }
 
     /// The round that is due a report, if one is, with the ε that it brings this participant to.
@@ -117,7 +144,7 @@ impl Participant {
         let agreed = agreement.opt_in.zip(self.data.as_ref()).filter(|(opt_in, (source, _))| {
             opt_in.source == *source && agreement.coordinator == federation.coordinator
         });
-        let (opt_in, (_, people)) = agreed.ok_or(Error::NotOptedIn(self.id))?;
+        let (opt_in, (source, people)) = agreed.ok_or(Error::NotOptedIn(self.id))?;
         opt_in.check(&federation)?;
         self.board.verify_rounds(records, self.id).await?;
         if !federation.finished && !records.member(self.id, me).is_enrolled() {
@@ -132,11 +159,15 @@ impl Participant {
         let epsilon = within_budget(&federation, &opt_in, rounds)?;
         if !agreement.sent.contains(&round.context) {
             agreement.report =
-                Some((round.context, self.make_report(&round, people, rounds).await?));
+                Some((round.context, self.make_report(&round, *source, people, rounds).await?));
             agreement.sent.insert(round.context);
         }
         Ok(Some((round, epsilon)))
     }
+}
+
+fn over(limit: Limit) -> Error {
+    if limit == Limit::Delta { Error::OverDeltaCap } else { Error::OverCap }
 }
 
 /// The ε after this many rounds, if there is a guarantee; an error if it is past the budget.
@@ -169,7 +200,8 @@ impl Role for Participant {
         let agreement = agreement.ok_or(Error::NotOptedIn(self.id))?;
 
         let known = agreement.sent.len() + agreement.released.len();
-        agreement.released.extend(self.board.rounds_spent(&records, self.id, me).await?);
+        let spent = self.board.rounds_spent(&records, self.id, me).await?;
+        agreement.released.extend(spent.iter().map(|round| round.context));
         let due = self.prepare(&records, agreement).await;
         let report = agreement.report.clone();
         if agreement.sent.len() + agreement.released.len() > known {

@@ -6,14 +6,14 @@ use alloy_primitives::keccak256;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use twinmarket_aggregation::Scheme;
-use twinmarket_model::{Cutoffs, Model, Shape, Training, UPDATE_NORM};
+use twinmarket_model::{Cutoffs, Example, Model, Shape, Training, UPDATE_NORM};
 use twinmarket_privacy::{Rho, least_sigma};
 use twinmarket_protocol::{
     Address, Budget, Feature,
     federation::{Guarantee, Plan},
 };
 
-use crate::{Config, Error, Fault, Outcome, Privacy, config};
+use crate::{Config, Error, Fault, Outcome, Privacy, Source, config};
 
 const FORMAT_VERSION: u16 = 1;
 /// The widest range of one coordinate that a report can be proven within.
@@ -170,7 +170,8 @@ impl Settings {
         &self.scheme
     }
 
-    pub(crate) fn sigma(&self) -> u64 {
+    #[doc(hidden)]
+    pub fn sigma(&self) -> u64 {
         self.file.sigma
     }
 
@@ -182,12 +183,17 @@ impl Settings {
         (model.shape(), model.cutoffs()) == (&self.shape, self.cutoffs)
     }
 
-    /// A site's sum. Clamping it to the report's range moves no two sums further apart, so one
-    /// person still changes it by at most the sensitivity.
-    pub(crate) fn update(&self, model: &Model, people: &[twinmarket_model::Example]) -> Vec<i64> {
+    /// A participant's sum. Clamping it to the report's range moves no two sums further apart, so
+    /// one person at a site still changes it by at most the sensitivity.
+    ///
+    /// That a twin takes part is public, so its guarantee must hold for one record against any
+    /// other. Their updates can be twice the sensitivity apart, so a twin sends half of its own.
+    #[doc(hidden)]
+    pub fn update(&self, model: &Model, source: Source, people: &[Example]) -> Vec<i64> {
         let bound = self.file.bound.cast_signed();
+        let divisor = if source == Source::Twin { 2 } else { 1 };
         let sum = self.file.training.sum_updates(model, people);
-        sum.into_iter().map(|value| value.clamp(-bound, bound)).collect()
+        sum.into_iter().map(|value| (value / divisor).clamp(-bound, bound)).collect()
     }
 
     pub(crate) fn next_model(&self, model: &Model, sum: &[i64], step: u32) -> Option<Model> {
