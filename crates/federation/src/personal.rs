@@ -3,7 +3,7 @@
 use codec::Encode;
 use twinmarket_model::{Example, Model, Shape};
 use twinmarket_protocol::{Band, Day, Feature, Metric, ModelId};
-use twinmarket_twin::Timeline;
+use twinmarket_twin::{DayRecord, Timeline};
 use twinmarket_vault::Vault;
 
 use crate::{Error, Outcome};
@@ -26,7 +26,7 @@ pub fn example_of(timeline: &Timeline, shape: &Shape, outcome: Outcome) -> Optio
             days.find_map(|day| Some((day.date(), day.get(Metric::Phq9)? >= MODERATE_PHQ9)))?
         }
         Outcome::Incident => {
-            let year = timeline.last_year()?;
+            let year = timeline.last_year_of_features()?;
             (year.last(), timeline.feature(Feature::Incident, year)? == 1)
         }
     };
@@ -84,6 +84,10 @@ impl RiskModel {
             let score = (self.model.score(value) * 100.0).round() as u8;
             Some(Risk { date, score, band: self.model.cutoffs().band(score) })
         };
-        timeline.days().filter_map(|day| risk_on(day.date())).collect()
+        timeline
+            .days()
+            .filter(DayRecord::has_features)
+            .filter_map(|day| risk_on(day.date()))
+            .collect()
     }
 }

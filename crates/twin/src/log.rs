@@ -5,7 +5,7 @@ use twinmarket_protocol::{Day, Metric};
 use crate::{
     Error, Twin,
     import::{self, Sink, Source},
-    merge::plausible,
+    metrics::facts,
     records::{Device, Edition},
     store::{self, Store},
 };
@@ -16,16 +16,17 @@ impl Twin {
     /// Records these values for `day`: all of them or none. They stand above anything imported for
     /// that day, and replace what was entered before.
     pub fn log(&self, day: Day, values: &[(Metric, i32)]) -> Result<(), Error> {
-        if let Some(&(metric, _)) =
-            values.iter().find(|(metric, value)| !plausible(*metric).contains(value))
-        {
-            let (least, most) = plausible(metric).into_inner();
-            return Err(Error::Entry(format!("{metric} runs from {least} to {most}.")));
+        for &(metric, value) in values {
+            let plausible = &facts(metric.into()).plausible;
+            if !plausible.contains(&value) {
+                let (least, most) = (plausible.start(), plausible.end());
+                return Err(Error::Entry(format!("{metric} runs from {least} to {most}.")));
+            }
         }
         let _one_at_a_time = self.vault.lock("log")?;
         let mut sink = Sink::new(OWNER.name.to_owned(), "log");
         for &(metric, value) in values {
-            sink.daily(metric, OWNER, day, value.into())
+            sink.daily(metric.into(), OWNER, day, value.into())
                 .map_err(|cause| Error::Entry(cause.to_string()))?;
         }
         sink.end_export(Some(self.next_edition()?));

@@ -8,7 +8,7 @@
 //! seconds since 1970 unless stated.
 //!
 //! - `profile`: an optional date of birth (`i16`, `i8`, `i8`) and sex (0 male, 1 female, 2 other),
-//!   each after the time of the export that stated it.
+//!   each after the time of the export that stated it, or `i64::MAX` if the owner did.
 //! - `records`: a map from track to a map from day in UTC (`i32`, since 1970) to a block of the
 //!   samples that start on it. `records/block.rs` gives a block's layout.
 //! - `conditions`: statements of an optional `system`, `code`, `display`, `onset`, `status`,
@@ -16,9 +16,11 @@
 //!   strings.
 //! - `readings`: statements of a metric's code, a shape, the start, the end, the offset from UTC
 //!   (`i32`) and the value (`i64`, in thousandths).
+//! - `later_records` and `later_readings`: the same for the metrics after the first six, whose
+//!   codes release 0.1.0 would take for damage.
 //! - `patient_ids`: the set of ids by which sources know the person.
-//! - `cursors`: a map from a search's URL, followed by a space and any `--patient`, to the time
-//!   from which to ask and the optional id of the patient that it found.
+//! - `cursors`: a map from a search's URL, any `--patient` and the number of metrics that were
+//!   read, to the time from which to ask and the optional id of the patient that it found.
 //! - `notes`: a map from a note's text to the set of its days (`u32`, since 1970; empty if it has
 //!   no date), whether any import read it by OCR (`bool`), and an optional translation: its text,
 //!   then the program's file name.
@@ -51,6 +53,8 @@ const VERSION: u16 = 1;
 const CONDITIONS: &str = "conditions";
 const CURSORS: &str = "cursors";
 const DAYS: &str = "days";
+const LATER_READINGS: &str = "later_readings";
+const LATER_RECORDS: &str = "later_records";
 const NOTES: &str = "notes";
 const PATIENT_IDS: &str = "patient_ids";
 const PROFILE: &str = "profile";
@@ -92,10 +96,12 @@ impl<'a> Store<'a> {
         read(vault, |mut sections| {
             Ok(Self {
                 days: sections.take_days()?,
-                records: sections.take(RECORDS)?,
+                records: sections.take_records()?,
                 profile: sections.take(PROFILE)?,
                 conditions: sections.take(CONDITIONS)?,
-                readings: sections.take(READINGS)?,
+                readings: sections
+                    .take::<Statements<_>>(READINGS)?
+                    .joined(sections.take(LATER_READINGS)?),
                 patient_ids: sections.take(PATIENT_IDS)?,
                 cursors: sections.take(CURSORS)?,
                 notes: sections.take(NOTES)?,
@@ -106,8 +112,11 @@ impl<'a> Store<'a> {
         })
     }
 
-    pub fn save(self) -> Result<(), Error> {
+    pub fn save(mut self) -> Result<(), Error> {
         let mut sections = self.unknown_sections;
+        let later_readings = self.readings.split_off(|reading| reading.metric.metric().is_none());
+        sections.insert(LATER_READINGS.into(), later_readings.encode());
+        sections.insert(LATER_RECORDS.into(), self.records.split_off_later().encode());
         sections.insert(DAYS.into(), (merge::RULES, self.days).encode());
         sections.insert(PROFILE.into(), self.profile.encode());
         sections.insert(CONDITIONS.into(), self.conditions.encode());
@@ -157,7 +166,7 @@ fn read<T>(
     sections.and_then(decode).map_err(|_| damaged(vault))
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Sections<'a>(BTreeMap<String, &'a [u8]>);
 
 impl<'a> Sections<'a> {
@@ -179,13 +188,14 @@ impl<'a> Sections<'a> {
     /// The stored days if they were merged by today's rules, and otherwise a fresh merge.
     fn take_days(&mut self) -> Result<Vec<DayRecord>, codec::Error> {
         let stored = self.0.remove(DAYS).unwrap_or_default();
-        match (stored.strip_prefix(&merge::RULES.to_le_bytes()), self.0.get(RECORDS).copied()) {
-            (Some(mut days), _) => Vec::decode_all(&mut days),
-            (None, Some(mut records)) => {
-                Ok(merge::merge(&Records::decode_all(&mut records)?)?.days)
-            }
-            (None, None) => Ok(Vec::new()),
+        match stored.strip_prefix(&merge::RULES.to_le_bytes()) {
+            Some(mut days) => Vec::decode_all(&mut days),
+            None => Ok(merge::merge(&self.clone().take_records()?)?.days),
         }
+    }
+
+    fn take_records(&mut self) -> Result<Records, codec::Error> {
+        Ok(self.take::<Records>(RECORDS)?.joined(self.take(LATER_RECORDS)?))
     }
 
     fn into_rest(self) -> BTreeMap<String, Vec<u8>> {

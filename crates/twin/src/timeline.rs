@@ -2,7 +2,7 @@
 
 use codec::{Decode, Encode};
 use serde::{Serialize, Serializer, ser::SerializeStruct};
-use twinmarket_protocol::{Coded, Day, Feature, Metric, SNAPSHOT_DAYS, Window};
+use twinmarket_protocol::{Coded, Day, Feature, Measure, Metric, SNAPSHOT_DAYS, Window};
 
 use crate::{
     Condition, Note, condition,
@@ -14,7 +14,7 @@ use crate::{
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Encode, Decode)]
 pub struct DayRecord {
     date: Day,
-    values: [Option<i32>; Metric::ALL.len()],
+    values: [Option<i32>; Measure::ALL.len()],
 }
 
 impl DayRecord {
@@ -22,7 +22,7 @@ impl DayRecord {
         Self { date, values: Default::default() }
     }
 
-    pub(crate) fn set(&mut self, metric: Metric, value: i32) {
+    pub(crate) fn set(&mut self, metric: Measure, value: i32) {
         self.values[usize::from(metric.code())] = Some(value);
     }
 
@@ -33,16 +33,27 @@ impl DayRecord {
 
     /// The day's value of `metric`, not clamped to the snapshot's range.
     pub fn get(&self, metric: Metric) -> Option<i32> {
-        self.values[usize::from(metric.code())]
+        self.measured(metric.into())
+    }
+
+    /// Whether it has a value that a model can read.
+    #[doc(hidden)]
+    pub fn has_features(&self) -> bool {
+        Metric::ALL.iter().any(|&metric| self.get(metric).is_some())
+    }
+
+    /// The value of any measure, as [`Self::get`] gives it.
+    pub fn measured(&self, measure: Measure) -> Option<i32> {
+        *self.values.get(usize::from(measure.code()))?
     }
 }
 
 impl Serialize for DayRecord {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let mut fields = serializer.serialize_struct("DayRecord", 1 + Metric::ALL.len())?;
+        let mut fields = serializer.serialize_struct("DayRecord", 1 + Measure::ALL.len())?;
         fields.serialize_field("date", &self.date)?;
-        for &metric in Metric::ALL {
-            fields.serialize_field(metric.name(), &self.get(metric))?;
+        for &metric in Measure::ALL {
+            fields.serialize_field(metric.name(), &self.measured(metric))?;
         }
         fields.end()
     }
@@ -78,13 +89,20 @@ impl Timeline {
 
     /// The value of `metric` on `day`, not clamped to the snapshot's range.
     pub fn value(&self, metric: Metric, day: Day) -> Option<i32> {
-        let index = self.days.binary_search_by_key(&day, DayRecord::date).ok()?;
-        self.days[index].get(metric)
+        self.measured(metric.into(), day)
     }
 
     /// The same for any measure.
-    pub fn measured(&self, measure: twinmarket_protocol::Measure, day: Day) -> Option<i32> {
-        self.value(measure.metric()?, day)
+    pub fn measured(&self, measure: Measure, day: Day) -> Option<i32> {
+        let index = self.days.binary_search_by_key(&day, DayRecord::date).ok()?;
+        self.days[index].measured(measure)
+    }
+
+    /// The measures to show or export: every [`Metric`], and each other that some day has.
+    #[doc(hidden)]
+    pub fn shown(&self) -> Vec<Measure> {
+        let is_held = |measure| self.days.iter().any(|day| day.measured(measure).is_some());
+        Measure::ALL.iter().copied().filter(|&one| one.metric().is_some() || is_held(one)).collect()
     }
 
     /// From the first day with a value to the last, or `None` if the twin is empty.
@@ -95,6 +113,12 @@ impl Timeline {
     /// The longest range that a snapshot can have, up to the last day with a value.
     pub fn last_year(&self) -> Option<Window> {
         Self::year_to(self.days.last()?.date)
+    }
+
+    /// The same, up to the last day that a model can read.
+    #[doc(hidden)]
+    pub fn last_year_of_features(&self) -> Option<Window> {
+        Self::year_to(self.days().rfind(DayRecord::has_features)?.date)
     }
 
     /// The longest range that a snapshot can have, up to `last`.

@@ -15,7 +15,7 @@ use serde::Serialize;
 use twinmarket_protocol::{Day, Metric};
 pub use twinmarket_twin::{
     Condition, DateOrder, DayRecord, DecimalMark, ExportFormat, ImportOptions, ImportReport, Note,
-    PullOptions, QualityPart, mood_of_word,
+    Person, PullOptions, QualityPart, mood_of_word,
 };
 use twinmarket_twin::{Timeline, Twin};
 use zeroize::Zeroizing;
@@ -74,6 +74,15 @@ impl App {
         let logged = Logged { date, mood, phq9 };
         self.twin()?.log(date, &logged.values())?;
         Ok(logged)
+    }
+
+    /// The owner's date of birth, sex and incident, once what is given has been recorded.
+    pub fn profile(&self, birth_date: Option<&str>, sex: Option<&str>) -> Result<Person> {
+        let twin = self.twin()?;
+        if birth_date.or(sex).is_some() {
+            twin.state_profile(birth_date, sex)?;
+        }
+        Ok(twin.timeline()?.person())
     }
 
     /// The days in `period` that have a value.

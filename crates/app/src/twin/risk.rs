@@ -56,7 +56,10 @@ impl RiskHistory {
             band: it.band,
         };
         let lacks = |feature: &Feature| {
-            timeline.last_year().and_then(|year| timeline.feature(*feature, year)).is_none()
+            timeline
+                .last_year_of_features()
+                .and_then(|year| timeline.feature(*feature, year))
+                .is_none()
         };
         Self {
             model: model.id,

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use serde::Serialize;
 use twinmarket_federation::RiskModel;
-use twinmarket_protocol::{Coded, Day, Metric, Quality, Window};
+use twinmarket_protocol::{Day, Measure, Quality, Window};
 use twinmarket_twin::{Condition, QualityPart, Timeline, Twin};
 
 use super::{
@@ -33,7 +33,8 @@ pub struct Summary {
 #[derive(Serialize)]
 #[non_exhaustive]
 pub struct Coverage {
-    pub metric: Metric,
+    pub metric: Measure,
+    pub unit: &'static str,
     pub days: usize,
     pub from: Option<Day>,
     pub to: Option<Day>,
@@ -60,8 +61,9 @@ impl App {
         let vault = self.twin_vault()?;
         let timeline = Twin::new(vault.clone()).timeline()?;
         let span = timeline.span();
-        let all_metrics =
-            |span| Metric::ALL.iter().map(|&metric| coverage(&timeline, metric, span)).collect();
+        let all_metrics = |span| {
+            timeline.shown().into_iter().map(|metric| coverage(&timeline, metric, span)).collect()
+        };
         Ok(Summary {
             days: timeline.days().len(),
             from: span.map(Window::first),
@@ -80,12 +82,14 @@ impl App {
     }
 }
 
-fn coverage(timeline: &Timeline, metric: Metric, span: Window) -> Coverage {
-    let series: Vec<Option<i32>> = span.days().map(|day| timeline.value(metric, day)).collect();
+fn coverage(timeline: &Timeline, metric: Measure, span: Window) -> Coverage {
+    let series: Vec<Option<i32>> = span.days().map(|day| timeline.measured(metric, day)).collect();
     let values = || series.iter().flatten().copied();
-    let dates = || timeline.days().filter(|day| day.get(metric).is_some()).map(|day| day.date());
+    let dates =
+        || timeline.days().filter(|day| day.measured(metric).is_some()).map(|day| day.date());
     Coverage {
         metric,
+        unit: metric.unit(),
         days: values().count(),
         from: dates().next(),
         to: dates().next_back(),

@@ -1,6 +1,7 @@
 //! The plain twin JSON.
 //!
-//! - Each metric is a map from date to number, such as `{"2025-04-03": 12000}`.
+//! - Each metric is a map from date to number, such as `{"2025-04-03": 12000}`. One after
+//!   the first six is left out if it has no value.
 //! - `notes` is a list of `date`, `text`, `read_by_ocr` and `translation`, which has `text`,
 //!   `program` and `machine_made`.
 //! - `conditions` is a list of `system`, `code`, `display`, `onset`, `status`, `severity`, `text`,
@@ -11,20 +12,21 @@
 //! What is unknown is `null`.
 
 use serde_json::{Map, Value, json};
-use twinmarket_protocol::{Coded, Metric};
+use twinmarket_protocol::Coded;
 
 use crate::Timeline;
 
 pub(super) fn plain_twin(timeline: &Timeline) -> Value {
     let mut twin = Map::new();
-    for &metric in Metric::ALL {
+    for metric in timeline.shown() {
         let values =
-            timeline.days().filter_map(|day| Some((day.date().to_string(), day.get(metric)?)));
+            timeline.days().filter_map(|day| Some((day.date().to_string(), day.measured(metric)?)));
         twin.insert(metric.name().into(), values.collect());
     }
     twin.insert("notes".into(), json!(timeline.notes()));
     twin.insert("conditions".into(), json!(timeline.conditions()));
-    twin.insert("birth_date".into(), json!(super::birth_date(timeline)));
-    twin.insert("sex".into(), json!(super::sex(timeline)));
+    let (birth_date, sex) = timeline.profile.in_words();
+    twin.insert("birth_date".into(), json!(birth_date));
+    twin.insert("sex".into(), json!(sex));
     twin.into()
 }

@@ -6,10 +6,7 @@ mod table;
 
 use std::io::{self, BufWriter, Write};
 
-use crate::{
-    Timeline,
-    profile::{BirthDate, Sex},
-};
+use crate::Timeline;
 
 /// A format that a twin is written out in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,24 +37,6 @@ impl Timeline {
 fn write_json(value: &serde_json::Value, out: &mut impl Write) -> io::Result<()> {
     serde_json::to_writer_pretty(&mut *out, value)?;
     writeln!(out)
-}
-
-/// `1984`, `1984-06` or `1984-06-21`, as precisely as it is known.
-fn birth_date(timeline: &Timeline) -> Option<String> {
-    let (_, BirthDate { year, month, day }) = timeline.profile.birth_date?;
-    Some(match (month, day) {
-        (0, _) => format!("{year:04}"),
-        (_, 0) => format!("{year:04}-{month:02}"),
-        _ => format!("{year:04}-{month:02}-{day:02}"),
-    })
-}
-
-fn sex(timeline: &Timeline) -> Option<&'static str> {
-    Some(match timeline.profile.sex?.1 {
-        Sex::Male => "male",
-        Sex::Female => "female",
-        Sex::Other => "other",
-    })
 }
 
 /// Whether `text` is a day of the calendar, written as `2011-11-10`.

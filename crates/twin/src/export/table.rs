@@ -7,6 +7,8 @@
 //! ,,,,,,,Migraine (onset 2011),
 //! ```
 //!
+//! Each metric after the first six has a column after `note`, if it has any value.
+//!
 //! There is a row for each day that has a value, the onset of a condition, or a note. A day's
 //! conditions are joined by semicolons, and its notes by an empty line. A note with no date, or a
 //! condition whose onset is not known to the day, has one of the last rows, with an empty date. A
@@ -62,17 +64,21 @@ pub(super) fn write(timeline: &Timeline, out: &mut impl Write) -> io::Result<()>
     }
 
     let mut writer = csv::Writer::from_writer(out);
-    let metrics = Metric::ALL.iter().map(|metric| metric.name());
-    let header = ["date"].into_iter().chain(metrics).chain(["conditions", "note"]);
+    let shown = timeline.shown();
+    let (first, later) = shown.split_at(Metric::ALL.len());
+    let header = ["date"].into_iter().chain(first.iter().map(|metric| metric.name()));
+    let header =
+        header.chain(["conditions", "note"]).chain(later.iter().map(|metric| metric.name()));
     writer.write_record(header).map_err(io_error)?;
     for (date, row) in dated.into_iter().chain(undated.into_iter().map(|row| (String::new(), row)))
     {
-        let values = Metric::ALL.iter().map(|&metric| {
-            let value = row.values.and_then(|day| day.get(metric));
+        let cell = |&metric| {
+            let value = row.values.and_then(|day| day.measured(metric));
             value.map(|value| value.to_string()).unwrap_or_default()
-        });
+        };
         let texts = [row.conditions.join("; "), row.notes.join("\n\n")].map(inert);
-        writer.write_record([date].into_iter().chain(values).chain(texts)).map_err(io_error)?;
+        let cells = [date].into_iter().chain(first.iter().map(cell)).chain(texts);
+        writer.write_record(cells.chain(later.iter().map(cell))).map_err(io_error)?;
     }
     writer.flush()
 }

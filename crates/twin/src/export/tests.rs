@@ -29,7 +29,7 @@ fn note(text: &str) -> Note {
 fn everything() -> Timeline {
     let mut full_day = DayRecord::empty(day("2025-04-03"));
     for (&metric, value) in Metric::ALL.iter().zip([12_000, 71, 58, 432, -40, 9]) {
-        full_day.set(metric, value);
+        full_day.set(metric.into(), value);
     }
     let asthma = Condition {
         system: Some("http://snomed.info/sct".into()),

@@ -11,6 +11,8 @@ use crate::{
 
 const ANOTHER_PERSON: &str =
     "Its date of birth or sex differs from the twin's, so it may be another person's file.";
+const NOT_AS_STATED: &str = "Its date of birth or sex differs from what you gave with `twin profile`, \
+    which stands. It may be another person's file.";
 const ANOTHER_ID: &str = "Its id for the person is new to the twin and there is no date of birth to \
     compare, so it may be another person's file.";
 
@@ -90,6 +92,9 @@ fn add(store: &mut Store<'_>, found: Findings) -> Result<(FileReport, bool), cod
 
 /// Each clinic has its own id for a person, so a new id matters only with no date of birth to go by.
 fn doubt_about_person(store: &Store<'_>, export: &Export) -> Option<&'static str> {
+    if store.profile.stated().contradicts(export.profile) {
+        return Some(NOT_AS_STATED);
+    }
     if store.profile.contradicts(export.profile) {
         return Some(ANOTHER_PERSON);
     }

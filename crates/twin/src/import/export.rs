@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use twinmarket_protocol::Metric;
+use twinmarket_protocol::Measure;
 
 use super::Source;
 use crate::{
@@ -45,7 +45,7 @@ pub(super) struct ExportBuilder {
 impl ExportBuilder {
     pub fn push(
         &mut self,
-        metric: Metric,
+        metric: Measure,
         shape: Shape,
         source: Source<'_>,
         sample: Sample,

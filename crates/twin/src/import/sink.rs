@@ -4,7 +4,7 @@ mod clinical;
 
 use std::{mem, ops::Range};
 
-use twinmarket_protocol::{Day, Metric};
+use twinmarket_protocol::{Day, Measure};
 
 use super::{
     Sighting,
@@ -12,7 +12,7 @@ use super::{
 };
 use crate::{
     Cause, FileReport, Limit, Note, SkipReason, Skipped,
-    merge::plausible,
+    metrics::{Merging, facts},
     profile::{BirthDate, Sex},
     records::{DAY, Device, Edition, HOUR, SCALE, Sample, Shape, SleepStage, day_of},
     store::Cursor,
@@ -91,7 +91,7 @@ impl Sink {
     /// sleep count for the day on which they end.
     pub fn timed(
         &mut self,
-        metric: Metric,
+        metric: Measure,
         source: Source<'_>,
         (start, end): (Moment, Moment),
         value: f64,
@@ -100,9 +100,9 @@ impl Sink {
         if !self.is_plausible_time(start, end) || duration > LONGEST_RECORD {
             return self.reject(SkipReason::ImplausibleTime);
         }
-        let whole_day = match metric {
-            Metric::SleepMinutes => day_of(end.second + i64::from(end.offset)),
-            Metric::Steps if duration >= DAY_TOTAL_FROM => {
+        let whole_day = match facts(metric).merging {
+            Merging::Sleep => day_of(end.second + i64::from(end.offset)),
+            Merging::Total if duration >= DAY_TOTAL_FROM => {
                 day_of(start.second + duration / 2 + i64::from(start.offset))
             }
             _ => None,
@@ -129,13 +129,13 @@ impl Sink {
             return self.reject(SkipReason::ImplausibleTime);
         }
         let sample = sample(start.second, end.second, end.offset, stage.value());
-        self.keep(Metric::SleepMinutes, Shape::Timed, source, sample)
+        self.keep(Measure::SLEEP_MINUTES, Shape::Timed, source, sample)
     }
 
     /// A whole day's total or mean.
     pub fn daily(
         &mut self,
-        metric: Metric,
+        metric: Measure,
         source: Source<'_>,
         day: Day,
         value: f64,
@@ -177,8 +177,7 @@ impl Sink {
     }
 
     pub fn birth_date(&mut self, date: BirthDate) {
-        let latest = day_of(self.plausible_times.end).unwrap_or(Day::MAX).date();
-        if date.year >= 1900 && date.age_on(latest).is_some() {
+        if date.is_plausible() {
             self.export.birth_date = Some(date);
         } else {
             self.warn("The date of birth is implausible, and is not kept.");
@@ -213,7 +212,7 @@ impl Sink {
 
     fn keep(
         &mut self,
-        metric: Metric,
+        metric: Measure,
         shape: Shape,
         source: Source<'_>,
         sample: Sample,
@@ -235,8 +234,6 @@ fn sample(start: i64, end: i64, offset: i32, value: i64) -> Sample {
 }
 
 /// `value` in thousandths, if it is plausible.
-fn scaled(metric: Metric, value: f64) -> Option<i64> {
-    let (least, most) = plausible(metric).into_inner();
-    let is_plausible = (f64::from(least)..=f64::from(most)).contains(&value);
-    is_plausible.then(|| (value * SCALE as f64).round() as i64)
+fn scaled(metric: Measure, value: f64) -> Option<i64> {
+    facts(metric).is_plausible(value).then(|| (value * SCALE as f64).round() as i64)
 }

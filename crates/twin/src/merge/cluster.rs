@@ -2,10 +2,13 @@
 
 use std::{cmp::Reverse, collections::BTreeMap};
 
-use twinmarket_protocol::Metric;
+use twinmarket_protocol::Measure;
 
 use super::coverage::Coverage;
-use crate::records::{Device, Edition, Records, Sample, Shape, SleepStage};
+use crate::{
+    metrics::facts,
+    records::{Device, Edition, Records, Sample, Shape, SleepStage},
+};
 
 /// A sample with what ranks it.
 #[derive(Clone, Copy)]
@@ -32,7 +35,7 @@ pub(super) fn layers(cluster: &[Ranked]) -> impl Iterator<Item = &[Ranked]> {
 /// rank, and holds no sample that a newer export replaced.
 pub(super) fn for_each_cluster(
     records: &Records,
-    metric: Metric,
+    metric: Measure,
     shape: Shape,
     mut visit: impl FnMut(&[Ranked]),
 ) -> Result<(), codec::Error> {
@@ -44,9 +47,8 @@ pub(super) fn for_each_cluster(
         }
     }
 
-    let has_stages = metric == Metric::SleepMinutes && shape == Shape::Timed;
-    let is_day_total =
-        shape == Shape::Daily && matches!(metric, Metric::Steps | Metric::SleepMinutes);
+    let has_stages = metric == Measure::SLEEP_MINUTES && shape == Shape::Timed;
+    let is_day_total = shape == Shape::Daily && facts(metric).adds_up();
     let mut close = |cluster: &mut Vec<Ranked>| {
         if cluster.len() > 1 {
             drop_replaced(cluster, has_stages, is_day_total);

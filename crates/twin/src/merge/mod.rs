@@ -9,7 +9,7 @@
 //! them. Among equals the newer export comes first, then the source's name. The kind of device
 //! comes from its model or, failing that, from "watch" or "phone" in the source's name.
 //!
-//! # Steps
+//! # Steps and active minutes
 //!
 //! Each second is counted once, from the first source that covers it.
 //!
@@ -47,20 +47,22 @@ mod cluster;
 mod coverage;
 mod readings;
 mod sleep;
-mod steps;
+mod totals;
 mod whole_days;
 
-use std::{collections::BTreeMap, ops::RangeInclusive};
+use std::collections::BTreeMap;
 
-use twinmarket_protocol::{Coded, Day, Metric};
+use twinmarket_protocol::{Coded, Day, Measure};
 
 use crate::{
     DayRecord,
+    metrics::{Facts, Merging, TABLE},
     records::{Records, SCALE},
 };
 
-/// Raise this with any change to what [`merge`] returns, so that stored days are merged anew.
-pub(crate) const RULES: u32 = 1;
+/// Raise the first term with any change to what [`merge`] returns, so that stored days are merged
+/// anew. The second does that for a new metric.
+pub(crate) const RULES: u32 = 1 + ((Measure::ALL.len() as u32) << 16);
 
 /// One metric's values, in thousandths.
 type DailyValues = BTreeMap<Day, i64>;
@@ -68,36 +70,23 @@ type DailyValues = BTreeMap<Day, i64>;
 pub(crate) struct Merged {
     pub days: Vec<DayRecord>,
     /// How many days are left out for each metric because their records add up to too much.
-    pub implausible_days: BTreeMap<Metric, u64>,
-}
-
-/// What a living person can measure, in one record or in one day. It is wider than the range that
-/// a snapshot clamps to.
-pub(crate) const fn plausible(metric: Metric) -> RangeInclusive<i32> {
-    match metric {
-        Metric::Steps => 0..=150_000,
-        Metric::HeartRate => 20..=250,
-        Metric::RestingHeartRate => 20..=200,
-        Metric::SleepMinutes => 0..=1_440,
-        Metric::Mood => -100..=100,
-        Metric::Phq9 => 0..=27,
-    }
+    pub implausible_days: BTreeMap<Measure, u64>,
 }
 
 pub(crate) fn merge(records: &Records) -> Result<Merged, codec::Error> {
     let mut days = BTreeMap::new();
     let mut implausible_days = BTreeMap::new();
-    for &metric in Metric::ALL {
-        let mut values = match metric {
-            Metric::Steps => steps::totals(records)?,
-            Metric::SleepMinutes => sleep::minutes(records)?,
-            _ => readings::means(records, metric)?,
+    for &Facts { metric, merging, ref plausible, .. } in &TABLE {
+        let mut values = match merging {
+            Merging::Total => totals::totals(records, metric)?,
+            Merging::Sleep => sleep::minutes(records)?,
+            Merging::Mean => readings::means(records, metric)?,
         };
         whole_days::overlay(records, metric, &mut values)?;
 
         for (day, value) in values {
             match i32::try_from(divide_rounding(value, SCALE)) {
-                Ok(value) if plausible(metric).contains(&value) => {
+                Ok(value) if plausible.contains(&value) => {
                     days.entry(day).or_insert(DayRecord::empty(day)).set(metric, value);
                 }
                 _ => *implausible_days.entry(metric).or_default() += 1,

@@ -1,8 +1,8 @@
-//! Metrics whose day is the mean of its readings: heart rates, mood and PHQ-9.
+//! Metrics whose day is the mean of its readings.
 
 use std::collections::BTreeMap;
 
-use twinmarket_protocol::{Day, Metric};
+use twinmarket_protocol::{Day, Measure};
 
 use super::{
     DailyValues,
@@ -12,7 +12,7 @@ use super::{
 use crate::records::{Records, Sample, Shape};
 
 /// Each day's mean, leaving out any reading that overlaps one from a better source.
-pub(super) fn means(records: &Records, metric: Metric) -> Result<DailyValues, codec::Error> {
+pub(super) fn means(records: &Records, metric: Measure) -> Result<DailyValues, codec::Error> {
     let mut sums = BTreeMap::<Day, (i64, i64)>::new();
     let mut count = |sample: &Sample| {
         if let Some(day) = sample.first_day() {

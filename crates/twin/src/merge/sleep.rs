@@ -1,6 +1,6 @@
 //! Sleep: the union of all sources, gathered into stretches that belong to the day they end on.
 
-use twinmarket_protocol::Metric;
+use twinmarket_protocol::Measure;
 
 use super::{DailyValues, cluster::for_each_cluster, coverage::Coverage};
 use crate::records::{HOUR, Records, SCALE, Sample, Shape, SleepStage};
@@ -21,7 +21,7 @@ struct Stretch {
 
 pub(super) fn minutes(records: &Records) -> Result<DailyValues, codec::Error> {
     let (mut asleep, mut in_bed) = (Vec::new(), Vec::new());
-    for_each_cluster(records, Metric::SleepMinutes, Shape::Timed, |cluster| {
+    for_each_cluster(records, Measure::SLEEP_MINUTES, Shape::Timed, |cluster| {
         let samples = cluster.iter().map(|one| one.sample);
         asleep.extend(samples.clone().filter(|sample| sample.value == SleepStage::Asleep.value()));
         in_bed.extend(samples.filter(|sample| sample.value == SleepStage::InBed.value()));

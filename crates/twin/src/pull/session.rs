@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use twinmarket_protocol::{Coded, Measure};
 use url::Url;
 
 use super::{
@@ -100,7 +101,8 @@ impl<'a> Session<'a> {
 
     /// Reads all pages of `search`, or only what changed since it was last read for `patient`.
     pub fn search(&mut self, search: &Url, patient: Option<&str>) -> Result<(), Failure> {
-        let key = patient.map_or_else(|| search.to_string(), |id| format!("{search} {id}"));
+        // A release with fewer metrics passed over records that this one keeps.
+        let key = format!("{search} {} {}", patient.unwrap_or_default(), Measure::ALL.len());
         let cursor = self.known.get(&key).filter(|_| !self.is_full).cloned();
         let narrowed = cursor.as_ref().and_then(|cursor| changed_since(search, cursor.since));
         let mut visited = BTreeSet::new();

@@ -3,7 +3,7 @@
 use std::{cmp::Reverse, collections::BTreeMap};
 
 use codec::{Decode, Encode};
-use twinmarket_protocol::{Day, Metric};
+use twinmarket_protocol::{Day, Measure};
 
 use super::{
     Block, DAY, Device, Edition, Records, Sample, Shape, Statements, TrackId, sort_and_join,
@@ -24,7 +24,7 @@ pub(crate) enum Period {
 /// A measurement as a reader found it, in the metric's unit.
 #[derive(Clone, Copy)]
 pub(crate) struct Measurement {
-    pub metric: Metric,
+    pub metric: Measure,
     pub period: Period,
     pub value: f64,
 }
@@ -32,7 +32,7 @@ pub(crate) struct Measurement {
 /// A plausible measurement. Its fields are those of a [`Sample`], but sleep is always in minutes.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Encode, Decode)]
 pub(crate) struct Reading {
-    pub metric: Metric,
+    pub metric: Measure,
     pub shape: Shape,
     pub start: i64,
     pub end: i64,
@@ -60,7 +60,7 @@ impl Records {
         for (reading, _, made) in readings.current() {
             let sample = reading.sample(made);
             match (reading.metric, reading.shape) {
-                (Metric::SleepMinutes, Shape::Timed) => {
+                (Measure::SLEEP_MINUTES, Shape::Timed) => {
                     let day = (sample.end + sample.offset).div_euclid(DAY);
                     sleeps.entry(day).or_default().push(sample);
                 }
@@ -68,7 +68,7 @@ impl Records {
             }
         }
         for (day, sleeps) in sleeps {
-            put(Metric::SleepMinutes, Shape::Daily, total_sleep(day * DAY, sleeps));
+            put(Measure::SLEEP_MINUTES, Shape::Daily, total_sleep(day * DAY, sleeps));
         }
 
         self.0.retain(|id, _| id.device != Device::Clinic);

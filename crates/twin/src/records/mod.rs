@@ -40,6 +40,16 @@ impl Records {
         self.0.iter()
     }
 
+    /// Takes out the tracks of the measures that came after the first six.
+    pub fn split_off_later(&mut self) -> Self {
+        Self(self.0.extract_if(.., |id, _| id.metric.metric().is_none()).collect())
+    }
+
+    pub fn joined(mut self, mut later: Self) -> Self {
+        self.0.append(&mut later.0);
+        self
+    }
+
     /// Adds the samples of one export, which may be in any order and may repeat.
     pub fn add(
         &mut self,

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use codec::{Decode, Encode};
-use twinmarket_protocol::{Day, Metric};
+use twinmarket_protocol::{Day, Measure};
 
 pub(crate) const HOUR: i64 = 3_600;
 pub(crate) const DAY: i64 = 24 * HOUR;
@@ -61,7 +61,7 @@ impl SleepStage {
 /// What the samples of one track have in common.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Encode, Decode)]
 pub(crate) struct TrackId {
-    pub metric: Metric,
+    pub metric: Measure,
     pub shape: Shape,
     pub device: Device,
     pub source: String,

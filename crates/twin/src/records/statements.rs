@@ -79,6 +79,18 @@ impl<T: Ord> Statements<T> {
         (new, changed)
     }
 
+    /// Takes out the statements whose content passes `test`.
+    pub fn split_off(&mut self, test: impl Fn(&T) -> bool) -> Self {
+        let by_content = self.by_content.extract_if(.., |content, _| test(content)).collect();
+        Self { by_content, ..Self::default() }
+    }
+
+    /// Puts back what [`Self::split_off`] took out.
+    pub fn joined(mut self, mut other: Self) -> Self {
+        self.by_content.append(&mut other.by_content);
+        self
+    }
+
     /// The statements that no other version of their record replaces.
     pub fn current(&self) -> impl Iterator<Item = (&T, Standing, Edition)> {
         let versions =

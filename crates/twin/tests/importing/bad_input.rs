@@ -108,7 +108,7 @@ fn unusable_records_are_reported_and_not_kept() {
     let scratch = Scratch::new();
     let report = scratch.import(export(&[
         pulse("Watch", "08:00", 60),
-        pulse("Watch", "08:01", 60).replace("HeartRate", "HeartRateVariabilitySDNN"),
+        pulse("Watch", "08:01", 60).replace("HeartRate", "HeartRateRecoveryOneMinute"),
         pulse("Watch", "08:02", "NaN"),
         sleep("Watch", "01:00", "02:00", "Dreaming"),
         pulse("Watch", "2025-02-30 08:00:00 +0100", 60),

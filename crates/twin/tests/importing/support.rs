@@ -8,7 +8,7 @@ use std::{
 };
 
 use tempfile::TempDir;
-use twinmarket_protocol::{Day, Metric, Window};
+use twinmarket_protocol::{Day, Measure, Metric, Window};
 use twinmarket_twin::{Error, ImportOptions, ImportReport, SkipReason, Timeline, Twin};
 use twinmarket_vault::{Password, Vault};
 use zip::{ZipWriter, write::SimpleFileOptions};
@@ -92,6 +92,17 @@ impl Scratch {
         values.collect::<Vec<_>>().join(", ")
     }
 
+    /// Every value of `measure`, in order of date.
+    pub fn values(&self, measure: impl Into<Measure> + Copy) -> Vec<i32> {
+        self.timeline().days().filter_map(|day| day.measured(measure.into())).collect()
+    }
+
+    /// How many days have `measure`, and the sum of their values.
+    pub fn tally(&self, measure: Measure) -> (usize, i32) {
+        let values = self.values(measure);
+        (values.len(), values.iter().sum())
+    }
+
     pub fn sealed_bytes(&self) -> Option<Vec<u8>> {
         fs::read(self.dir.path().join("health")).ok()
     }
@@ -155,6 +166,11 @@ pub fn pulse(source: &str, at: &str, value: impl ToString) -> String {
 pub fn resting(source: &str, start: &str, end: &str, value: i32) -> String {
     let rest = format!("unit=\"count/min\" value=\"{value}\"");
     record("HKQuantityTypeIdentifierRestingHeartRate", source, start, end, &rest)
+}
+
+pub fn quantity(kind: &str, source: &str, times: (&str, &str), value: &str, unit: &str) -> String {
+    let rest = format!("unit=\"{unit}\" value=\"{value}\"");
+    record(&format!("HKQuantityTypeIdentifier{kind}"), source, times.0, times.1, &rest)
 }
 
 pub fn sleep(source: &str, start: &str, end: &str, stage: &str) -> String {

@@ -21,8 +21,16 @@ fn days_come_in_order_unclamped_and_with_nulls() {
     let records = [walk("2025-04-05", 55_000), resting("Watch", "08:00", "08:00", 58)];
     let timeline = Scratch::with([export(&records)]).timeline();
     assert_eq!(timeline.span(), Some(window("2025-04-03", "2025-04-05")));
+    let mut days = serde_json::to_value(timeline.days().collect::<Vec<_>>()).unwrap();
+    for day in days.as_array_mut().unwrap() {
+        for later in "active_minutes hrv_sdnn hrv_rmssd weight systolic diastolic spo2 glucose gad7"
+            .split(' ')
+        {
+            assert_eq!(day.as_object_mut().unwrap().remove(later), Some(json!(null)));
+        }
+    }
     assert_eq!(
-        serde_json::to_value(timeline.days().collect::<Vec<_>>()).unwrap(),
+        days,
         json!([
             {"date": "2025-04-03", "steps": null, "heart_rate": null, "resting_heart_rate": 58,
              "sleep_minutes": null, "mood": null, "phq9": null},

@@ -5,6 +5,7 @@ mod budget;
 mod export;
 mod import;
 mod log;
+mod profile;
 mod pull;
 mod risk;
 mod show;
@@ -22,6 +23,7 @@ pub enum Command {
     Import(import::Import),
     Pull(pull::Pull),
     Log(log::Log),
+    Profile(profile::Profile),
     /// Show what the twin holds: coverage, trends, conditions, risk, and its quality with the reasons
     #[command(after_help = "Example:\n  twinmarket twin show")]
     Show,
@@ -55,6 +57,7 @@ impl Command {
             Self::Import(command) => command.run(app),
             Self::Pull(command) => command.run(app),
             Self::Log(command) => command.run(app),
+            Self::Profile(command) => command.run(app),
             Self::Show => show::show(app.twin_summary()?),
             Self::Risk => risk::days(context),
             Self::Days(command) => command.run(app),

@@ -15,6 +15,7 @@ const COLUMNS: &[(&str, &str)] = &[
     ("LOW", "low"),
     ("MEAN", "mean"),
     ("HIGH", "high"),
+    ("UNIT", "unit"),
     ("TREND", "sparkline"),
 ];
 

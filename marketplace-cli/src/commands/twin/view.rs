@@ -2,7 +2,11 @@
 
 use anyhow::Result;
 use clap::Args;
-use twinmarket_app::{App, Period, protocol::Day, twin::Note};
+use twinmarket_app::{
+    App, Period,
+    protocol::{Coded, Day, Measure},
+    twin::Note,
+};
 
 use crate::shell::Output;
 
@@ -23,19 +27,23 @@ pub struct Days {
 
 impl Days {
     pub fn run(self, app: &App) -> Result<Output> {
-        Output::table(
-            app.days(Period { from: self.from, to: self.to })?,
-            &[
-                ("DATE", "date"),
-                ("STEPS", "steps"),
-                ("HEART RATE", "heart_rate"),
-                ("RESTING", "resting_heart_rate"),
-                ("SLEEP (MIN)", "sleep_minutes"),
-                ("MOOD", "mood"),
-                ("PHQ-9", "phq9"),
-            ],
-            "No days to show. `twinmarket twin import FILE` adds some.",
-        )
+        let days = app.days(Period { from: self.from, to: self.to })?;
+        let is_held = |metric: &&Measure| days.iter().any(|day| day.measured(**metric).is_some());
+        let later = Measure::ALL.iter().filter(|metric| metric.metric().is_none()).filter(is_held);
+        let later: Vec<_> = later
+            .map(|metric| (metric.name().replace('_', " ").to_uppercase(), metric.name()))
+            .collect();
+        let mut columns = vec![
+            ("DATE", "date"),
+            ("STEPS", "steps"),
+            ("HEART RATE", "heart_rate"),
+            ("RESTING", "resting_heart_rate"),
+            ("SLEEP (MIN)", "sleep_minutes"),
+            ("MOOD", "mood"),
+            ("PHQ-9", "phq9"),
+        ];
+        columns.extend(later.iter().map(|(title, name)| (title.as_str(), *name)));
+        Output::table(days, &columns, "No days to show. `twinmarket twin import FILE` adds some.")
     }
 }
 

@@ -8,16 +8,8 @@
 //! - a DocumentReference for each note, with the text as the first attachment, any translation as
 //!   the second, and the day in `context.period`;
 //! - an Observation for each day and metric, with a plain date in `effectiveDateTime`, and a
-//!   `valueQuantity`.
-//!
-//! | Metric | Code | UCUM unit |
-//! |---|---|---|
-//! | `steps` | LOINC 41950-7 | `/d` |
-//! | `heart_rate`, the day's mean | LOINC 8867-4 | `/min` |
-//! | `resting_heart_rate` | LOINC 40443-4 | `/min` |
-//! | `sleep_minutes` | LOINC 93832-4 | `min` |
-//! | `phq9` | LOINC 44261-6 | `{score}` |
-//! | `mood`, from -100 to 100 | `mood` in the system `urn:twinmarket:metric` | `{score}` |
+//!   `valueQuantity` in UCUM. `metrics.rs` has the codes: LOINC's or, where it has none, the
+//!   metric's name in the system `urn:twinmarket:metric`.
 //!
 //! A note that was read by OCR or translated says so in its attachments' titles. It also has the
 //! tag `read-by-ocr` or `machine-translated`, in the system `urn:twinmarket:tag`.
@@ -34,7 +26,7 @@ use std::collections::BTreeMap;
 
 use blake2::{Blake2s256, Digest};
 use serde_json::{Value, json};
-use twinmarket_protocol::{Coded, Metric};
+use twinmarket_protocol::{Coded, Measure};
 
 use crate::{Condition, Timeline};
 
@@ -52,8 +44,8 @@ pub(super) fn bundle(timeline: &Timeline) -> Value {
         entries.add(identity, resources::document_reference(note, &subject));
     }
     for day in timeline.days() {
-        for &metric in Metric::ALL {
-            let Some(value) = day.get(metric) else { continue };
+        for &metric in Measure::ALL {
+            let Some(value) = day.measured(metric) else { continue };
             let identity = json!(["Observation", day.date(), metric.name()]);
             entries.add(identity, resources::observation(metric, day.date(), value, &subject));
         }

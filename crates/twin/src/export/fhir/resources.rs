@@ -2,11 +2,12 @@
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use serde_json::{Value, json};
-use twinmarket_protocol::{Day, Metric};
+use twinmarket_protocol::{Day, Measure};
 
 use crate::{
     Condition, Note, Timeline,
-    export::{birth_date, is_full_date, sex, stated},
+    export::{is_full_date, stated},
+    metrics::facts,
 };
 
 const LOINC: &str = "http://loinc.org";
@@ -14,7 +15,6 @@ const SNOMED: &str = "http://snomed.info/sct";
 const UCUM: &str = "http://unitsofmeasure.org";
 const CLINICAL_STATUS: &str = "http://terminology.hl7.org/CodeSystem/condition-clinical";
 const OBSERVATION_CATEGORY: &str = "http://terminology.hl7.org/CodeSystem/observation-category";
-const OWN_METRICS: &str = "urn:twinmarket:metric";
 const OWN_TAGS: &str = "urn:twinmarket:tag";
 
 /// FHIR allows no clinical status but these six.
@@ -22,29 +22,20 @@ const ONGOING_STATUSES: [&str; 3] = ["active", "recurrence", "relapse"];
 const ENDED_STATUSES: [&str; 3] = ["inactive", "remission", "resolved"];
 
 pub(super) fn patient(timeline: &Timeline) -> Value {
-    json!({ "resourceType": "Patient", "gender": sex(timeline), "birthDate": birth_date(timeline) })
+    let (birth_date, sex) = timeline.profile.in_words();
+    json!({ "resourceType": "Patient", "gender": sex, "birthDate": birth_date })
 }
 
-pub(super) fn observation(metric: Metric, day: Day, value: i32, subject: &Value) -> Value {
-    let (system, code, name) = match metric {
-        Metric::Steps => (LOINC, "41950-7", "Steps in the day"),
-        Metric::HeartRate => (LOINC, "8867-4", "Mean heart rate of the day"),
-        Metric::RestingHeartRate => (LOINC, "40443-4", "Resting heart rate"),
-        Metric::SleepMinutes => (LOINC, "93832-4", "Sleep duration"),
-        Metric::Mood => (OWN_METRICS, "mood", "Mood, from -100 to 100"),
-        Metric::Phq9 => (LOINC, "44261-6", "PHQ-9 total score"),
-    };
-    let (category, unit, ucum) = match metric {
-        Metric::Steps => ("activity", "steps/day", "/d"),
-        Metric::HeartRate | Metric::RestingHeartRate => ("vital-signs", "beats/minute", "/min"),
-        Metric::SleepMinutes => ("activity", "min", "min"),
-        Metric::Mood | Metric::Phq9 => ("survey", "score", "{score}"),
-    };
+pub(super) fn observation(metric: Measure, day: Day, value: i32, subject: &Value) -> Value {
+    let facts = facts(metric);
+    let coding =
+        facts.codings().next().map(|(system, code)| json!({ "system": system, "code": code }));
+    let (unit, ucum) = facts.quantity.own_unit();
     json!({
         "resourceType": "Observation",
         "status": "final",
-        "category": [concept(OBSERVATION_CATEGORY, category)],
-        "code": { "coding": [{ "system": system, "code": code }], "text": name },
+        "category": [concept(OBSERVATION_CATEGORY, facts.category)],
+        "code": { "coding": [coding], "text": facts.title },
         "subject": subject,
         "effectiveDateTime": day,
         "valueQuantity": { "value": value, "unit": unit, "system": UCUM, "code": ucum },

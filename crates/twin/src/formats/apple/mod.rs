@@ -1,12 +1,7 @@
 //! The `export.xml` of Apple's Health app.
 //!
-//! | In the export | In the twin | A day's value |
-//! |---|---|---|
-//! | `StepCount` | `steps` | Total, rounded |
-//! | `HeartRate` | `heart_rate` | Mean of the readings, rounded |
-//! | `RestingHeartRate` | `resting_heart_rate` | Mean of the readings, rounded |
-//! | `SleepAnalysis` | `sleep_minutes` | Whole minutes |
-//! | `Me` | Date of birth and sex | |
+//! A `Record` is kept if `metrics.rs` has its type. `Me` gives the date of birth and sex, and an
+//! `ActivitySummary` the day's total of active minutes.
 //!
 //! The zip's `clinical-records/` are read as FHIR. The DTD is skipped, and its entities are never
 //! expanded. UTF-8 and UTF-16, any line ends, a 12-hour clock and a decimal comma all give the same
@@ -48,9 +43,8 @@ impl Reader for AppleHealth {
                 b"Record" => record::read(&element, &mut dates, sink)?,
                 b"ExportDate" => made = element.get(b"value").and_then(|text| dates.parse(&text)),
                 b"Me" => read_person(&element, sink),
-                b"Workout" | b"ActivitySummary" | b"ClinicalRecord" => {
-                    sink.skip(SkipReason::OtherKind);
-                }
+                b"ActivitySummary" => record::read_summary(&element, sink)?,
+                b"Workout" | b"ClinicalRecord" => sink.skip(SkipReason::OtherKind),
                 _ => {}
             }
         }

@@ -1,21 +1,26 @@
-//! One `Record` element.
+//! One `Record` or `ActivitySummary` element.
 
 use std::{borrow::Cow, sync::LazyLock};
 
 use encoding_rs::WINDOWS_1252;
 use memchr::memmem::Finder;
-use twinmarket_protocol::Metric;
+use twinmarket_protocol::{Day, Measure};
 
 use super::dates::Dates;
 use crate::{
     Cause, SkipReason,
+    formats::shared::units,
     import::{Moment, Sink, Source},
+    metrics::{Facts, TABLE},
+    quantity::Quantity,
     records::{Device, SleepStage},
     xml::Element,
 };
 
 const COMMA_WARNING: &str = "Some step counts have a comma before three digits. It is read as a \
     decimal mark, since Apple Health never groups thousands. Import the export unedited.";
+
+const RINGS: Source<'static> = Source { name: "Activity", device: Device::Summary };
 
 enum Value {
     Quantity(f64),
@@ -39,38 +44,55 @@ pub(super) fn read(record: &Element<'_>, dates: &mut Dates, sink: &mut Sink) -> 
     }
 }
 
+/// The exercise ring. It also shows the days without exercise, which have no record.
+pub(super) fn read_summary(summary: &Element<'_>, sink: &mut Sink) -> Result<(), Cause> {
+    let amount = |text: Option<Cow<'_, [u8]>>| number(&text?);
+    // On a day when the watch was not worn, every ring is at 0.
+    let was_worn = amount(summary.get(b"activeEnergyBurned")).is_some_and(|energy| energy > 0.0);
+    let minutes = amount(summary.get(b"appleExerciseTime")).filter(|&time| was_worn || time != 0.0);
+    let date = summary.get(b"dateComponents").unwrap_or_default();
+    match (minutes, String::from_utf8_lossy(&date).parse::<Day>()) {
+        (Some(minutes), Ok(day)) => {
+            return sink.daily(Measure::ACTIVE_MINUTES, RINGS, day, minutes);
+        }
+        (Some(_), Err(_)) => sink.skip(SkipReason::UnreadableDate),
+        (None, _) => sink.skip(SkipReason::OtherKind),
+    }
+    Ok(())
+}
+
 fn parse(
     record: &Element<'_>,
     dates: &mut Dates,
     sink: &mut Sink,
-) -> Result<(Metric, (Moment, Moment), Value), SkipReason> {
-    let metric = match record.get(b"type").as_deref() {
-        Some(b"HKQuantityTypeIdentifierStepCount") => Metric::Steps,
-        Some(b"HKQuantityTypeIdentifierHeartRate") => Metric::HeartRate,
-        Some(b"HKQuantityTypeIdentifierRestingHeartRate") => Metric::RestingHeartRate,
-        Some(b"HKCategoryTypeIdentifierSleepAnalysis") => Metric::SleepMinutes,
-        _ => return Err(SkipReason::OtherKind),
-    };
+) -> Result<(Measure, (Moment, Moment), Value), SkipReason> {
+    let kind = record.get(b"type").unwrap_or_default();
+    let is_kind = |facts: &&Facts| facts.apple.is_some_and(|name| name.as_bytes() == &*kind);
+    let &Facts { metric, quantity, .. } =
+        TABLE.iter().find(is_kind).ok_or(SkipReason::OtherKind)?;
 
     let mut moment = |text: Option<Cow<'_, [u8]>>| dates.parse(&text?);
     let times = moment(record.get(b"startDate")).zip(moment(record.get(b"endDate")));
     let times = times.ok_or(SkipReason::UnreadableDate)?;
 
     let text = record.get(b"value").unwrap_or_default();
-    if metric == Metric::SleepMinutes {
+    if metric == Measure::SLEEP_MINUTES {
         return Ok((metric, times, Value::Stage(stage(&text).ok_or(SkipReason::UnreadableValue)?)));
     }
-    let factor = match (metric, &*record.get(b"unit").unwrap_or_default()) {
-        (_, b"") | (Metric::Steps, b"count") => 1.0,
-        (Metric::HeartRate | Metric::RestingHeartRate, b"count/min") => 1.0,
-        (Metric::HeartRate | Metric::RestingHeartRate, b"count/s") => 60.0,
-        _ => return Err(SkipReason::UnknownUnit),
+    let factor = match (quantity, &*record.get(b"unit").unwrap_or_default()) {
+        // Nearly all of an export's millions of records.
+        (Quantity::Steps, b"count") | (Quantity::Pulse, b"count/min") => 1.0,
+        (_, unit) => {
+            units::unit(quantity, &String::from_utf8_lossy(unit))
+                .ok_or(SkipReason::UnknownUnit)?
+                .factor
+        }
     };
-    let quantity = number(&text).ok_or(SkipReason::UnreadableValue)?;
-    if metric == Metric::Steps && matches!(*text, [b'1'..=b'9', .., b',', _, _, _]) {
+    let amount = number(&text).ok_or(SkipReason::UnreadableValue)?;
+    if metric == Measure::STEPS && matches!(*text, [b'1'..=b'9', .., b',', _, _, _]) {
         sink.warn(COMMA_WARNING);
     }
-    Ok((metric, times, Value::Quantity(quantity * factor)))
+    Ok((metric, times, Value::Quantity(quantity.convert(amount, factor))))
 }
 
 /// A number with a point or a comma as its decimal mark.

@@ -27,7 +27,7 @@ mod sleep;
 
 use std::collections::BTreeSet;
 
-use twinmarket_protocol::{Day, Metric};
+use twinmarket_protocol::{Day, Measure};
 
 use super::{
     Format, Reader,
@@ -116,9 +116,9 @@ impl Reading<'_> {
             let unit = folded(&fields.text("units").unwrap_or_default());
             let rows = fields.get("data").map(Json::items).unwrap_or_default();
             match folded(&name).as_str() {
-                "stepcount" | "steps" => self.quantities(Metric::Steps, &unit, &rows)?,
-                "heartrate" => self.quantities(Metric::HeartRate, &unit, &rows)?,
-                "restingheartrate" => self.quantities(Metric::RestingHeartRate, &unit, &rows)?,
+                "stepcount" | "steps" => self.quantities(Measure::STEPS, &unit, &rows)?,
+                "heartrate" => self.quantities(Measure::HEART_RATE, &unit, &rows)?,
+                "restingheartrate" => self.quantities(Measure::RESTING_HEART_RATE, &unit, &rows)?,
                 "sleepanalysis" => self.sleep(&unit, &rows)?,
                 _ if rows.is_empty() => {}
                 _ => {
@@ -144,7 +144,7 @@ impl Reading<'_> {
         // The app gives moods in UTC wherever they were felt, however that is spelled.
         let basis = if at.basis == Basis::Offset(0) { Basis::Utc } else { at.basis };
         let at = self.clock.place(Written { basis, ..at });
-        Ok(self.sink.timed(Metric::Mood, APP, (at, at), valence * 100.0)?)
+        Ok(self.sink.timed(Measure::MOOD, APP, (at, at), valence * 100.0)?)
     }
 
     /// A midnight names its date, whatever zone it is written in.

@@ -3,7 +3,7 @@
 
 use std::{borrow::Cow, collections::BTreeMap};
 
-use twinmarket_protocol::Metric;
+use twinmarket_protocol::Measure;
 
 use super::{APP, Reading, named_source, written};
 use crate::{
@@ -45,7 +45,7 @@ enum Period {
 impl Reading<'_> {
     pub(super) fn quantities(
         &mut self,
-        metric: Metric,
+        metric: Measure,
         unit: &str,
         rows: &[Json<'_>],
     ) -> Result<(), Cause> {
@@ -67,9 +67,9 @@ impl Reading<'_> {
                 Ok(())
             }
             (Period::Day, _) => self.days(metric, &open_ended),
-            (Period::Irregular, Metric::Steps) => self.step_samples(&open_ended),
+            (Period::Irregular, Measure::STEPS) => self.step_samples(&open_ended),
             (Period::Irregular, _) => self.spans(metric, AVERAGED_BY_HEALTH, &open_ended, 0),
-            (Period::Seconds(length), Metric::Steps) => {
+            (Period::Seconds(length), Measure::STEPS) => {
                 self.spans(metric, SUMMED_BY_HEALTH, &open_ended, length)
             }
             (Period::Seconds(length), _) => {
@@ -78,8 +78,8 @@ impl Reading<'_> {
         }
     }
 
-    fn row<'a>(&self, metric: Metric, unit: &str, row: &Fields<'a>) -> Result<Row<'a>, Fault> {
-        let factor = match (metric == Metric::Steps, unit) {
+    fn row<'a>(&self, metric: Measure, unit: &str, row: &Fields<'a>) -> Result<Row<'a>, Fault> {
+        let factor = match (metric == Measure::STEPS, unit) {
             (_, "") | (true, "count" | "steps") | (false, "count/min" | "bpm") => 1.0,
             (false, "count/s") => 60.0,
             _ => return Err(SkipReason::UnknownUnit.into()),
@@ -93,7 +93,7 @@ impl Reading<'_> {
         })
     }
 
-    fn days(&mut self, metric: Metric, rows: &[Row<'_>]) -> Result<(), Cause> {
+    fn days(&mut self, metric: Measure, rows: &[Row<'_>]) -> Result<(), Cause> {
         for row in rows {
             match self.day_named_by(row.start) {
                 Ok(day) => self.sink.daily(metric, APP, day, row.value)?,
@@ -105,7 +105,7 @@ impl Reading<'_> {
 
     fn spans(
         &mut self,
-        metric: Metric,
+        metric: Measure,
         source: Source<'_>,
         rows: &[Row<'_>],
         length: i64,
@@ -137,7 +137,9 @@ impl Reading<'_> {
         if rows.iter().any(|row| row.source.contains('|')) {
             groups = vec![groups.into_iter().flatten().collect()];
         }
-        groups.into_iter().try_for_each(|parts| totals::state(parts, Metric::Steps, APP, self.sink))
+        groups
+            .into_iter()
+            .try_for_each(|parts| totals::state(parts, Measure::STEPS, APP, self.sink))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use twinmarket_protocol::Metric;
+use twinmarket_protocol::Measure;
 
 use super::{APP, Reading, listed, named_source, written};
 use crate::{
@@ -40,7 +40,7 @@ impl Reading<'_> {
                 listed(unknown)
             ));
         }
-        totals::state(nights, Metric::SleepMinutes, APP, self.sink)
+        totals::state(nights, Measure::SLEEP_MINUTES, APP, self.sink)
     }
 
     fn stretch(

@@ -10,7 +10,7 @@ use identity::{Context, local_reference};
 use super::{
     Json, When, condition, observation,
     people::{Directory, Person},
-    phq9,
+    questionnaire,
 };
 use crate::{
     Cause, Condition, Limit, SkipReason,
@@ -129,7 +129,9 @@ impl Gathered {
             Some("Observation") => {
                 observation::read(resource).into_iter().map(Content::Measurement).collect()
             }
-            Some(_) => phq9::read(resource).into_iter().map(Content::Measurement).collect(),
+            Some(_) => {
+                questionnaire::read(resource).into_iter().map(Content::Measurement).collect()
+            }
             None if resource.is_a("Patient") => vec![Content::Person(Person::read(resource))],
             None => Vec::new(),
         };

@@ -9,17 +9,10 @@
 //! |---|---|
 //! | Patient | Date of birth and sex |
 //! | Condition | Codes, text, clinical status, severity, onset and abatement |
-//! | Observation | The codes below, as its own code or a component's |
-//! | QuestionnaireResponse | A PHQ-9's stated total, or else the sum of all nine answers |
+//! | Observation | The codes in `metrics.rs`, as its own code or a component's |
+//! | QuestionnaireResponse | A PHQ-9's or GAD-7's stated total, or else the sum of all its answers |
 //!
-//! | Code (LOINC unless stated) | Metric | Units (UCUM, or the usual words) |
-//! |---|---|---|
-//! | 8867-4 | `heart_rate` | `/min`, `/s`, `/h`, `Hz` |
-//! | 40443-4 | `resting_heart_rate` | The same |
-//! | 55423-8, 41950-7 | `steps` | A count, `/d`, `/(24.h)` |
-//! | 93832-4 | `sleep_minutes` | `ms`, `s`, `min`, `h`, `d`; one is required |
-//! | 44261-6 | `phq9` | A score |
-//! | `mood` in `urn:twinmarket:metric` | `mood` | A score, -100 to 100 |
+//! Units are UCUM's, or the usual words. A duration, a weight and a glucose level need one.
 //!
 //! A reading belongs to the day that is written in it. A plain date, 41950-7 or a unit per day
 //! makes it the whole day's value. Sleep belongs to the day on which it ends, and periods that do
@@ -43,18 +36,17 @@ mod gather;
 mod json;
 mod observation;
 mod people;
-mod phq9;
+mod questionnaire;
 mod stream;
-mod units;
 mod when;
 
 pub(crate) use gather::Gathered;
 pub(crate) use json::Json;
 pub(crate) use observation::{Code, search_codes};
 pub(crate) use people::{ask_for_patient, sex_named, unknown_patient};
-pub(crate) use units::number;
 pub(crate) use when::When;
 
+pub(crate) use super::shared::units::number;
 use super::{Format, Reader};
 use crate::{
     Cause, ImportOptions,

@@ -1,42 +1,35 @@
 //! Observations of the twin's metrics.
 
-use twinmarket_protocol::Metric;
+use twinmarket_protocol::Measure;
 
-use super::{Json, When, units};
+use super::{Json, When};
 use crate::{
     SkipReason,
     condition::{LOINC, system_uri},
+    formats::shared::units,
+    metrics::{Facts, TABLE, facts},
     records::{Measurement, Period},
 };
 
-pub(super) const PHQ9_TOTAL: &str = "44261-6";
 const STEPS_IN_A_DAY: &str = "41950-7";
-
-/// From the most specific, since a resting rate carries the code of any heart rate too.
-const CODES: [(&str, &str, Metric); 7] = [
-    (LOINC, "40443-4", Metric::RestingHeartRate),
-    (LOINC, "8867-4", Metric::HeartRate),
-    (LOINC, STEPS_IN_A_DAY, Metric::Steps),
-    (LOINC, "55423-8", Metric::Steps),
-    (LOINC, "93832-4", Metric::SleepMinutes),
-    (LOINC, PHQ9_TOTAL, Metric::Phq9),
-    ("urn:twinmarket:metric", "mood", Metric::Mood),
-];
 
 /// The value of a `code` search parameter that finds every observation that the twin keeps.
 pub(crate) fn search_codes() -> String {
-    CODES.map(|(system, code, _)| format!("{system}|{code}")).join(",")
+    let codings = TABLE.iter().flat_map(Facts::codings);
+    codings.map(|(system, code)| format!("{system}|{code}")).collect::<Vec<_>>().join(",")
 }
 
 /// A code that the twin keeps.
 #[derive(Clone, Copy)]
 pub(crate) struct Code {
-    metric: Metric,
+    metric: Measure,
     is_day_total: bool,
 }
 
 impl Code {
-    pub(super) const PHQ9: Self = Self { metric: Metric::Phq9, is_day_total: false };
+    pub(super) fn score(metric: Measure) -> Self {
+        Self { metric, is_day_total: false }
+    }
 
     /// The most specific of these pairs of system and code. LOINC's need no system to be told.
     pub fn among(given: &[(Option<&str>, &str)]) -> Option<Self> {
@@ -46,8 +39,11 @@ impl Code {
                     && their_system.map_or(system == LOINC, |theirs| system_uri(theirs) == system)
             })
         };
-        let &(_, code, metric) = CODES.iter().find(|(system, code, _)| is_given(system, code))?;
-        Some(Self { metric, is_day_total: code == STEPS_IN_A_DAY })
+        // From the last row, since a resting rate or a variability carries a heart rate's code too.
+        TABLE.iter().rev().find_map(|facts| {
+            let (_, code) = facts.codings().find(|(system, code)| is_given(system, code))?;
+            Some(Self { metric: facts.metric, is_day_total: code == STEPS_IN_A_DAY })
+        })
     }
 
     fn of(concept: Json<'_>) -> Option<Self> {
@@ -63,13 +59,14 @@ impl Code {
     ) -> Result<Measurement, SkipReason> {
         let Self { metric, is_day_total } = self;
         let value = value.ok_or(SkipReason::UnreadableValue)?;
-        let unit = units::unit(metric, unit).ok_or(SkipReason::UnknownUnit)?;
+        let quantity = facts(metric).quantity;
+        let unit = units::unit(quantity, unit).ok_or(SkipReason::UnknownUnit)?;
         let dates = start.or(end).zip(end.or(start));
         let (start, end) = dates
             .filter(|(start, end)| start.has_day() && end.has_day())
             .ok_or(SkipReason::UnreadableDate)?;
 
-        let decisive = if metric == Metric::SleepMinutes { end } else { start };
+        let decisive = if metric == Measure::SLEEP_MINUTES { end } else { start };
         let is_instant = start.second() == end.second();
         let is_whole_day = is_instant && (is_day_total || unit.is_per_day);
         let period = if start.has_time() && end.has_time() && !is_whole_day {
@@ -81,15 +78,14 @@ impl Code {
             });
             Period::Day(decisive.day().filter(|_| is_one_day).ok_or(SkipReason::ImplausibleTime)?)
         };
-        Ok(Measurement { metric, period, value: value * unit.factor })
+        Ok(Measurement { metric, period, value: quantity.convert(value, unit.factor) })
     }
 }
 
-/// What it measures itself or, if it is a panel, in its components. Empty if none of it is kept.
+/// What it measures itself, and other metrics in its components. Empty if none of it is kept.
 pub(super) fn read(observation: Json<'_>) -> Vec<Result<Measurement, SkipReason>> {
     let dates = dates(observation);
-    let measure = |part: Json<'_>| {
-        let code = Code::of(part.get("code"))?;
+    let measure = |(part, code): (Json<'_>, Code)| {
         let quantity = part.get("valueQuantity");
         let bare =
             part.get("valueInteger").or(part.get("valueDecimal")).or(part.get("valueString"));
@@ -106,12 +102,13 @@ pub(super) fn read(observation: Json<'_>) -> Vec<Result<Measurement, SkipReason>
             .is_none_or(|uri| uri.to_lowercase().contains("unitsofmeasure"));
         let ucum = quantity.get("code").text().filter(|_| is_ucum);
         let unit = ucum.or(quantity.get("unit").text()).or(quantity.get("code").text());
-        Some(code.measurement(value, unit.unwrap_or_default(), dates))
+        code.measurement(value, unit.unwrap_or_default(), dates)
     };
-    match measure(observation) {
-        Some(own) => vec![own],
-        None => observation.get("component").items().filter_map(measure).collect(),
-    }
+    let coded = |part| Some((part, Code::of(Json::get(part, "code"))?));
+    let own = coded(observation);
+    let is_other = |(_, code): &(_, Code)| own.is_none_or(|(_, own)| own.metric != code.metric);
+    let components = observation.get("component").items().filter_map(coded).filter(is_other);
+    own.into_iter().chain(components).map(measure).collect()
 }
 
 fn dates(observation: Json<'_>) -> (Option<When>, Option<When>) {

@@ -1,6 +1,6 @@
 //! The rows of one Takeout's files.
 
-use twinmarket_protocol::Metric;
+use twinmarket_protocol::Measure;
 
 use super::{dates::Dates, kind::Kind};
 use crate::{
@@ -47,10 +47,10 @@ impl Takeout {
         for row in rows {
             let row = row.fields();
             let outcome = match kind {
-                Kind::Steps => self.quantity(Metric::Steps, is_daily, &row, &dates, sink),
-                Kind::HeartRate => self.quantity(Metric::HeartRate, is_daily, &row, &dates, sink),
+                Kind::Steps => self.quantity(Measure::STEPS, is_daily, &row, &dates, sink),
+                Kind::HeartRate => self.quantity(Measure::HEART_RATE, is_daily, &row, &dates, sink),
                 Kind::RestingHeartRate => {
-                    self.quantity(Metric::RestingHeartRate, true, &row, &dates, sink)
+                    self.quantity(Measure::RESTING_HEART_RATE, true, &row, &dates, sink)
                 }
                 Kind::Sleep => self.sleep(&row, &dates),
                 Kind::Other => Err(SkipReason::OtherKind.into()),
@@ -61,7 +61,7 @@ impl Takeout {
     }
 
     pub fn finish(mut self, sink: &mut Sink) -> Result<(), Cause> {
-        totals::state(self.sleeps, Metric::SleepMinutes, TRACKER, sink)?;
+        totals::state(self.sleeps, Measure::SLEEP_MINUTES, TRACKER, sink)?;
         if self.has_zeros {
             sink.warn(ZEROS);
         }
@@ -71,7 +71,7 @@ impl Takeout {
 
     fn quantity(
         &mut self,
-        metric: Metric,
+        metric: Measure,
         is_daily: bool,
         row: &Fields<'_>,
         dates: &Dates,
@@ -87,7 +87,7 @@ impl Takeout {
         }
         let basis = if time.basis == Basis::Unstated { Basis::Utc } else { time.basis };
         let start = self.clock.place(Written { basis, ..time });
-        let length = if metric == Metric::Steps { SECONDS_IN_A_STEP_ROW } else { 0 };
+        let length = if metric == Measure::STEPS { SECONDS_IN_A_STEP_ROW } else { 0 };
         let end = Moment { second: start.second + length, ..start };
         Ok(sink.timed(metric, TRACKER, (start, end), value)?)
     }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use rusqlite::types::ValueRef;
-use twinmarket_protocol::Metric;
+use twinmarket_protocol::Measure;
 
 use super::{
     RECORD_TABLE,
@@ -36,7 +36,7 @@ struct Record {
 
 #[derive(Clone, Copy)]
 enum Value {
-    Quantity(Metric, f64),
+    Quantity(Measure, f64),
     Stage(SleepStage),
 }
 
@@ -73,7 +73,7 @@ pub(super) fn read(database: &Database, clock: Clock, sink: &mut Sink) -> Result
 impl Reading<'_> {
     fn steps(&mut self) -> Result<(), Cause> {
         self.intervals(STEPS, "count", |reading, record, count| {
-            reading.keep(record, quantity(Metric::Steps, count))
+            reading.keep(record, quantity(Measure::STEPS, count))
         })
     }
 
@@ -86,7 +86,7 @@ impl Reading<'_> {
         })?;
         let columns = ["parent_key", "epoch_millis", "beats_per_minute"];
         self.database.scan("heart_rate_record_series_table", columns, |[key, time, rate]| {
-            self.keep(child(&parents, key, time, time), quantity(Metric::HeartRate, rate))
+            self.keep(child(&parents, key, time, time), quantity(Measure::HEART_RATE, rate))
         })
     }
 
@@ -111,7 +111,7 @@ impl Reading<'_> {
     fn resting_heart_rates(&mut self) -> Result<(), Cause> {
         let times = ["time", "time", "zone_offset", "zone_offset"];
         self.records(RESTING_HEART_RATE, times, "beats_per_minute", |reading, record, rate| {
-            reading.keep(record, quantity(Metric::RestingHeartRate, rate))
+            reading.keep(record, quantity(Measure::RESTING_HEART_RATE, rate))
         })
     }
 
@@ -183,7 +183,7 @@ fn times(record: Record, clock: &mut Clock) -> Option<(Moment, Moment)> {
     Some((clock.at(start, record.start_offset), clock.at(end, record.end_offset)))
 }
 
-fn quantity(metric: Metric, value: ValueRef<'_>) -> Option<Value> {
+fn quantity(metric: Measure, value: ValueRef<'_>) -> Option<Value> {
     number(value).map(|value| Value::Quantity(metric, value))
 }
 

@@ -1,6 +1,5 @@
 //! The notes, conditions, date of birth and sex in the plain twin JSON.
 
-use jiff::civil::Date;
 use twinmarket_protocol::Day;
 
 use super::node::Node;
@@ -78,13 +77,10 @@ pub(super) fn condition(
         system: field(&["system"]),
         code: field(&["code"]),
         display: node.text().map(|name| name.trim().to_owned()).or_else(|| field(names)),
-        onset: date.as_deref().and_then(|date| partial_date(date, calendar)).map(
-            |date| match date {
-                BirthDate { year, month: 0, .. } => format!("{year:04}"),
-                BirthDate { year, month, day: 0 } => format!("{year:04}-{month:02}"),
-                BirthDate { year, month, day } => format!("{year:04}-{month:02}-{day:02}"),
-            },
-        ),
+        onset: date
+            .as_deref()
+            .and_then(|date| partial_date(date, calendar))
+            .map(|date| date.to_string()),
         status: field(&["status", "clinicalstatus"]).map(|status| status.to_lowercase()),
         severity: field(&["severity"]).map(|severity| severity.to_lowercase()),
         text: field(&["text"]).filter(|_| is_own),
@@ -118,22 +114,14 @@ pub(super) fn birth_date(text: &str, calendar: &Calendar, sink: &mut Sink) {
 }
 
 pub(super) fn sex(text: &str, sink: &mut Sink) {
-    match key(text).as_str() {
-        "female" | "f" => sink.sex(Sex::Female),
-        "male" | "m" => sink.sex(Sex::Male),
-        "other" => sink.sex(Sex::Other),
-        _ => sink.warn("The sex is not female, male or other, and is not kept."),
+    match Sex::parse(&key(text)) {
+        Some(sex) => sink.sex(sex),
+        None => sink.warn("The sex is not female, male or other, and is not kept."),
     }
 }
 
 /// A year, a month or a day.
 fn partial_date(text: &str, calendar: &Calendar) -> Option<BirthDate> {
     let text = text.trim();
-    let completed =
-        |rest| Date::strptime("%Y-%m-%d", format!("{text}{rest}")).ok().map(BirthDate::from);
-    match text.len() {
-        4 => completed("-01-01").map(|date| BirthDate { month: 0, day: 0, ..date }),
-        7 if text.find('-') == Some(4) => completed("-01").map(|date| BirthDate { day: 0, ..date }),
-        _ => calendar.date(Stamp::parse(text)?).map(BirthDate::from),
-    }
+    BirthDate::parse(text).or_else(|| calendar.date(Stamp::parse(text)?).map(BirthDate::from))
 }

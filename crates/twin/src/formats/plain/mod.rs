@@ -2,7 +2,7 @@
 //! to values. Names, dates and numbers are read as they are in a table.
 //!
 //! - A metric, under any column name, is a map from dates to a value or a list, or a list of
-//!   `{"date", "value"}`. A list of steps or sleep adds up, and any other gives its mean.
+//!   `{"date", "value"}`. A list of steps or minutes adds up, and any other gives its mean.
 //! - `notes` are strings, or objects with `text`, `date` and `translation` (`text`, `program`).
 //! - `conditions` are strings, or objects with `display` (or `name`, `text`), `system`, `code`,
 //!   `onset` (or `date`), `status` and `severity`.
@@ -17,7 +17,7 @@ mod sign;
 mod syntax;
 
 use node::Node;
-use twinmarket_protocol::{Coded, Metric};
+use twinmarket_protocol::{Coded, Measure, Metric};
 
 use super::{
     Format, Reader,
@@ -42,7 +42,7 @@ pub(super) const FORMAT: Format = Format {
 /// What one of the outermost keys holds.
 #[derive(Clone, Copy)]
 enum Section {
-    Metric(Metric, Unit),
+    Metric(Measure, Unit),
     Notes,
     Conditions,
     BirthDate,
@@ -139,7 +139,7 @@ impl Reader for PlainTwin {
 /// Reads a map from dates to values, or a list of objects that each have a date and a value.
 fn read_days(
     (name, section): (&str, &Node),
-    metric: Metric,
+    metric: Measure,
     series: &mut Series,
     dates: &mut Dates,
     sink: &mut Sink,

@@ -3,3 +3,4 @@
 pub(super) mod clock;
 pub(super) mod json;
 pub(super) mod totals;
+pub(super) mod units;

@@ -5,12 +5,12 @@
 
 use std::ops::Range;
 
-use twinmarket_protocol::{Day, Metric};
+use twinmarket_protocol::{Day, Measure};
 
 use crate::{
     Cause, SkipReason,
     import::{Sink, Source},
-    merge::plausible,
+    metrics::facts,
 };
 
 pub(crate) struct Part {
@@ -24,11 +24,11 @@ pub(crate) struct Part {
 /// total, and the report counts every part. Of parts that overlap, only the largest adds to it.
 pub(crate) fn state(
     mut parts: Vec<Part>,
-    metric: Metric,
+    metric: Measure,
     source: Source<'_>,
     sink: &mut Sink,
 ) -> Result<(), Cause> {
-    let most = f64::from(*plausible(metric).end());
+    let most = f64::from(*facts(metric).plausible.end());
     parts.sort_by_key(|part| (part.day, part.seconds.as_ref().map(|span| (span.start, span.end))));
     for day in parts.chunk_by(|a, b| a.day == b.day) {
         let (mut earlier, mut largest, mut end) = (0.0, 0.0, i64::MIN);

@@ -1,13 +1,13 @@
 //! The rows below the header.
 
 use twinmarket_grid::{Grid, Row};
-use twinmarket_protocol::Metric;
+use twinmarket_protocol::Measure;
 
 use super::{
     columns::Columns,
     header::{Header, has_date},
     names::{Field, key, meaning, quoted},
-    values::{Place, Reading, Series, Stamp, Unit, Values, is_number, minutes_in},
+    values::{Place, Reading, Series, Stamp, Unit, Values, is_number},
 };
 use crate::{Cause, ImportOptions, Limit, SkipReason, import::Sink};
 
@@ -40,7 +40,17 @@ impl Table {
         if !moods.is_empty() && table.dated_rows().any(rates) {
             table.columns.ticked_moods.clear();
         }
+        if let Some(column) = table.columns.lone_pressure.filter(|&column| table.has_pairs(column))
+        {
+            table.columns.metrics.push((column, Measure::DIASTOLIC, Unit::Unstated));
+        }
         Ok(table)
+    }
+
+    /// Whether the column has cells such as 120/80, and no single number.
+    fn has_pairs(&self, column: usize) -> bool {
+        self.dated_rows().any(|row| row.cell(column).contains('/'))
+            && !self.dated_rows().any(|row| is_number(row.cell(column)))
     }
 
     pub fn rows(&self) -> impl Iterator<Item = Row> {
@@ -108,7 +118,7 @@ impl Table {
         let mut values = Values::new(self.grid.separator == b',');
         let named = |&(column, metric, unit)| Series::new(self.header.cell(column), metric, unit);
         let mut series: Vec<_> = metrics.iter().map(named).collect();
-        let mut ticks = Series::new("", Metric::Mood, Unit::Own);
+        let mut ticks = Series::new("", Measure::MOOD, Unit::Own);
         let (mut has_dates, mut first_undated) = (false, None);
 
         for row in self.grid.rows().take_while(|row| row.line < self.header.line) {
@@ -129,7 +139,7 @@ impl Table {
                 let is_heading = !has_dates && !filled().any(|column| is_number(row.cell(column)));
                 if is_heading && !row.cell(*date).contains(|c: char| c.is_ascii_digit()) {
                     for (&(column, ..), series) in metrics.iter().zip(&mut series) {
-                        series.adopt_unit(minutes_in(&key(row.cell(column))));
+                        series.adopt_unit(row.cell(column));
                     }
                 } else if is_summary(&row) {
                     skip_all(SkipReason::OtherKind);
@@ -146,7 +156,7 @@ impl Table {
             }
             for (&(column, metric, _), series) in metrics.iter().zip(&mut series) {
                 if !row.cell(column).is_empty() {
-                    let end = self.columns.end.filter(|_| metric == Metric::SleepMinutes);
+                    let end = self.columns.end.filter(|_| metric == Measure::SLEEP_MINUTES);
                     let stamp = end.and_then(|end| Stamp::parse(row.cell(end))).unwrap_or(stamp);
                     series.push(place, stamp, Reading::parse(row.cell(column), metric))?;
                 }

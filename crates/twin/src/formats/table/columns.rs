@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use twinmarket_grid::Row;
-use twinmarket_protocol::{Coded, Metric};
+use twinmarket_protocol::{Coded, Measure, Metric};
 
 use super::{
     header::has_date,
@@ -26,7 +26,9 @@ pub(super) struct Columns {
     pub person: Option<usize>,
     /// The owner has said that all the rows are one person's.
     pub is_one_person: bool,
-    pub metrics: Vec<(usize, Metric, Unit)>,
+    pub metrics: Vec<(usize, Measure, Unit)>,
+    /// The systolic column, if nothing else is to give the diastolic pressure.
+    pub lone_pressure: Option<usize>,
     /// Columns that are each named for a mood, and ticked on the days that had it.
     pub ticked_moods: Vec<(usize, i32)>,
 }
@@ -46,7 +48,7 @@ impl Columns {
 
         let is_own_export =
             Metric::ALL.iter().all(|one| header.cells().any(|name| name == one.name()));
-        let metrics: Vec<_> = Metric::ALL
+        let metrics: Vec<_> = Measure::ALL
             .iter()
             .filter_map(|&metric| {
                 let (column, Meaning { unit, .. }) = (*chosen.get(&Field::Metric(metric))?)?;
@@ -58,7 +60,7 @@ impl Columns {
         let mut ticked_moods: Vec<_> =
             moods.filter_map(|(column, name)| Some((column, mood_of_word(name)?))).collect();
         // One such name alone, such as "Low" or "Alert", is likely to mean something else.
-        if ticked_moods.len() < 2 || chosen.contains_key(&Field::Metric(Metric::Mood)) {
+        if ticked_moods.len() < 2 || chosen.contains_key(&Field::Metric(Measure::MOOD)) {
             ticked_moods.clear();
         }
 
@@ -66,7 +68,7 @@ impl Columns {
             return Err(lacking(header, "no date column", "date"));
         };
         if metrics.is_empty() && ticked_moods.is_empty() {
-            let what = "no column of steps, heart rate, sleep, mood or PHQ-9 by a known name";
+            let what = "no column of steps, heart rate, sleep or another metric by a known name";
             return Err(lacking(header, what, "steps"));
         }
         Ok(Self {
@@ -79,6 +81,8 @@ impl Columns {
             person: column(Field::Person),
             is_one_person: matches!(chosen.get(&Field::Person), Some(None)),
             metrics,
+            lone_pressure: column(Field::Metric(Measure::SYSTOLIC))
+                .filter(|_| !chosen.contains_key(&Field::Metric(Measure::DIASTOLIC))),
             ticked_moods,
         })
     }
@@ -138,7 +142,12 @@ fn by_field(header: &Row, options: &ImportOptions, sink: &mut Sink) -> Result<Ch
     let mut known: Vec<_> =
         free.filter_map(|(column, name)| Some((column, meaning(name)?))).collect();
     known.sort_by_key(|(_, meaning)| meaning.rank);
-    for (column, meaning) in known {
+    let has_sys = header.cells().any(|name| key(name) == "sys");
+    for (column, mut meaning) in known {
+        // "Dia" is a day in Spanish, but not beside "Sys".
+        if has_sys && key(header.cell(column)) == "dia" {
+            meaning.field = Field::Metric(Measure::DIASTOLIC);
+        }
         chosen.entry(meaning.field).or_insert(Some((column, meaning)));
     }
     Ok(chosen)

@@ -15,7 +15,13 @@
 //! | `resting_heart_rate` | resting heart rate, resting HR, RHR |
 //! | `sleep` | sleep, hours of sleep, sleep (min), minutesAsleep |
 //! | `mood` | mood, feeling, mood (1-5) |
-//! | `phq9` | PHQ-9, PHQ-9 total |
+//! | `phq9`, `gad7` | PHQ-9, GAD-7 total |
+//! | `active_minutes` | active minutes, exercise time |
+//! | `hrv_sdnn`, `hrv_rmssd` | SDNN, HRV (RMSSD), but not HRV alone |
+//! | `weight` | weight, body mass (lb) |
+//! | `systolic`, `diastolic` | systolic, DBP, or blood pressure with cells such as `120/80` |
+//! | `spo2` | SpO2, blood oxygen |
+//! | `glucose` | glucose, blood sugar (mmol/L) |
 //!
 //! # Layout
 //!
@@ -56,10 +62,12 @@
 //! stated, it is the one that makes the median night more than 5 and at most 16 hours, and a
 //! warning names it. A column that fits none, or that looks like bedtimes, needs `--map`.
 //!
+//! Other cells may name their unit too, as in `160 lb`, `11 st 4 lb` or `5.4 mmol/L`.
+//!
 //! # Mood
 //!
 //! Numbers on no stated scale are taken as they are, unless all are within 10 of zero. There is a
-//! warning if most are that small, or none is negative. A file with all six of the twin's own
+//! warning if most are that small, or none is negative. A file with the first six of the twin's own
 //! column names is always on the twin's scale.
 //!
 //! A table with no mood column may have two or more columns that are named for moods, as LifeSnaps

@@ -1,9 +1,12 @@
 //! What a column's name, or `--map`, says that the column holds.
 
-use twinmarket_protocol::{Coded, Metric};
+use twinmarket_protocol::{Coded, Measure};
 
-use super::values::{Unit, minutes_in, narrow};
-use crate::{Cause, ImportOptions};
+use super::values::{Unit, narrow};
+use crate::{
+    Cause, ImportOptions,
+    metrics::{TABLE, facts},
+};
 
 /// Longer text is a sentence and not a name.
 const LONGEST_NAME: usize = 80;
@@ -13,11 +16,11 @@ pub(in crate::formats) enum Field {
     Date,
     Time,
     Person,
-    Metric(Metric),
+    Metric(Measure),
 }
 
-/// Each field's names as [`key`] spells them, the surest first.
-const NAMES: [(Field, &str); 9] = [
+/// The names of the fields that are no metric, as [`key`] spells them, the surest first.
+const NAMES: [(Field, &str); 3] = [
     (
         Field::Date,
         "fulldate date datum fecha calendardate activitydate dateofsleep sleepday entrydate \
@@ -29,26 +32,6 @@ const NAMES: [(Field, &str); 9] = [
         "personid participantid patientid subjectid userid memberid clientid person participant \
          patient subject user username member client pid uid who fullname name nom nombre id",
     ),
-    (
-        Field::Metric(Metric::Steps),
-        "steps stepcount step pas schritte pasos passi passos stappen шаги 步数 歩数",
-    ),
-    (
-        Field::Metric(Metric::HeartRate),
-        "heartrate hr pulserate pulse bpm frequencecardiaque pouls herzfrequenz puls \
-         frecuenciacardiaca pulso hartslag пульс 心率 心拍数",
-    ),
-    (
-        Field::Metric(Metric::RestingHeartRate),
-        "restingheartrate restinghr rhr restingpulse restingbpm heartrateresting hrresting resthr \
-         restingrate frequencecardiaqueaurepos ruhepuls ruheherzfrequenz",
-    ),
-    (
-        Field::Metric(Metric::SleepMinutes),
-        "asleep sleep slept sommeil schlaf schlafdauer sueno sonno slaap сон 睡眠",
-    ),
-    (Field::Metric(Metric::Mood), "mood feeling valence humeur stimmung animo umore stemming"),
-    (Field::Metric(Metric::Phq9), "phq9"),
 ];
 
 /// A field, with the unit that goes with it.
@@ -78,8 +61,9 @@ pub(in crate::formats) fn key(name: &str) -> String {
 pub(in crate::formats) fn meaning(name: &str) -> Option<Meaning> {
     let (stem, scale) = split_scale((name.len() <= LONGEST_NAME).then_some(name)?);
     let (whole, stem) = (key(name), key(stem));
-    NAMES.iter().find_map(|&(field, names)| {
-        let is_mood = field == Field::Metric(Metric::Mood);
+    let metrics = TABLE.iter().map(|facts| (Field::Metric(facts.metric), facts.columns));
+    NAMES.into_iter().chain(metrics).find_map(|(field, names)| {
+        let is_mood = field == Field::Metric(Measure::MOOD);
         let key = if is_mood { &stem } else { &whole };
         names.split(' ').enumerate().find_map(|(position, known)| {
             let (before, after) = key.split_once(known)?;
@@ -92,26 +76,19 @@ pub(in crate::formats) fn meaning(name: &str) -> Option<Meaning> {
 
 /// Whether `text` is only words that leave the field's meaning alone, unlike "goal" or "max".
 fn qualifies(field: Field, text: &str, unit: &mut Unit) -> bool {
-    let words = match field {
-        Field::Date => "local utc yyyy yy mm dd",
-        Field::Time | Field::Person => "",
-        Field::Metric(Metric::Steps) => "total daily count number of taken walked perday nombrede",
-        Field::Metric(Metric::HeartRate | Metric::RestingHeartRate) => {
-            "average avg mean daily bpm countmin beatsmin beatsperminute"
-        }
-        Field::Metric(Metric::SleepMinutes) => {
-            "total daily duration time analysis asleep of in de hhmm hours hour hrs hr h heures \
-             horas stunden minutes minuten minutos mins min m seconds secs sec s milliseconds ms"
-        }
-        Field::Metric(Metric::Mood | Metric::Phq9) => {
-            "total daily average avg score rating level 027"
-        }
+    let (words, units) = match field {
+        Field::Date => ("local utc yyyy yy mm dd", &[][..]),
+        Field::Time | Field::Person => ("", &[][..]),
+        Field::Metric(metric) => (facts(metric).qualifiers, facts(metric).quantity.units()),
     };
+    let units = units
+        .iter()
+        .flat_map(|&(factor, names)| names.split(' ').map(move |name| (name, Some(factor))));
     text.is_empty()
-        || words.split_whitespace().any(|word| {
+        || words.split_whitespace().map(|word| (word, None)).chain(units).any(|(word, factor)| {
             let fits = text.strip_prefix(word).is_some_and(|rest| qualifies(field, rest, unit));
-            if let Some(minutes) = minutes_in(word).filter(|_| fits) {
-                *unit = Unit::Minutes(minutes);
+            if let Some(factor) = factor.filter(|_| fits) {
+                *unit = Unit::Times(factor);
             }
             fits
         })
@@ -139,11 +116,13 @@ pub(in crate::formats) fn mapped(
 ) -> Result<Vec<(Meaning, Option<&str>)>, Cause> {
     let pairs = options.map.iter().map(|(field, column)| {
         let (field, unit) = mapped_field(&field.trim().to_lowercase()).ok_or_else(|| {
+            let metrics: Vec<_> = Measure::ALL.iter().map(|metric| metric.name()).collect();
             Cause::Unusable(format!(
                 "--map knows no field {}. Write --map FIELD=COLUMN, where FIELD is date, time, \
-                 person, steps, heart_rate, resting_heart_rate, sleep, sleep_minutes, sleep_hours, \
-                 sleep_seconds, phq9, mood, or mood with its scale, such as mood:1..5.",
-                quoted(field)
+                 person, {}, or a metric with its unit or scale, such as sleep_hours, weight_lb, \
+                 glucose_mmol or mood:1..5.",
+                quoted(field),
+                metrics.join(", ")
             ))
         })?;
         let column = Some(column.trim()).filter(|column| !matches!(*column, "" | "none"));
@@ -156,19 +135,25 @@ fn mapped_field(name: &str) -> Option<(Field, Unit)> {
     if let Some(scale) = name.strip_prefix("mood:") {
         let (worst, best) = scale.split_once("..")?;
         let unit = Unit::scale(worst.parse().ok()?, best.parse().ok()?)?;
-        return Some((Field::Metric(Metric::Mood), unit));
-    }
-    if let Some(unit) = name.strip_prefix("sleep_") {
-        return Some((Field::Metric(Metric::SleepMinutes), Unit::Minutes(minutes_in(unit)?)));
+        return Some((Field::Metric(Measure::MOOD), unit));
     }
     let field = match name {
         "date" => Field::Date,
         "time" => Field::Time,
         "person" => Field::Person,
-        "sleep" => Field::Metric(Metric::SleepMinutes),
-        _ => Field::Metric(*Metric::ALL.iter().find(|metric| metric.name() == name)?),
+        _ => return Measure::ALL.iter().find_map(|&metric| mapped_metric(name, metric)),
     };
     Some((field, Unit::Unstated))
+}
+
+/// The metric's name, with or without a unit after it. `sleep_minutes` is `sleep` with one.
+fn mapped_metric(name: &str, metric: Measure) -> Option<(Field, Unit)> {
+    let stem = if metric == Measure::SLEEP_MINUTES { "sleep" } else { metric.name() };
+    let unit = match name.strip_prefix(stem)? {
+        "" => Unit::Unstated,
+        rest => Unit::Times(facts(metric).quantity.factor(rest.strip_prefix(['_', ':'])?)?),
+    };
+    Some((Field::Metric(metric), unit))
 }
 
 /// A name from a file, made safe and short for a message.

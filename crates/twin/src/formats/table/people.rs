@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use twinmarket_grid::Row;
-use twinmarket_protocol::Metric;
+use twinmarket_protocol::Measure;
 
 use super::{
     body::Table,
@@ -97,7 +97,7 @@ fn numbers_the_rows(table: &Table, column: usize) -> bool {
 }
 
 fn most_days_repeat(table: &Table) -> bool {
-    let steps = table.columns.metrics.iter().find(|(_, metric, _)| *metric == Metric::Steps);
+    let steps = table.columns.metrics.iter().find(|(_, metric, _)| *metric == Measure::STEPS);
     let Some(&(column, ..)) = steps else { return false };
     let mut moments = BTreeMap::<Stamp, (String, bool)>::new();
     for row in table.rows().filter(|row| !row.cell(column).is_empty()) {

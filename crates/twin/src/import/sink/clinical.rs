@@ -1,10 +1,9 @@
 //! The part of the sink for records that their source can correct or withdraw.
 
-use twinmarket_protocol::Metric;
-
 use super::{DAY_TOTAL_FROM, LONGEST_RECORD, Sink, scaled};
 use crate::{
     Cause, Condition, SkipReason,
+    metrics::{Merging, facts},
     records::{DAY, Edition, Measurement, Period, Reading, Shape, Standing, Statement, Version},
     store::Cursor,
 };
@@ -109,12 +108,12 @@ impl Sink {
         };
         let (shape, start, end, offset) = match period {
             Period::Day(day) => whole_day(i64::from(day.number()) * DAY),
-            Period::Span { start, end, offset } => match (metric, end - start) {
+            Period::Span { start, end, offset } => match (facts(metric).merging, end - start) {
                 (_, length) if !(0..=LONGEST_RECORD).contains(&length) => {
                     return Err(SkipReason::ImplausibleTime);
                 }
-                (Metric::SleepMinutes, 0) => whole_day(end + i64::from(offset)),
-                (Metric::Steps, length @ DAY_TOTAL_FROM..) => {
+                (Merging::Sleep, 0) => whole_day(end + i64::from(offset)),
+                (Merging::Total, length @ DAY_TOTAL_FROM..) => {
                     whole_day(start + length / 2 + i64::from(offset))
                 }
                 _ => (Shape::Timed, start, end, offset),

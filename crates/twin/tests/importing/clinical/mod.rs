@@ -7,6 +7,6 @@ mod observations;
 mod patients;
 mod public_data;
 mod pull;
-mod resources;
+pub mod resources;
 mod server;
 mod versions;

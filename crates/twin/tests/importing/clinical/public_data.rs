@@ -2,7 +2,7 @@
 //! tests/reference/test_public_data.py counts the resources of the larger bundles.
 
 use twinmarket_protocol::{
-    Feature,
+    Feature, Measure,
     Metric::{HeartRate, Phq9},
 };
 use twinmarket_test_kit::{needs, public_file};
@@ -29,8 +29,11 @@ fn synthea_depression() {
     assert_eq!(conditions.len(), 5);
     assert_eq!(conditions[0], "370143000 1993-01-09 active");
     assert_eq!(conditions.iter().filter(|line| line.ends_with("resolved")).count(), 2);
-    let (entries, contained) = (220, 30);
-    assert_eq!((report.files[0].read, warnings(&report).as_str()), (entries + contained, ""));
+    let (entries, contained, second_pressures) = (220, 30, 6);
+    assert_eq!(
+        (report.files[0].read, warnings(&report).as_str()),
+        (entries + contained + second_pressures, "")
+    );
     let feature = |feature| scratch.timeline().feature(feature, window("2020-01-01", "2020-01-01"));
     assert_eq!([Feature::Age, Feature::Sex, Feature::Incident].map(feature), [46, 0, 0].map(Some));
 }
@@ -43,7 +46,18 @@ fn synthea_questionnaires() {
     assert_eq!(scratch.series(Phq9), "2017-08-16 3");
     assert_eq!(scratch.value(HeartRate, "2012-07-18"), Some(91));
     let (patient, conditions, heart_rates, phq9) = (1, 28, 24, 1);
-    assert_eq!(report.files[0].merged, patient + conditions + heart_rates + phq9);
+    let later_readings = 24 + 27 + 27 + 13 + 12 + 7;
+    assert_eq!(report.files[0].merged, patient + conditions + heart_rates + phq9 + later_readings);
+    for (measure, days_and_sum) in [
+        (Measure::WEIGHT, (23, 1_370)),
+        (Measure::SYSTOLIC, (26, 3_115)),
+        (Measure::DIASTOLIC, (26, 2_059)),
+        (Measure::SPO2, (12, 992)),
+        (Measure::GLUCOSE, (12, 883)),
+        (Measure::GAD7, (7, 25)),
+    ] {
+        assert_eq!(scratch.tally(measure), days_and_sum, "{measure}");
+    }
 }
 
 #[needs(
@@ -111,7 +125,8 @@ fn bulk_exports_give_one_patient_at_a_time() {
             10,
             "5cbc121b-cd71-4428-b8b7-31e53eba8184",
             10,
-            10 + 56 + 1_317,
+            // A panel of blood pressure is two records.
+            10 + 56 + 1_317 + 102,
             0,
         ),
     ] {
@@ -154,6 +169,12 @@ fn ccda_problems() {
 #[test]
 fn ccda_negated_problem_and_zero_heart_rate() {
     let (scratch, report) = import("ccda/practicefusion.xml");
-    assert_eq!((scratch.timeline().conditions().len(), scratch.timeline().days().len()), (0, 0));
+    assert_eq!(
+        (scratch.timeline().conditions().len(), scratch.series(HeartRate).as_str()),
+        (0, "")
+    );
+    // 160 lb, and 116 over 72.
+    let vitals = [Measure::WEIGHT, Measure::SYSTOLIC, Measure::DIASTOLIC];
+    assert_eq!(vitals.map(|measure| scratch.values(measure)), [[73], [116], [72]]);
     assert!(skipped(&report).ends_with(&[(ImplausibleValue, 1), (Voided, 1)]));
 }

@@ -1,5 +1,6 @@
 //! Pulling from servers that the tests start on loopback.
 
+use codec::Encode;
 use serde_json::{Value, json};
 use twinmarket_protocol::Metric::HeartRate;
 use twinmarket_twin::{ImportReport, PullOptions};
@@ -186,4 +187,16 @@ fn a_token_in_the_wrong_place_or_shape_is_not_sent() {
     });
     assert!(broken.unwrap_err().contains("Copy it again"));
     assert_eq!(server.requests(), [""; 0]);
+}
+
+#[test]
+fn a_place_that_a_release_with_fewer_metrics_stored_hides_nothing() {
+    let server = Server::start(|target| match target.contains("_lastUpdated") {
+        true => ok(bundle([])),
+        false => ok(bundle([observation("29463-7", "2025-04-03", 70, "kg")])),
+    });
+    let (scratch, search) = (Scratch::new(), "/r4/Observation?patient=p");
+    let cursors = vec![(format!("{}{search}", server.url), 1_748_778_900_i64, Some("p"))];
+    scratch.vault.write("health", 1, &vec![("cursors", cursors.encode())].encode()).unwrap();
+    assert_eq!(pull(&scratch, &server, search).unwrap().days_added, 1);
 }

@@ -35,14 +35,14 @@ fn common_names_and_units_are_known() {
 fn unknown_columns_are_listed_and_can_be_mapped() {
     let file = "When,Walked,Kip\n2025-04-03,950,7\n";
     assert_refused(file, &["no date column", "\"When\", \"Walked\", \"Kip\"", "--map date="]);
-    assert_refused("date,weight\n2025-04-03,70\n", &["\"date\", \"weight\"", "--map steps="]);
+    assert_refused("date,height\n2025-04-03,70\n", &["\"date\", \"height\"", "--map steps="]);
     let result =
         read_with(file, map(&[("date", "when"), ("steps", "Walked"), ("sleep_hours", "KIP")]));
     assert_eq!(result, "steps: 2025-04-03 950\nsleep_minutes: 2025-04-03 420");
 
     let refusal = |pair| attempt(file, map(&[pair])).1.unwrap_err().to_string();
     assert!(refusal(("date", "Whenn")).contains("\"Whenn\", which the table lacks"));
-    assert!(refusal(("weight", "Kip")).contains("--map knows no field \"weight\""));
+    assert!(refusal(("height", "Kip")).contains("--map knows no field \"height\""));
 }
 
 #[test]

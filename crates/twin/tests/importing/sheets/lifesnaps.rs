@@ -1,6 +1,6 @@
 //! LifeSnaps (Yfantidou et al. 2022, CC BY 4.0). The figures are worked out in tests/reference.
 
-use twinmarket_protocol::Metric;
+use twinmarket_protocol::{Measure, Metric};
 use twinmarket_test_kit::{needs, public_file};
 
 use crate::support::Scratch;
@@ -37,7 +37,7 @@ fn each_person_gets_their_own_days() {
         let paths = std::slice::from_ref(&path);
         let report =
             scratch.import_with(paths, |options| options.person = Some(person.into())).unwrap();
-        assert_eq!(report.files[0].read, 21_490);
+        assert_eq!(report.files[0].read, 25_235);
         let timeline = scratch.timeline();
         let found = METRICS.map(|metric| {
             let values: Vec<_> = timeline.days().filter_map(|day| day.get(metric)).collect();
@@ -45,6 +45,17 @@ fn each_person_gets_their_own_days() {
         });
         assert_eq!(found, expected, "person {person}");
     }
+}
+
+#[needs("cohort/lifesnaps_daily.csv")]
+#[test]
+fn its_variability_is_rmssd_and_its_lightly_active_minutes_are_no_exercise() {
+    let scratch = Scratch::new();
+    scratch
+        .import_with(&[public_file(FILE)], |options| options.person = Some("11".into()))
+        .unwrap();
+    let measures = [Measure::HRV_RMSSD, Measure::SPO2, Measure::HRV_SDNN, Measure::ACTIVE_MINUTES];
+    assert_eq!(measures.map(|one| scratch.tally(one)), [(87, 2_168), (87, 8_356), (0, 0), (0, 0)]);
 }
 
 #[needs("cohort/nhanes_2011_2014_phq9.csv")]

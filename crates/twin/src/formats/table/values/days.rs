@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 
 use jiff::{SignedDuration, Timestamp, civil::Date, tz::TimeZone};
-use twinmarket_protocol::{Day, Metric};
+use twinmarket_protocol::{Day, Measure};
 
 use crate::{
     Cause, SkipReason,
     import::{Sink, Source},
+    metrics::facts,
     records::Device,
 };
 
@@ -34,14 +35,15 @@ impl Days {
     }
 
     /// Puts each day's value in `sink`, and says how many values went into them.
-    pub fn keep(self, metric: Metric, sink: &mut Sink) -> Result<i64, Cause> {
+    pub fn keep(self, metric: Measure, sink: &mut Sink) -> Result<i64, Cause> {
         let mut count = 0;
         for (day, mut values) in self.0 {
             // So that the order of the rows cannot change a sum's rounding.
             values.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
-            let value = match metric {
-                Metric::Steps | Metric::SleepMinutes => total(metric, &values, sink),
-                _ => values.iter().map(|(_, value)| value).sum::<f64>() / values.len() as f64,
+            let value = if facts(metric).adds_up() {
+                total(metric, &values, sink)
+            } else {
+                values.iter().map(|(_, value)| value).sum::<f64>() / values.len() as f64
             };
             // The sink keeps thousandths. Rounding to them would turn 61.4996 into 62.
             let value = (value * 1e3 + 1e-6_f64.copysign(value)).trunc() / 1e3;
@@ -56,7 +58,7 @@ impl Days {
 }
 
 /// Rows at different times add up. Rows at one time restate each other, so the largest stands.
-fn total(metric: Metric, sorted: &[(i64, f64)], sink: &mut Sink) -> f64 {
+fn total(metric: Measure, sorted: &[(i64, f64)], sink: &mut Sink) -> f64 {
     let moments = || sorted.chunk_by(|a, b| a.0 == b.0);
     if moments().count() > 1 {
         sink.warn(&format!("Some days have {metric} at several times, which were added up."));

@@ -17,7 +17,7 @@ pub(in crate::formats) use self::{
     reading::{Reading, is_number, narrow},
     series::Series,
     stamp::Stamp,
-    unit::{Unit, minutes_in},
+    unit::Unit,
 };
 use super::names::quoted;
 use crate::{

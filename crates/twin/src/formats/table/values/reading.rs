@@ -1,12 +1,16 @@
 //! One cell's value, with every way in which it can be read.
 
 use jiff::SignedDuration;
-use twinmarket_protocol::Metric;
+use twinmarket_protocol::Measure;
 
-use super::{super::names::key, minutes_in};
-use crate::{DecimalMark, mood_of_word};
+use crate::{
+    DecimalMark,
+    metrics::{Facts, facts},
+    mood_of_word,
+    quantity::Quantity,
+};
 
-const SUFFIXES: [&str; 5] = ["steps", "bpm", "beats/min", "/min", "/27"];
+const SUFFIXES: [&str; 6] = ["steps", "bpm", "beats/min", "/min", "/27", "/21"];
 
 #[derive(Clone, Copy)]
 pub(in crate::formats) enum Reading {
@@ -23,14 +27,19 @@ pub(in crate::formats) enum Reading {
 }
 
 impl Reading {
-    pub fn parse(cell: &str, metric: Metric) -> Self {
+    pub fn parse(cell: &str, metric: Measure) -> Self {
         let text = narrow(cell).to_lowercase();
         let text = text.trim().trim_start_matches('\'');
+        let text = match (metric, text.split_once('/')) {
+            (Measure::SYSTOLIC, Some((upper, _))) => upper.trim(),
+            (Measure::DIASTOLIC, Some((_, lower))) => lower.trim(),
+            _ => text,
+        };
         let bare = SUFFIXES.iter().find_map(|suffix| text.strip_suffix(suffix)).unwrap_or(text);
-        let spelled_out = || match metric {
-            Metric::Mood => mood_of_word(text).map(f64::from),
-            Metric::SleepMinutes => minutes(text),
-            _ => None,
+        let spelled_out = || match facts(metric) {
+            Facts { metric: Measure::MOOD, .. } => mood_of_word(text).map(f64::from),
+            Facts { quantity: Quantity::Minutes, .. } => minutes(text),
+            facts => stones_and_pounds(text, facts).or_else(|| with_unit(text, facts)),
         };
         number(bare.trim_end())
             .or_else(|| spelled_out().map(Self::Exact))
@@ -84,12 +93,33 @@ fn with_mark(text: &str, decimal: char, thousands: char) -> Option<f64> {
     plain.parse().ok().filter(|value: &f64| value.is_finite())
 }
 
+/// An amount such as `72,5 kg` or `97%`. Of two ways to read its number, one is plausible at most.
+fn with_unit(text: &str, facts: &Facts) -> Option<f64> {
+    let (amount, unit) = text.split_at(text.find(|c: char| c.is_alphabetic() || c == '%')?);
+    let factor = facts.quantity.factor(unit)?;
+    let converted = |amount| facts.quantity.convert(amount, factor);
+    match number(amount.trim())? {
+        Reading::Bare(amount, _) => Some(converted(amount)),
+        Reading::Either { point, comma } => {
+            [point, comma].map(converted).into_iter().find(|&value| facts.is_plausible(value))
+        }
+        Reading::Exact(_) | Reading::Unreadable => None,
+    }
+}
+
+/// `11 st 4 lb`, or `11st 4`.
+fn stones_and_pounds(text: &str, facts: &Facts) -> Option<f64> {
+    let (stones, pounds) = text.split_once("stone").or_else(|| text.split_once("st"))?;
+    let pounds = pounds.trim_end_matches(['l', 'b', 's']);
+    Some(with_unit(&format!("{stones} st"), facts)? + with_unit(&format!("{pounds} lb"), facts)?)
+}
+
 /// A duration such as `7:30`, `7h30`, `7 h 30 min`, `7.5 hours` or `PT7H30M`.
 fn minutes(text: &str) -> Option<f64> {
     let unit_from = text.find(char::is_alphabetic).unwrap_or(text.len());
     let (amount, unit) = text.split_at(unit_from);
     let is_one_word = unit.chars().all(|c| c.is_alphabetic() || c == '.');
-    if let Some(factor) = minutes_in(&key(unit)).filter(|_| is_one_word) {
+    if let Some(factor) = Quantity::Minutes.factor(unit).filter(|_| is_one_word) {
         match number(amount.trim()) {
             Some(Reading::Bare(amount, _)) => return Some(amount * factor),
             // A thousand hours is no night's sleep, and a second's thousandths are never written.

@@ -1,9 +1,9 @@
 //! One column's values, from their readings to numbers in the twin's unit.
 
-use twinmarket_protocol::Metric;
+use twinmarket_protocol::Measure;
 
 use super::{Calendar, Place, Reading, Stamp, Unit, days::Days};
-use crate::{Cause, DecimalMark, Limit, SkipReason, import::Sink, merge::plausible};
+use crate::{Cause, DecimalMark, Limit, SkipReason, import::Sink, metrics::facts};
 
 const EVENING_MINUTES: f64 = 20.0 * 60.0;
 
@@ -25,13 +25,13 @@ impl FromIterator<DecimalMark> for Marks {
 
 pub(in crate::formats) struct Series {
     name: String,
-    pub(super) metric: Metric,
+    pub(super) metric: Measure,
     unit: Unit,
     entries: Vec<(Place, Stamp, Reading)>,
 }
 
 impl Series {
-    pub fn new(name: &str, metric: Metric, unit: Unit) -> Self {
+    pub fn new(name: &str, metric: Measure, unit: Unit) -> Self {
         Self { name: name.to_owned(), metric, unit, entries: Vec::new() }
     }
 
@@ -40,10 +40,10 @@ impl Series {
         Limit::Records.check(self.entries.len())
     }
 
-    /// Takes the unit of sleep from a row of units, if its name had none.
-    pub fn adopt_unit(&mut self, minutes: Option<f64>) {
-        if (self.metric, self.unit) == (Metric::SleepMinutes, Unit::Unstated) {
-            self.unit = minutes.map_or(self.unit, Unit::Minutes);
+    /// Takes its unit from a row of units, if its name had none.
+    pub fn adopt_unit(&mut self, unit: &str) {
+        if self.unit == Unit::Unstated {
+            self.unit = facts(self.metric).quantity.factor(unit).map_or(self.unit, Unit::Times);
         }
     }
 
@@ -90,7 +90,7 @@ impl Series {
         marks: Marks,
         is_comma_separated: bool,
     ) -> Option<f64> {
-        let is_steps = self.metric == Metric::Steps;
+        let is_steps = self.metric == Measure::STEPS;
         let shown = match (marks.point, marks.comma) {
             (true, false) => Some(point),
             (false, true) => Some(comma),
@@ -101,12 +101,16 @@ impl Series {
             // 8.421 beside 7.5 hours is more likely typed carelessly than a fraction of a step.
             return shown.filter(|steps| steps.fract() == 0.0);
         }
-        // Of the rest, only sleep can run to thousands, and one of its readings is then absurd.
+        // Of the rest, only sleep and small units run to thousands, and one reading is then absurd.
         let (small, large) = (point.abs().min(comma.abs()).copysign(point), point.max(comma));
         shown.or(match (self.metric, self.unit) {
-            (Metric::SleepMinutes, Unit::Minutes(minutes)) if minutes < 1.0 => Some(large),
-            (Metric::SleepMinutes, Unit::Unstated) => None,
-            (Metric::SleepMinutes, _) if self.is_plausible(self.unit.convert(large)) => None,
+            (_, Unit::Times(factor)) if factor < 0.1 => Some(large),
+            (Measure::SLEEP_MINUTES, Unit::Unstated) => None,
+            (Measure::SLEEP_MINUTES, _)
+                if self.is_plausible(self.unit.convert(self.metric, large)) =>
+            {
+                None
+            }
             _ => Some(small),
         })
     }
@@ -118,7 +122,9 @@ impl Series {
         calendar: &Calendar,
         sink: &mut Sink,
     ) -> Result<Days, Cause> {
-        self.check_not_bedtimes()?;
+        if self.metric == Measure::SLEEP_MINUTES {
+            self.check_not_bedtimes()?;
+        }
         let bare: Vec<_> = numbers.iter().flatten().copied().collect();
         let unit = match self.entries.iter().zip(&numbers).find(|(_, number)| number.is_some()) {
             Some((&(place, ..), _)) => {
@@ -131,10 +137,13 @@ impl Series {
         for (&(place, stamp, reading), number) in self.entries.iter().zip(numbers) {
             let value = match reading {
                 Reading::Exact(value) => Some(value),
-                _ => number.map(|number| unit.convert(number)),
+                _ => number.map(|number| unit.convert(self.metric, number)),
             };
             match (calendar.date(stamp), value) {
                 (None, _) => sink.skip(SkipReason::UnreadableDate),
+                _ if unit == Unit::InDoubt && number.is_some() => {
+                    sink.skip(SkipReason::UnknownUnit)
+                }
                 (_, None) => {
                     first_unreadable.get_or_insert(place);
                     sink.skip(SkipReason::UnreadableValue);
@@ -168,7 +177,6 @@ impl Series {
     }
 
     fn is_plausible(&self, value: f64) -> bool {
-        let (least, most) = plausible(self.metric).into_inner();
-        (f64::from(least)..=f64::from(most)).contains(&value)
+        facts(self.metric).is_plausible(value)
     }
 }

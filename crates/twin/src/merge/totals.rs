@@ -1,8 +1,9 @@
-//! Steps: each second is counted once, from the best source that was counting then.
+//! Steps, and whatever adds up as they do: each second is counted once, from the best source that
+//! was counting then.
 
 use std::collections::BTreeMap;
 
-use twinmarket_protocol::Metric;
+use twinmarket_protocol::Measure;
 
 use super::{
     DailyValues,
@@ -28,7 +29,7 @@ impl Counted {
     }
 }
 
-pub(super) fn totals(records: &Records) -> Result<DailyValues, codec::Error> {
+pub(super) fn totals(records: &Records, metric: Measure) -> Result<DailyValues, codec::Error> {
     // A clinic's count at an instant does not say when the steps were taken, so it may be any of
     // those that a device counted. The day gets the larger total and never both.
     let (mut totals, mut clinical) = (DailyValues::new(), DailyValues::new());
@@ -39,7 +40,7 @@ pub(super) fn totals(records: &Records) -> Result<DailyValues, codec::Error> {
                 steps;
         }
     };
-    for_each_cluster(records, Metric::Steps, Shape::Timed, |cluster| {
+    for_each_cluster(records, metric, Shape::Timed, |cluster| {
         if let [only] = cluster {
             return count(only.device, &only.sample, only.sample.value);
         }

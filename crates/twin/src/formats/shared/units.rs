@@ -1,6 +1,6 @@
 //! Numbers in text, and the UCUM units of the twin's metrics with the words that stand in for them.
 
-use twinmarket_protocol::Metric;
+use crate::quantity::Quantity;
 
 /// A number with a decimal point or comma. `8,421` could be either of two, and is neither.
 pub(crate) fn number(text: &str) -> Option<f64> {
@@ -11,30 +11,32 @@ pub(crate) fn number(text: &str) -> Option<f64> {
     text.replacen(',', ".", 1).parse().ok().filter(|number: &f64| number.is_finite())
 }
 
-pub(super) struct Unit {
+pub(crate) struct Unit {
     /// What turns a value into the twin's unit.
     pub factor: f64,
     /// Whether it makes the value a whole day's.
     pub is_per_day: bool,
 }
 
-/// `given` is empty if there is no unit, which is only in doubt for sleep.
-pub(super) fn unit(metric: Metric, given: &str) -> Option<Unit> {
+/// `given` is empty if there is no unit.
+pub(crate) fn unit(quantity: Quantity, given: &str) -> Option<Unit> {
     let plain = without_annotations(given).to_lowercase().replace(" per ", "/").replace(' ', "");
     let (counted, per) = plain.split_once('/').unwrap_or((&plain, ""));
     let is_per_day = matches!(per, "d" | "day" | "24h" | "24.h" | "(24.h)" | "night");
     let is_amount = per.is_empty() || is_per_day;
-    let factor = match (metric, counted) {
-        (Metric::HeartRate | Metric::RestingHeartRate, _) => match (counted, per) {
+    let factor = match (quantity, counted) {
+        (Quantity::Pulse, _) => match (counted, per) {
             ("" | "bpm" | "min-1", "") => 1.0,
             ("hz" | "s-1", "") => 60.0,
             ("" | "1" | "beat" | "beats" | "count" | "counts", _) => 1.0 / minutes_in(per)?,
             _ => return None,
         },
-        (Metric::Steps, "" | "1" | "step" | "steps" | "count" | "counts") if is_amount => 1.0,
-        (Metric::SleepMinutes, _) if is_amount => minutes_in(counted)?,
-        (Metric::Mood | Metric::Phq9, "" | "1" | "score" | "points") if per.is_empty() => 1.0,
-        _ => return None,
+        (Quantity::Steps, "" | "1" | "step" | "steps" | "count" | "counts") if is_amount => 1.0,
+        (Quantity::Minutes, _) if is_amount => minutes_in(counted)?,
+        (Quantity::Minutes, _) => return None,
+        (Quantity::Score, "" | "1" | "score" | "points" | "count") if per.is_empty() => 1.0,
+        (_, "" | "1") if per.is_empty() && !quantity.needs_unit() => 1.0,
+        _ => quantity.factor(&plain)?,
     };
     Some(Unit { factor, is_per_day })
 }

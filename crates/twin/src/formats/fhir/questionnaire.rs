@@ -1,12 +1,32 @@
-//! The total of a PHQ-9 QuestionnaireResponse.
+//! The totals of the PHQ-9 and the GAD-7 in a QuestionnaireResponse.
 
-use super::{Code, Json, observation::PHQ9_TOTAL};
-use crate::{SkipReason, records::Measurement};
+use twinmarket_protocol::Measure;
 
-/// LOINC's codes of the nine questions. The tenth, on difficulty, is not scored.
-const QUESTIONS: [&str; 9] = [
-    "44250-9", "44255-8", "44259-0", "44254-1", "44251-7", "44258-2", "44252-5", "44253-3",
-    "44260-8",
+use super::{Code, Json};
+use crate::{SkipReason, metrics::facts, records::Measurement};
+
+struct Questionnaire {
+    metric: Measure,
+    /// What the address of its form may hold.
+    names: [&'static str; 4],
+    /// LOINC's codes of the questions that are scored. The one on difficulty is not.
+    questions: &'static [&'static str],
+}
+
+const QUESTIONNAIRES: [Questionnaire; 2] = [
+    Questionnaire {
+        metric: Measure::PHQ9,
+        names: ["phq-9", "phq9", "phq_9", "44249-1"],
+        questions: &[
+            "44250-9", "44255-8", "44259-0", "44254-1", "44251-7", "44258-2", "44252-5", "44253-3",
+            "44260-8",
+        ],
+    },
+    Questionnaire {
+        metric: Measure::GAD7,
+        names: ["gad-7", "gad7", "gad_7", "69737-5"],
+        questions: &["69725-0", "68509-9", "69733-4", "69734-2", "69735-9", "69689-8", "69736-7"],
+    },
 ];
 /// LOINC's codes and words for the answers that score 0 to 3.
 const ANSWERS: [(&str, &str); 4] = [
@@ -16,31 +36,41 @@ const ANSWERS: [(&str, &str); 4] = [
     ("LA6571-9", "nearly every day"),
 ];
 
-/// The stated total, or else the sum of all nine answers. `None` for any other questionnaire.
-pub(super) fn read(response: Json<'_>) -> Option<Result<Measurement, SkipReason>> {
+/// The total of each known questionnaire in it, as one form may ask both.
+pub(super) fn read(response: Json<'_>) -> Vec<Result<Measurement, SkipReason>> {
     let items = flatten(response);
+    QUESTIONNAIRES.iter().filter_map(|one| total(one, response, &items)).collect()
+}
+
+/// The stated total, or else the sum of all the answers. `None` if it was not asked.
+fn total(
+    &Questionnaire { metric, names, questions }: &Questionnaire,
+    response: Json<'_>,
+    items: &[Json<'_>],
+) -> Option<Result<Measurement, SkipReason>> {
+    let totals = facts(metric).loinc;
     let answer = |code: &str| {
         let item = items.iter().find(|item| is_item(**item, code))?;
         Some(item.get("answer").items().next().unwrap_or(Json::ABSENT))
     };
-    // The first two questions are also all of the PHQ-2.
-    let has_own_codes =
-        QUESTIONS[2..].iter().chain([&PHQ9_TOTAL]).any(|code| answer(code).is_some());
+    // The first two questions are also all of the PHQ-2, or of the GAD-2.
+    let has_own_codes = questions[2..].iter().chain(totals).any(|code| answer(code).is_some());
     let name = response.get("questionnaire").text().unwrap_or_default().to_lowercase();
-    let is_named = ["phq-9", "phq9", "phq_9", "44249-1"].iter().any(|word| name.contains(word));
+    let is_named = names.iter().any(|word| name.contains(word));
     if !has_own_codes && !is_named {
         return None;
     }
 
-    let by_code = || QUESTIONS.iter().map(|code| score(answer(code)?)).sum::<Option<f64>>();
-    // With ids of its own, only the standard answers show which items are the nine.
+    let by_code = || questions.iter().map(|code| score(answer(code)?)).sum::<Option<f64>>();
+    // With ids of its own, only the standard answers show which items are scored.
     let by_answer = || {
         let answers = items.iter().filter_map(|item| item.get("answer").items().next());
         let scores: Vec<_> = answers.filter_map(standard_score).collect();
-        (!has_own_codes && scores.len() == QUESTIONS.len()).then(|| scores.iter().sum())
+        (!has_own_codes && scores.len() == questions.len()).then(|| scores.iter().sum())
     };
-    let total = answer(PHQ9_TOTAL).and_then(number).or_else(by_code).or_else(by_answer);
-    Some(Code::PHQ9.measurement(total, "", (response.get("authored").when(), None)))
+    let total =
+        totals.iter().find_map(|code| number(answer(code)?)).or_else(by_code).or_else(by_answer);
+    Some(Code::score(metric).measurement(total, "", (response.get("authored").when(), None)))
 }
 
 /// Every item, however it is grouped.
