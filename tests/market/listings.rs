@@ -78,7 +78,7 @@ pub async fn an_order_keeps_the_snapshot_that_it_was_made_against() {
     assert_eq!(world.serve().await, [Step::Settled(of("0.98"))]);
     assert_eq!(world.order(order).await.snapshot, first);
     let later = world.settled(ask("1")).await;
-    assert_eq!(world.order(later).await.snapshot, march.snapshot());
+    assert_eq!(world.order(later).await.snapshot, march.snapshot_on(&world.market));
     world.assert_sound().await;
 }
 

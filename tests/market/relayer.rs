@@ -85,7 +85,8 @@ async fn a_stolen_relayer_key_cannot_put_other_days_on_sale_or_change_the_price(
     world.as_owner().refresh(LISTING, &autumn).await.unwrap();
     let closed = world.list("5").await;
     let of_another_listing = world.view().await.listing(closed).await.unwrap().snapshot;
-    let cheaper = Snapshot { quality: Quality::new(0).unwrap(), ..autumn.snapshot() };
+    let cheaper =
+        Snapshot { quality: Quality::new(0).unwrap(), ..autumn.snapshot_on(&world.market) };
 
     for snapshot in [withdrawn, of_another_listing, cheaper] {
         world.market.post_snapshot(&world.relayer_key().await, LISTING, snapshot).await.unwrap();
@@ -93,7 +94,7 @@ async fn a_stolen_relayer_key_cannot_put_other_days_on_sale_or_change_the_price(
         assert_eq!(world.serve().await, [Step::Refunded(RefundReason::SnapshotGone)]);
     }
     world.as_owner().replace_relayer_key().await.unwrap();
-    assert_eq!(world.listing().await.snapshot, autumn.snapshot());
+    assert_eq!(world.listing().await.snapshot, autumn.snapshot_on(&world.market));
 }
 
 #[tokio::test]

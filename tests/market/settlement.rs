@@ -209,11 +209,12 @@ async fn a_market_cannot_be_deployed_with_a_broken_verifying_key() {
     for key in [off_the_curve, without_gamma, VerifyingKey([0; VerifyingKey::LEN])] {
         let sound = PROVING_KEY.verifying_key();
         for keys in [[key.clone(), sound.clone()], [sound, key]] {
-            let deployed = twinmarket_node_client::Market::deploy(
+            let deployed = twinmarket_node_client::Market::deploy_second(
                 &world.federations,
                 &world.operator,
                 keys,
                 KeyHashes::default(),
+                None,
             )
             .await;
             assert_eq!(deployed.err().unwrap().refusal(), Some(Refusal::InvalidVerifyingKey));

@@ -46,7 +46,7 @@ async fn each_period_is_a_proven_sale_on_the_newest_snapshot_with_a_fresh_nonce(
     let refresh = async |last: &str| {
         let draft = Draft::new(&world.twin.timeline().unwrap(), None, Some(of(last))).unwrap();
         world.as_owner().refresh(LISTING, &draft).await.unwrap();
-        draft.snapshot()
+        draft.snapshot_on(&world.market)
     };
     refresh("2024-06-30").await;
     june.from = Some(of("2024-06-01"));

@@ -13,7 +13,7 @@ use twinmarket_mailbox::{Mailbox, Server};
 use twinmarket_node_client::{Chain, Market};
 use twinmarket_protocol::{Address, Status};
 pub use twinmarket_sale::Deployment;
-use twinmarket_sale::deploy;
+use twinmarket_sale::launch;
 use twinmarket_vault::write_atomically;
 
 use crate::{
@@ -86,7 +86,7 @@ impl App {
         } else {
             let _task = self.busy(DEPLOYING);
             let operator = operator.as_ref().map_or(&faucet.account, |wallet| &wallet.account);
-            let market = deploy(&faucet.chain, operator, &folder.mailbox()).await?;
+            let market = launch(&faucet.chain, operator, &folder.mailbox()).await?;
             folder.record_market(market.address())?;
             market
         };
@@ -121,7 +121,7 @@ impl App {
         let operator = self.wallet()?.account;
 
         let task = self.busy(DEPLOYING);
-        let market = deploy(&chain, &operator, &store).await?;
+        let market = launch(&chain, &operator, &store).await?;
         let deployment = Deployment::of(&market, url, mailbox.to_owned()).await?;
         drop(task);
         // First, so that a bad `out` cannot lose a deployment that is paid for.

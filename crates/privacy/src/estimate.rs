@@ -7,18 +7,19 @@
 //!   the true mean `m`, `noisy sum − m × noisy count` equals `sum noise − m × count noise`, whose
 //!   distribution is known. The interval holds every `m` in the range that a 5% test of that
 //!   residual does not reject (Fieller's method), so it is valid however few days have data.
+//! - A figure's mean is worked out in the same way from its centred values, and the centre added.
 //! - For a mean with a noisy count of 0 or less, the value is the middle of the range, and the
 //!   interval is the whole range.
 //!
 //! The truth here is the statistic of the clamped values, on the days that have data. All this
 //! assumes that the seller answers whatever the noise is.
 
-use twinmarket_protocol::{Aggregate, Epsilon};
+use twinmarket_protocol::{Aggregate, Clamp, Epsilon, Figure};
 
 use crate::{
     Totals,
     laplace::{Laplace, Residual},
-    sensitivity::{Rate, Rates},
+    sensitivity::{Rate, Rates, daily_bounds},
 };
 
 /// How often an interval may miss the truth.
@@ -40,13 +41,12 @@ pub struct Estimate {
 /// A sum or a count is the noisy integer itself, even an impossible one, so that averages over many
 /// answers are unbiased. A mean is clamped to the metric's range.
 pub fn estimate(aggregate: Aggregate, epsilon: Epsilon, noisy: Totals) -> Estimate {
-    let (least, most) = range(aggregate);
-    let days = f64::from(aggregate.window.day_count());
-    match Rates::new(aggregate.statistic, aggregate.metric, epsilon) {
-        Rates::Sum(rate) => total(noisy.sum, rate, days * least.min(0.0), days * most.max(0.0)),
-        Rates::Count(rate) => total(noisy.count, rate, 0.0, days),
-        Rates::Mean { sum, count } => mean(noisy, &Residual::new(sum, count), least, most),
-    }
+    Scale::of_aggregate(aggregate, epsilon).estimate(noisy, aggregate.window.day_count())
+}
+
+/// As [`estimate`], for a figure's totals as they are unlocked. A mean is clamped to its bounds.
+pub fn estimate_figure(figure: Figure, epsilon: Epsilon, noisy: Totals) -> Estimate {
+    Scale::of_figure(figure, epsilon).estimate(noisy, figure.window().day_count())
 }
 
 /// The error that 95% of answers stay within, from public facts alone.
@@ -54,21 +54,71 @@ pub fn estimate(aggregate: Aggregate, epsilon: Epsilon, noisy: Totals) -> Estima
 /// For a mean it is approximate. It assumes that every day of the window has data, and that the
 /// mean lies at the end of its range where the noise on the count matters most.
 pub fn expected_error(aggregate: Aggregate, epsilon: Epsilon) -> f64 {
-    match Rates::new(aggregate.statistic, aggregate.metric, epsilon) {
-        Rates::Sum(rate) | Rates::Count(rate) => Laplace::from(rate).half_width(MISS),
-        Rates::Mean { sum, count } => {
-            let residual = Residual::new(sum, count);
-            let (least, most) = range(aggregate);
-            let worst_mean = least.abs().max(most.abs());
-            let days = f64::from(aggregate.window.day_count());
-            edge(0.0, most - least, |error| residual.tail(worst_mean, error * days) > MISS)
-        }
-    }
+    Scale::of_aggregate(aggregate, epsilon).error(aggregate.window.day_count())
 }
 
-fn range(aggregate: Aggregate) -> (f64, f64) {
-    let (least, most) = aggregate.metric.range().into_inner();
-    (least.into(), most.into())
+/// The noise on an answer, and what one day can add to it.
+pub(crate) struct Scale {
+    rates: Rates,
+    /// What a mean's values are summed less.
+    centre: f64,
+    /// A day's least and most, less the centre.
+    least: f64,
+    most: f64,
+}
+
+impl Scale {
+    pub(crate) fn of_aggregate(aggregate: Aggregate, epsilon: Epsilon) -> Self {
+        let rates = Rates::new(aggregate.statistic, aggregate.metric, epsilon);
+        Self::new(rates, daily_bounds(aggregate.into()), 0)
+    }
+
+    pub(crate) fn of_figure(figure: Figure, epsilon: Epsilon) -> Self {
+        let (rates, bounds) = (Rates::of_figure(figure, epsilon), daily_bounds(figure));
+        let centre = if matches!(rates, Rates::Mean { .. }) { bounds.centre() } else { 0 };
+        Self::new(rates, bounds, centre)
+    }
+
+    fn new(rates: Rates, Clamp { low, high }: Clamp, centre: i32) -> Self {
+        let [least, most] = [low, high].map(|end| f64::from(end - centre));
+        Self { rates, centre: centre.into(), least, most }
+    }
+
+    /// The least and the most that the truth can be, over so many days.
+    pub(crate) fn limits(&self, days: u32) -> (f64, f64) {
+        match self.rates {
+            Rates::Mean { .. } => (self.centre + self.least, self.centre + self.most),
+            _ => (f64::from(days) * self.least.min(0.0), f64::from(days) * self.most.max(0.0)),
+        }
+    }
+
+    fn estimate(&self, noisy: Totals, days: u32) -> Estimate {
+        let (least, most) = self.limits(days);
+        match self.rates {
+            Rates::Sum(rate) => total(noisy.sum, rate, least, most),
+            Rates::Count(rate) => total(noisy.count, rate, least, most),
+            Rates::Mean { sum, count } => {
+                let Estimate { value, low, high } =
+                    mean(noisy, &Residual::new(sum, count), self.least, self.most);
+                let [value, low, high] = [value, low, high].map(|centred| centred + self.centre);
+                Estimate { value, low, high }
+            }
+        }
+    }
+
+    /// What 95% of answers stay within, if so many days have data.
+    pub(crate) fn error(&self, days: u32) -> f64 {
+        match self.rates {
+            Rates::Sum(rate) | Rates::Count(rate) => Laplace::from(rate).half_width(MISS),
+            Rates::Mean { sum, count } => {
+                let residual = Residual::new(sum, count);
+                let worst_mean = self.least.abs().max(self.most.abs());
+                let is_plausible =
+                    |error| residual.tail(worst_mean, error * f64::from(days)) > MISS;
+                edge(0.0, self.most - self.least, is_plausible)
+            }
+        }
+    }
 }
 
 /// A total whose truth lies from `least` to `most`, so that the interval need not reach further.

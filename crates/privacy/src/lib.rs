@@ -12,13 +12,15 @@ mod laplace;
 mod response;
 mod sensitivity;
 mod table;
+mod worth;
 
 pub use accountant::{Rho, epsilon_for_changed_record, least_sigma};
 pub use cohort::CohortMechanism;
-pub use estimate::{Estimate, estimate, expected_error};
+pub use estimate::{Estimate, estimate, estimate_figure, expected_error};
 pub use response::{band_accuracy, band_threshold};
 pub use sensitivity::sum_sensitivity;
-pub use table::{COIN_BITS, COINS, COUNT_DIGITS, NoiseTable, SUM_DIGITS, THRESHOLDS};
+pub use table::{COIN_BITS, COINS, COUNT_DIGITS, NoiseTable, SIGNED_COINS, SUM_DIGITS, THRESHOLDS};
+pub use worth::{Prospect, Worth};
 
 /// The δ of one answer, 2^-40. It covers every way in which the noise that is drawn differs from
 /// the ideal distribution.

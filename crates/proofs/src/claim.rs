@@ -1,16 +1,17 @@
 //! What is the same for every kind of query.
 
-use twinmarket_privacy::band_threshold;
+use twinmarket_privacy::{NoiseTable, band_threshold};
 use twinmarket_protocol::{Claim, Epsilon, OrderClaim, Proof, Query, Scalar};
 
-use crate::{Verifier, noise_table_hash};
+use crate::{Verifier, noise::table_hash, noise_table_hash};
 
 /// The noise table that an offer of `query` at `epsilon` must name.
 pub fn noise_table_for(query: Query, epsilon: Option<Epsilon>) -> Scalar {
-    match (query.aggregate(), epsilon) {
-        (Some(aggregate), Some(epsilon)) => noise_table_hash(aggregate, epsilon),
-        (None, Some(epsilon)) => band_threshold(epsilon).into(),
-        (_, None) => Scalar::ZERO,
+    let Some(epsilon) = epsilon else { return Scalar::ZERO };
+    match query {
+        Query::Aggregate(aggregate) => noise_table_hash(aggregate, epsilon),
+        Query::Figure(figure) => table_hash(&NoiseTable::of_figure(figure, epsilon)),
+        _ => band_threshold(epsilon).into(),
     }
 }
 

@@ -47,6 +47,9 @@ pub enum Error {
     /// The key, the order tag or the detail is not the one that the answer was locked under.
     #[error("the key does not unlock this answer")]
     WrongKey,
+    /// The snapshot is of another generation than the question or the proving key.
+    #[error("the snapshot was made for another generation of market; take a new one")]
+    WrongGeneration,
     /// The named part of the statement is not what the opening gives.
     #[error("the order's {0} is not the one that this snapshot gives")]
     WrongStatement(&'static str),

@@ -3,7 +3,7 @@
 use ark_bn254::Fr;
 use ark_ff::{BigInt, Field, PrimeField};
 use rand::{RngCore, rngs::OsRng};
-use twinmarket_protocol::Scalar;
+use twinmarket_protocol::{Generation, Scalar};
 use zeroize::Zeroizing;
 
 use crate::Error;
@@ -36,14 +36,17 @@ pub(crate) fn take<const N: usize>(bytes: &mut &[u8]) -> Option<[u8; N]> {
     Some(*head)
 }
 
-/// Takes a format version off the front of the stored `what`, and checks it.
-pub(crate) fn expect_version(
-    bytes: &mut &[u8],
-    known: u16,
-    what: &'static str,
-) -> Result<(), Error> {
+/// The format version of an opening or a proving key, each of which fits one generation.
+pub(crate) fn version_of(generation: Generation) -> u16 {
+    if generation == Generation::First { 1 } else { 2 }
+}
+
+/// Takes that version off the front of the stored `what`.
+pub(crate) fn take_generation(bytes: &mut &[u8], what: &'static str) -> Result<Generation, Error> {
     let version = take(bytes).map(u16::from_be_bytes).ok_or(Error::Malformed(what))?;
-    if version == known { Ok(()) } else { Err(Error::UnknownVersion { what, version }) }
+    let found =
+        [Generation::First, Generation::Second].into_iter().find(|it| version_of(*it) == version);
+    found.ok_or(Error::UnknownVersion { what, version })
 }
 
 pub(crate) fn to_scalar(element: Fr) -> Scalar {

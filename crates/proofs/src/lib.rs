@@ -28,10 +28,12 @@
 //! # Where the details are
 //!
 //! - `poseidon.rs`: the hash, written `H(domain; inputs)` throughout.
-//! - `opening.rs`: the commitment to a snapshot, and the stored opening.
-//! - `answer.rs` and `circuit/mod.rs`: how a mean, sum or count is answered, and what its proof
+//! - `leaves.rs`, `opening.rs` and `excerpt.rs`: the commitment to a snapshot, the stored opening,
+//!   and what an attester is shown.
+//! - `answer.rs` and `circuit/mod.rs`: how an aggregate or a figure is answered, and what its proof
 //!   enforces.
 //! - `model/fixed.rs`, `model/weights.rs` and `model/circuit/mod.rs`: the same for a model.
+//! - `first/`: the commitment and the circuit that a first-generation market has instead.
 //! - `groth16/mod.rs`: the formats of keys and proofs, and the prover.
 //!
 //! # What the circuits leave to others
@@ -41,7 +43,8 @@
 //! - That the noise table, or a band's threshold, is the right one for ε, and that the model's
 //!   commitment is that of a given file. Anyone can derive these again, and the prover refuses any
 //!   other.
-//! - That the window ends by the snapshot's last day. The contract checks that.
+//! - In the first generation, that the window ends by the snapshot's last day. The contract checks
+//!   that.
 //!
 //! Fewer than one answer in 2^68 has a hash output too close to the modulus to split into coins,
 //! and so has no proof. That does not depend on the data.
@@ -54,8 +57,11 @@ mod answer;
 mod circuit;
 mod claim;
 mod error;
+mod excerpt;
 mod field;
+mod first;
 mod groth16;
+mod leaves;
 mod lock;
 mod model;
 mod noise;
@@ -70,6 +76,8 @@ mod verifier;
 pub use answer::Answer;
 pub use claim::noise_table_for;
 pub use error::Error;
+pub use excerpt::Excerpt;
+pub use leaves::proven_coverage;
 pub use lock::LockedAnswer;
 pub use model::{ModelAnswer, ModelProvingKey, Weights, setup_model};
 pub use noise::noise_table_hash;

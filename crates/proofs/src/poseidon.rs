@@ -12,7 +12,7 @@
 //! - Absorbing adds up to 14 inputs to the rate and permutes, until none is left.
 //! - The output is the rate's elements in order, with a permutation after each 14.
 //!
-//! Domains 11 to 14 take few inputs, so they use a state of 5 and a rate of 4, with the same
+//! Domains 11 to 14, 16, 18 and 20 take few inputs, so they use a state of 5 and a rate of 4, with the same
 //! rounds.
 
 use std::sync::LazyLock;
@@ -83,14 +83,24 @@ pub(crate) enum Domain {
     ModelKey = 12,
     ModelBlinding = 13,
     ModelPads = 14,
+    Levels = 15,
+    Leaf = 16,
+    Group = 17,
+    SecretLeaf = 18,
+    Root = 19,
+    Commitment = 20,
 }
 
 impl Domain {
     pub(crate) fn width(self) -> Width {
         match self {
-            Self::BandCoin | Self::ModelKey | Self::ModelBlinding | Self::ModelPads => {
-                Width::Narrow
-            }
+            Self::BandCoin
+            | Self::ModelKey
+            | Self::ModelBlinding
+            | Self::ModelPads
+            | Self::Leaf
+            | Self::SecretLeaf
+            | Self::Commitment => Width::Narrow,
             _ => Width::Wide,
         }
     }
@@ -109,13 +119,18 @@ pub(crate) fn hash(domain: Domain, inputs: &[Fr]) -> Fr {
 
 /// Absorbs `inputs` and squeezes `N` elements.
 pub(crate) fn expand<const N: usize>(domain: Domain, inputs: &[Fr]) -> [Fr; N] {
+    let outputs = squeeze(domain, inputs, N);
+    std::array::from_fn(|index| outputs[index])
+}
+
+pub(crate) fn squeeze(domain: Domain, inputs: &[Fr], count: usize) -> Zeroizing<Vec<Fr>> {
     let mut sponge = PoseidonSponge::new(domain.width().config());
     sponge.state[0] = domain.tag(inputs.len());
     sponge.absorb(&inputs);
-    let outputs = Zeroizing::new(sponge.squeeze_native_field_elements(N));
+    let outputs = Zeroizing::new(sponge.squeeze_native_field_elements(count));
     // The permutation can be run backwards from the state to the inputs.
     sponge.state.zeroize();
-    std::array::from_fn(|index| outputs[index])
+    outputs
 }
 
 #[cfg(test)]

@@ -8,7 +8,7 @@ use core::{fmt, ops::RangeInclusive};
 
 use codec::{Decode, Encode};
 
-use crate::{Coded, Metric, Set};
+use crate::{Clamp, Coded, Metric, Set};
 
 /// Something that has at most one value a day, which is a whole number.
 ///
@@ -21,7 +21,7 @@ pub struct Measure(u8);
 macro_rules! measures {
     ($(
         $constant:ident = $code:literal, $name:literal, $words:literal, $unit:literal,
-        $low:literal..=$high:literal, $spread:literal;
+        $low:literal..=$high:literal, $spread:literal, $usual_low:literal..=$usual_high:literal;
     )+) => {
         impl Measure {
             $(#[doc = concat!("`", $name, "`: ", $words, ", from ", $low, " to ", $high, " ", $unit)]
@@ -34,25 +34,27 @@ macro_rules! measures {
         const UNITS: &[&str] = &[$($unit),+];
         const RANGES: &[(i32, i32)] = &[$(($low, $high)),+];
         const SPREADS: &[u16] = &[$($spread),+];
+        const USUAL: &[Clamp] = &[$(Clamp { low: $usual_low, high: $usual_high }),+];
     };
 }
 
+// Code, name, words, unit, range, spread and usual range.
 measures! {
-    STEPS = 0, "steps", "steps", "steps", 0..=40_000, 2_900;
-    HEART_RATE = 1, "heart_rate", "heart rate", "bpm", 30..=200, 8;
-    RESTING_HEART_RATE = 2, "resting_heart_rate", "resting heart rate", "bpm", 30..=130, 7;
-    SLEEP_MINUTES = 3, "sleep_minutes", "sleep", "min", 0..=960, 55;
-    MOOD = 4, "mood", "mood", "points", -100..=100, 30;
-    PHQ9 = 5, "phq9", "depression score (PHQ-9)", "points", 0..=27, 4;
-    ACTIVE_MINUTES = 6, "active_minutes", "active minutes", "min", 0..=480, 25;
-    HRV_SDNN = 7, "hrv_sdnn", "heart rate variability (SDNN)", "ms", 0..=250, 18;
-    HRV_RMSSD = 8, "hrv_rmssd", "heart rate variability (RMSSD)", "ms", 0..=250, 20;
-    WEIGHT = 9, "weight", "weight", "kg", 20..=250, 20;
-    SYSTOLIC = 10, "systolic", "systolic blood pressure", "mmHg", 70..=220, 17;
-    DIASTOLIC = 11, "diastolic", "diastolic blood pressure", "mmHg", 40..=130, 11;
-    SPO2 = 12, "spo2", "blood oxygen", "%", 70..=100, 2;
-    GLUCOSE = 13, "glucose", "blood glucose", "mg/dL", 40..=400, 30;
-    GAD7 = 14, "gad7", "anxiety score (GAD-7)", "points", 0..=21, 4;
+    STEPS = 0, "steps", "steps", "steps", 0..=40_000, 2_900, 0..=25_000;
+    HEART_RATE = 1, "heart_rate", "heart rate", "bpm", 30..=200, 8, 50..=110;
+    RESTING_HEART_RATE = 2, "resting_heart_rate", "resting heart rate", "bpm", 30..=130, 7, 45..=90;
+    SLEEP_MINUTES = 3, "sleep_minutes", "sleep", "min", 0..=960, 55, 240..=600;
+    MOOD = 4, "mood", "mood", "points", -100..=100, 30, -100..=100;
+    PHQ9 = 5, "phq9", "depression score (PHQ-9)", "points", 0..=27, 4, 0..=20;
+    ACTIVE_MINUTES = 6, "active_minutes", "active minutes", "min", 0..=480, 25, 0..=180;
+    HRV_SDNN = 7, "hrv_sdnn", "heart rate variability (SDNN)", "ms", 0..=250, 18, 10..=120;
+    HRV_RMSSD = 8, "hrv_rmssd", "heart rate variability (RMSSD)", "ms", 0..=250, 20, 10..=120;
+    WEIGHT = 9, "weight", "weight", "kg", 20..=250, 20, 45..=140;
+    SYSTOLIC = 10, "systolic", "systolic blood pressure", "mmHg", 70..=220, 17, 90..=180;
+    DIASTOLIC = 11, "diastolic", "diastolic blood pressure", "mmHg", 40..=130, 11, 55..=110;
+    SPO2 = 12, "spo2", "blood oxygen", "%", 70..=100, 2, 88..=100;
+    GLUCOSE = 13, "glucose", "blood glucose", "mg/dL", 40..=400, 30, 70..=220;
+    GAD7 = 14, "gad7", "anxiety score (GAD-7)", "points", 0..=21, 4, 0..=21;
 }
 
 const UNKNOWN: &str = "unknown";
@@ -92,6 +94,11 @@ impl Measure {
     /// is no better than a guess.
     pub fn spread(self) -> u16 {
         SPREADS.get(self.index()).copied().unwrap_or(0)
+    }
+
+    /// A narrower range that holds most people's days, which a quote suggests as a clamp.
+    pub fn usual(self) -> Option<Clamp> {
+        USUAL.get(self.index()).copied().filter(|usual| *usual != Clamp::of(self))
     }
 
     pub(crate) const fn of(metric: Metric) -> Self {

@@ -8,7 +8,8 @@ use twinmarket_ledger::Charge;
 use twinmarket_node_client::{Account, View};
 use twinmarket_proofs::{Weights, noise_table_for};
 use twinmarket_protocol::{
-    Asker, Claim, Grant, Listing, Order, OrderId, OrderState, RefundReason, Settlement, Timestamp,
+    Asker, Figure, Grant, Listing, Order, OrderClaim, OrderId, OrderState, RefundReason,
+    Settlement, Timestamp,
 };
 use twinmarket_sale::{envelope::Slot, owner::charge_of, pay_refund};
 
@@ -78,8 +79,7 @@ impl Relayer {
         training: &TrainingCount,
     ) -> Result<Option<Step>, Stop> {
         self.check_terms(facts)?;
-        let has_room = facts.grant.check_room(&facts.listing, facts.order.offer.cost()).is_ok();
-        decline_unless(has_room, RefundReason::NoBudget)?;
+        decline_unless(self.has_room(facts).await?, RefundReason::NoBudget)?;
         if facts.order.awaits_approval(&facts.grant) {
             return Ok(None);
         }
@@ -99,6 +99,16 @@ impl Relayer {
         let envelope = slot.seal(&answer.locked, &facts.order.offer.buyer_key, &facts.relayer);
         slot.post(&self.mailbox, &envelope.ok_or(Stop::Decline(RefundReason::BadOffer))?).await?;
         Ok(Some(Step::Answered))
+    }
+
+    /// Whether the contract would reserve an order that is not yet confirmed.
+    async fn has_room(&self, facts: &OrderFacts) -> Result<bool, Error> {
+        let OrderFacts { order, listing, grant, .. } = facts;
+        let (window, cost) = (order.window(), order.offer.cost());
+        let view = self.market.view().await?;
+        let months = view.monthly_budget(order.listing, listing, window).await?;
+        Ok(grant.check_room(listing, cost).is_ok()
+            && months.is_none_or(|months| months.check_room(window, cost).is_ok()))
     }
 
     /// Proves the answer that the buyer confirmed. Its key stays secret so far.
@@ -178,18 +188,26 @@ impl Relayer {
         let OrderFacts { order, .. } = facts;
         let table = noise_table_for(order.offer.query, order.offer.epsilon);
         decline_unless(table == order.offer.noise_table, RefundReason::BadOffer)?;
+        let is_known = order.offer.query.days().is_none_or(Figure::has_known_range);
+        decline_unless(is_known, RefundReason::BadOffer)?;
 
         let endorsed =
             self.watch.open.get(&facts.id).is_some_and(|open| open.endorsed == order.snapshot);
         let opening = self.holdings.opening(order.snapshot.commitment)?;
-        let opening = opening.filter(|opening| endorsed && opening.range() == order.snapshot.range);
+        let opening = opening.filter(|opening| {
+            endorsed
+                && opening.range() == order.snapshot.range
+                && opening.generation() == self.market.generation()
+        });
         let opening = opening.ok_or(Stop::Decline(RefundReason::SnapshotGone))?;
 
-        Ok(match Claim::of_order(self.market.address(), facts.id, order)? {
-            Claim::Aggregate(statement) => Task::Aggregate(opening, statement),
-            Claim::Model(statement) => {
+        Ok(match OrderClaim::of_order(self.market.address(), facts.id, order)? {
+            OrderClaim::Aggregate(statement) => Task::Aggregate(opening, statement),
+            OrderClaim::Figure(statement) => Task::Figure(opening, statement),
+            OrderClaim::Model(statement) => {
                 Task::Model(opening, self.weights(order).await?.into(), statement)
             }
+            _ => return Err(Stop::Decline(RefundReason::BadOffer)),
         })
     }
 

@@ -9,7 +9,9 @@ use tokio::{
 use twinmarket_mailbox::Mailbox;
 use twinmarket_node_client::View;
 use twinmarket_proofs::{Answer, ModelProvingKey, Opening, ProvingKey, Verifier, Weights};
-use twinmarket_protocol::{Circuit, Claim, ModelStatement, Proof, Scalar, Statement, VerifyingKey};
+use twinmarket_protocol::{
+    Circuit, FigureStatement, ModelStatement, OrderClaim, Proof, Scalar, Statement, VerifyingKey,
+};
 use twinmarket_sale::{blocking, operator::proving_key};
 
 use crate::Error;
@@ -17,6 +19,7 @@ use crate::Error;
 /// An order's statement, with all that answering it takes.
 pub(crate) enum Task {
     Aggregate(Opening, Statement),
+    Figure(Opening, FigureStatement),
     Model(Opening, Box<Weights>, ModelStatement),
 }
 
@@ -25,6 +28,7 @@ impl Task {
     pub fn answer(&self) -> Result<Answer, Error> {
         Ok(match self {
             Self::Aggregate(opening, it) => opening.answer(&it.request, it.order_tag)?,
+            Self::Figure(opening, it) => opening.figure_answer(&it.request, it.order_tag)?,
             Self::Model(opening, weights, it) => {
                 opening.model_answer(weights, &it.request, it.order_tag)?
             }
@@ -59,8 +63,8 @@ impl<P> Keys<P> {
         if keys.verifying == on_chain { Ok(keys) } else { Err(Error::KeysDisagree) }
     }
 
-    fn verified(&self, claim: &Claim, proof: Proof) -> Result<Proof, Error> {
-        if self.verifier.verify_claim(claim, &proof) { Ok(proof) } else { Err(Error::KeysDisagree) }
+    fn verified(&self, claim: &OrderClaim, proof: Proof) -> Result<Proof, Error> {
+        if self.verifier.verify_order(claim, &proof) { Ok(proof) } else { Err(Error::KeysDisagree) }
     }
 }
 
@@ -88,20 +92,23 @@ impl Prover {
         key: Scalar,
         pace: Duration,
     ) -> Result<Proof, Error> {
+        let of_days =
+            || Keys::of(Circuit::Aggregate, &self.aggregate, view, mailbox, ProvingKey::from_bytes);
         match task {
             Task::Aggregate(opening, statement) => {
-                let keys = Keys::of(
-                    Circuit::Aggregate,
-                    &self.aggregate,
-                    view,
-                    mailbox,
-                    ProvingKey::from_bytes,
-                )
-                .await?;
+                let keys = of_days().await?;
                 let statement = Statement { key, ..statement };
                 let proving = Arc::clone(&keys.proving);
                 let proof = self.paced(pace, move || proving.prove(&opening, &statement)).await?;
-                keys.verified(&Claim::Aggregate(statement), proof)
+                keys.verified(&OrderClaim::Aggregate(statement), proof)
+            }
+            Task::Figure(opening, statement) => {
+                let keys = of_days().await?;
+                let statement = FigureStatement { key, ..statement };
+                let proving = Arc::clone(&keys.proving);
+                let proof =
+                    self.paced(pace, move || proving.prove_figure(&opening, &statement)).await?;
+                keys.verified(&OrderClaim::Figure(statement), proof)
             }
             Task::Model(opening, weights, statement) => {
                 let keys = Keys::of(
@@ -116,7 +123,7 @@ impl Prover {
                 let proving = Arc::clone(&keys.proving);
                 let proof =
                     self.paced(pace, move || proving.prove(&opening, &weights, &statement)).await?;
-                keys.verified(&Claim::Model(statement), proof)
+                keys.verified(&OrderClaim::Model(statement), proof)
             }
         }
     }

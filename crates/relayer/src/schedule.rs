@@ -33,7 +33,8 @@ impl Relayer {
         for (&id, offering) in &self.watch.listings {
             let days = schedules.get(&(self.market.id(), id));
             let Some(range) = days.and_then(|&days| due(offering, days, now)) else { continue };
-            let snapshot = self.holdings.make_scheduled(id, &offering.chosen, range)?;
+            let snapshot =
+                self.holdings.make_scheduled(&self.market, id, &offering.chosen, range)?;
             let listing = self.market.view().await?.listing(id).await?;
             self.market
                 .post_snapshot(&self.holdings.relayer_key(listing.relayer)?, id, snapshot)

@@ -1,16 +1,19 @@
 //! The attester checks a snapshot that its owner has laid open against their own records, and vouches
 //! for it on chain.
 //!
-//! A request is a vault's key file followed by one sealed file, in format version 1. That holds the
-//! market's id (32 bytes), the listing (8) and the set of metrics (4), both little-endian, and then
-//! the snapshot's opening.
+//! A request is a vault's key file followed by one sealed file. That holds the market's id (32
+//! bytes), the listing (8) and the set of metrics (4), both little-endian. In format version 2 an
+//! excerpt of those metrics follows. In version 1, for a first-generation market, the snapshot's
+//! whole opening does.
 
 use std::{fs, path::Path};
 
 use codec::{Decode, Encode};
 use twinmarket_node_client::{Account, Market};
-use twinmarket_proofs::Opening;
-use twinmarket_protocol::{Coded, Feature, ListingId, Metric, Refusal, Set, Window};
+use twinmarket_proofs::{Excerpt, Opening};
+use twinmarket_protocol::{
+    Coded, Day, Feature, Generation, ListingId, Measure, Metric, Refusal, Scalar, Set, Window,
+};
 use twinmarket_twin::Timeline;
 use twinmarket_vault::{self as vault, Password, write_atomically};
 use zeroize::Zeroizing;
@@ -18,16 +21,53 @@ use zeroize::Zeroizing;
 use crate::Error;
 
 const LABEL: &str = "twinmarket disclosure";
-const FORMAT_VERSION: u16 = 1;
+const WHOLE_VERSION: u16 = 1;
+const FORMAT_VERSION: u16 = 2;
 
-/// All that a listing's snapshot holds, of every metric, and the secret behind its noise. The
-/// commitment cannot be checked with less.
+/// What an attester needs to check some metrics against a listing's commitment.
 pub struct Disclosure {
     market: [u8; 32],
     listing: ListingId,
     /// The attestation is public, so the owner chooses what it may name.
     metrics: Set<Metric>,
-    opening: Opening,
+    shown: Shown,
+}
+
+enum Shown {
+    /// A first-generation commitment cannot be checked with less.
+    Whole(Box<Opening>),
+    Some(Box<Excerpt>),
+}
+
+impl Shown {
+    fn range(&self) -> Window {
+        match self {
+            Self::Whole(opening) => opening.range(),
+            Self::Some(excerpt) => excerpt.range(),
+        }
+    }
+
+    fn commitment(&self) -> Scalar {
+        match self {
+            Self::Whole(opening) => opening.commitment(),
+            Self::Some(excerpt) => excerpt.commitment(),
+        }
+    }
+
+    fn days_unlike(&self, measure: Measure, value: impl Fn(Day) -> Option<i32>) -> usize {
+        match (self, measure.metric()) {
+            (Self::Some(excerpt), _) => excerpt.days_unlike(measure, value),
+            (Self::Whole(opening), Some(metric)) => opening.days_unlike(metric, value),
+            (Self::Whole(_), None) => self.range().days().filter_map(value).count(),
+        }
+    }
+
+    fn has_feature(&self, feature: Feature, value: Option<i32>) -> bool {
+        match self {
+            Self::Whole(opening) => opening.has_feature(feature, value),
+            Self::Some(excerpt) => excerpt.has_feature(feature, value),
+        }
+    }
 }
 
 impl Disclosure {
@@ -36,13 +76,23 @@ impl Disclosure {
         listing: ListingId,
         metrics: Set<Metric>,
         opening: Opening,
-    ) -> Self {
-        Self { market: market.id(), listing, metrics, opening }
+    ) -> Result<Self, Error> {
+        let shown = match opening.generation() {
+            Generation::First => Shown::Whole(opening.into()),
+            _ => Shown::Some(opening.excerpt(metrics.measures())?.into()),
+        };
+        Ok(Self { market: market.id(), listing, metrics, shown })
+    }
+
+    /// Whether it holds every metric and the secret behind the noise, as on a first-generation
+    /// market it must. Otherwise it holds only [`Self::metrics`].
+    pub fn shows_everything(&self) -> bool {
+        matches!(self.shown, Shown::Whole(_))
     }
 
     /// The days that it covers.
     pub fn range(&self) -> Window {
-        self.opening.range()
+        self.shown.range()
     }
 
     /// What its owner asks to have vouched for.
@@ -58,8 +108,12 @@ impl Disclosure {
     /// Writes it under a password.
     pub fn save(&self, path: &Path, password: &Password) -> Result<(), Error> {
         let head = (self.market, self.listing, self.metrics.bits()).encode();
-        let bytes = Zeroizing::new([&head[..], &self.opening.to_bytes()].concat());
-        let sealed = password.seal(LABEL, FORMAT_VERSION, &bytes)?;
+        let (version, shown) = match &self.shown {
+            Shown::Whole(opening) => (WHOLE_VERSION, opening.to_bytes()),
+            Shown::Some(excerpt) => (FORMAT_VERSION, excerpt.to_bytes()),
+        };
+        let sealed =
+            password.seal(LABEL, version, &Zeroizing::new([&head[..], &shown].concat()))?;
         Ok(write_atomically(path, &sealed).map_err(vault::Error::io(path))?)
     }
 
@@ -74,13 +128,13 @@ impl Disclosure {
         let mut rest = &file.bytes[..];
         let (market, listing, metrics) = Decode::decode(&mut rest).map_err(|_| damaged())?;
         // An empty set would retract.
-        let metrics = Set::from_bits(metrics).filter(|set| !set.is_empty()).ok_or_else(damaged)?;
-        Ok(Self {
-            market,
-            listing,
-            metrics,
-            opening: Opening::from_bytes(rest).map_err(|_| damaged())?,
-        })
+        let metrics = Set::<Measure>::from_bits(metrics).filter(|set| !set.is_empty());
+        let shown = match file.version {
+            WHOLE_VERSION => Opening::from_bytes(rest).map(|it| Shown::Whole(it.into())),
+            _ => Excerpt::from_bytes(rest).map(|it| Shown::Some(it.into())),
+        };
+        let (metrics, shown) = metrics.zip(shown.ok()).ok_or_else(damaged)?;
+        Ok(Self { market, listing, metrics: metrics.into(), shown })
     }
 
     /// Vouches on chain for its metrics if `records` agree on each: on every day, in having a value
@@ -95,31 +149,32 @@ impl Disclosure {
             return Err(Error::OtherMarket);
         }
         let snapshot = market.view().await?.listing(self.listing).await?.snapshot;
-        if (snapshot.commitment, snapshot.range)
-            != (self.opening.commitment(), self.opening.range())
-        {
+        if (snapshot.commitment, snapshot.range) != (self.shown.commitment(), self.range()) {
             return Err(Refusal::StaleSnapshot.into());
         }
 
-        for metric in self.metrics.iter() {
-            self.compare(metric, records)?;
+        for measure in self.metrics.measures().iter() {
+            self.compare(measure, records)?;
         }
         Ok(market.attest(attester, self.listing, snapshot, self.metrics).await?)
     }
 
-    fn compare(&self, metric: Metric, records: &Timeline) -> Result<(), Error> {
+    fn compare(&self, measure: Measure, records: &Timeline) -> Result<(), Error> {
         let range = self.range();
-        let value = |day| records.value(metric, day);
+        let value = |day| records.measured(measure, day);
         // Two sides that both have nothing agree, and show nothing.
-        if range.days().all(|day| value(day).is_none()) {
-            return Err(Error::NothingToCompare(metric, range));
-        }
-        if let days @ 1.. = self.opening.days_unlike(metric, value) {
-            return Err(Error::RecordsDiffer { metric, days });
-        }
+        let is_empty = range.days().all(|day| value(day).is_none());
+        let metric = match (measure.metric(), is_empty, self.shown.days_unlike(measure, value)) {
+            (Some(metric), true, _) => return Err(Error::NothingToCompare(metric, range)),
+            (None, true, _) => return Err(Error::NothingMeasured(measure, range)),
+            (Some(metric), _, days @ 1..) => return Err(Error::RecordsDiffer { metric, days }),
+            (None, _, days @ 1..) => return Err(Error::MeasuresDiffer(measure, days)),
+            (Some(metric), ..) => metric,
+            (None, ..) => return Ok(()),
+        };
         // Nothing in the commitment ties a mean to its days.
         let mut means = Feature::ALL.iter().filter(|feature| feature.metric() == Some(metric));
-        if means.all(|&mean| self.opening.has_feature(mean, records.feature(mean, range))) {
+        if means.all(|&mean| self.shown.has_feature(mean, records.feature(mean, range))) {
             Ok(())
         } else {
             Err(Error::MeanDiffers(metric))
@@ -141,13 +196,23 @@ mod tests {
         fs::write(&file, "date,steps\n2025-04-01,4000\n2025-04-03,12000\n").unwrap();
         twin.import(&[file], &ImportOptions::default(), &mut |_, _| {}).unwrap();
         let records = twin.timeline().unwrap();
-        let compare = |mean| {
+        let range = records.span().unwrap();
+        let whole = |mean| {
             let days = |metric, day| records.value(metric, day);
-            let opening = Opening::new(records.span().unwrap(), days, |_| Some(mean)).unwrap();
-            let (market, listing, metrics) = ([0; 32], ListingId(1), Set::EMPTY);
-            Disclosure { market, listing, metrics, opening }.compare(Metric::Steps, &records)
+            Shown::Whole(Opening::new(range, days, |_| Some(mean)).unwrap().into())
         };
-        compare(8_000).unwrap();
-        assert!(matches!(compare(8_001), Err(Error::MeanDiffers(Metric::Steps))));
+        let some = |mean| {
+            let days = |measure, day| records.measured(measure, day);
+            let opening = Opening::with_leaves(range, days, |_| Some(mean), Set::EMPTY).unwrap();
+            Shown::Some(opening.excerpt(Set::from_iter([Measure::STEPS])).unwrap().into())
+        };
+        let compare = |shown| {
+            let (market, listing, metrics) = ([0; 32], ListingId(1), Set::EMPTY);
+            Disclosure { market, listing, metrics, shown }.compare(Measure::STEPS, &records)
+        };
+        for (honest, invented) in [(whole(8_000), whole(8_001)), (some(8_000), some(8_001))] {
+            compare(honest).unwrap();
+            assert!(matches!(compare(invented), Err(Error::MeanDiffers(Metric::Steps))));
+        }
     }
 }

@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 
 use twinmarket_protocol::{
-    Address, CohortId, ListingId, Metric, OrderId, OrderState, Refusal, SNAPSHOT_DAYS, Window,
+    Address, CohortId, ListingId, Measure, Metric, OrderId, OrderState, Refusal, SNAPSHOT_DAYS,
+    Window,
 };
 
 use crate::ReceiptFault;
@@ -30,6 +31,19 @@ pub enum Error {
          range. [WindowOutsideSnapshot]"
     )]
     WindowOutsideSnapshot(Window),
+    /// A clamp, threshold or tier is outside the metric's range.
+    #[error(
+        "A clamp, threshold or tier of {0} must lie from {low} to {high}. [OutsideRange]",
+        low = .0.range().start(),
+        high = .0.range().end()
+    )]
+    OutsideRange(Measure),
+    /// A snapshot is on chain, and the call that would lay its floors open failed.
+    #[error(
+        "Listing {0} has its snapshot, but its coverage is not published: {1} Try again with \
+         `twinmarket listing refresh {0} --coverage METRICS`."
+    )]
+    CoverageUnpublished(ListingId, twinmarket_node_client::Error),
     /// The listing has never had a grant.
     #[error("The owner has granted no consent on listing {0}. Ask them for a grant.")]
     NoGrant(ListingId),
@@ -110,6 +124,12 @@ pub enum Error {
         /// On how many days.
         days: usize,
     },
+    /// As [`Self::NothingToCompare`], for a measure that is no [`Metric`].
+    #[error("Your records have no {0} from {1}, so there is nothing to compare.")]
+    NothingMeasured(Measure, Window),
+    /// As [`Self::RecordsDiffer`], likewise.
+    #[error("The snapshot's {0} differs from your records on {1} day(s), so nothing is attested.")]
+    MeasuresDiffer(Measure, usize),
     /// The deployment file's addresses or hashes are not the chain's.
     #[error(
         "The deployment file does not match the contracts on the chain. Get it again from the operator."

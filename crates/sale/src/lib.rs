@@ -17,10 +17,10 @@ pub mod owner;
 pub mod receipt;
 
 pub use attester::Disclosure;
-pub use buyer::{Answer, Ask, Buyer, CohortPurchase, Progress, Purchase, Question, Quote};
+pub use buyer::{Answer, Ask, Buyer, CohortPurchase, Outlook, Progress, Purchase, Question, Quote};
 pub use error::Error;
 #[doc(hidden)]
 pub use error::blocking;
-pub use operator::{Deployment, deploy};
+pub use operator::{Deployment, deploy, launch};
 pub use owner::{Backup, Draft, Holdings, Owner, pay_refund};
 pub use receipt::{Receipt, ReceiptFault, Sale};

@@ -7,7 +7,9 @@ use twinmarket_node_client::{
     Account, Chain, ChainId, Error::OtherChain, Federations, Market, View,
 };
 use twinmarket_proofs::{ModelProvingKey, ProvingKey};
-use twinmarket_protocol::{Address, Circuit, KeyHashes};
+use twinmarket_protocol::{
+    Address, Circuit, Generation, KeyHashes, Refusal, VerifyingKey, require,
+};
 
 use crate::{Error, error::blocking};
 
@@ -16,18 +18,56 @@ const MAX_KEY_LEN: u64 = 256 << 20;
 
 /// Runs each circuit's trusted setup, publishes the proving keys in the mailbox, and deploys both
 /// contracts. The setups' secrets are dropped before this returns.
+pub async fn launch(chain: &Chain, operator: &Account, mailbox: &Mailbox) -> Result<Market, Error> {
+    let (federations, (keys, hashes)) = begin(Generation::Second, chain, operator, mailbox).await?;
+    Ok(Market::deploy_second(&federations, operator, keys, hashes, None).await?)
+}
+
+/// As [`launch`], for a market of the first generation, which has fewer kinds of question.
 pub async fn deploy(chain: &Chain, operator: &Account, mailbox: &Mailbox) -> Result<Market, Error> {
-    let (aggregate, model, federations) = tokio::try_join!(
-        blocking(twinmarket_proofs::setup),
-        blocking(twinmarket_proofs::setup_model),
-        async { Ok(Federations::deploy(chain, operator).await?) },
+    let (federations, (keys, hashes)) = begin(Generation::First, chain, operator, mailbox).await?;
+    Ok(Market::deploy(&federations, operator, keys, hashes).await?)
+}
+
+/// As [`launch`], for the successor of `operator`'s `market`, with the same registry of models.
+pub async fn succeed(
+    market: &Market,
+    operator: &Account,
+    mailbox: &Mailbox,
+) -> Result<Market, Error> {
+    // The contract would refuse too, but only after the setup.
+    let is_operator = market.view().await?.status().await?.operator == operator.address();
+    require(is_operator, Refusal::NotOperator)?;
+    let federations = market.federations().await?;
+    let (keys, hashes) = set_up(Generation::Second, mailbox).await?;
+    Ok(Market::deploy_second(&federations, operator, keys, hashes, Some(market.address())).await?)
+}
+
+/// The verifying keys, and the hashes of the proving keys.
+type Keys = ([VerifyingKey; 2], KeyHashes);
+
+async fn begin(
+    generation: Generation,
+    chain: &Chain,
+    operator: &Account,
+    mailbox: &Mailbox,
+) -> Result<(Federations, Keys), Error> {
+    let (keys, federations) = tokio::try_join!(set_up(generation, mailbox), async {
+        Ok(Federations::deploy(chain, operator).await?)
+    })?;
+    Ok((federations, keys))
+}
+
+async fn set_up(generation: Generation, mailbox: &Mailbox) -> Result<Keys, Error> {
+    let (aggregate, model) = tokio::try_join!(
+        blocking(move || ProvingKey::generate(generation)),
+        blocking(move || ModelProvingKey::generate(generation)),
     )?;
     let hashes = KeyHashes([
         mailbox.put(PLACE, aggregate.to_bytes()).await?,
         mailbox.put(PLACE, model.to_bytes()).await?,
     ]);
-    let keys = [aggregate.verifying_key(), model.verifying_key()];
-    Ok(Market::deploy(&federations, operator, keys, hashes).await?)
+    Ok(([aggregate.verifying_key(), model.verifying_key()], hashes))
 }
 
 /// What a party needs to find a market, and to be sure that it is the one meant. Each hash is

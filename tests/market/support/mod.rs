@@ -39,10 +39,10 @@ pub type Edit<T> = fn(&mut T);
 
 /// One real setup, from the operating system's randomness, serves every test.
 pub static PROVING_KEY: LazyLock<ProvingKey> =
-    LazyLock::new(|| twinmarket_proofs::setup().unwrap());
+    LazyLock::new(|| ProvingKey::generate(Generation::Second).unwrap());
 
 pub static MODEL_KEY: LazyLock<ModelProvingKey> =
-    LazyLock::new(|| twinmarket_proofs::setup_model().unwrap());
+    LazyLock::new(|| ModelProvingKey::generate(Generation::Second).unwrap());
 
 /// A value as a person would write it.
 pub fn of<T: FromStr<Err = ParseError>>(text: &str) -> T {
@@ -73,8 +73,20 @@ impl World {
 
     pub async fn at(venue: &Venue, export: Option<&Path>) -> Self {
         let dir = tempfile::tempdir().unwrap();
-        let Deployed { embedded, market, federations, accounts } =
-            Deployed::at(venue, dir.path()).await;
+        Self::around(Deployed::at(venue, dir.path()).await, dir, export)
+    }
+
+    /// As [`Self::new`], on the market that release 0.1.0 deployed.
+    pub async fn first_generation() -> Self {
+        let dir = tempfile::tempdir().unwrap();
+        let world = Self::around(Deployed::first_generation(dir.path()).await, dir, None);
+        let listing = world.list("5").await;
+        world.market.grant(&world.owner, listing, world.terms().await).await.unwrap();
+        world
+    }
+
+    fn around(deployed: Deployed, dir: TempDir, export: Option<&Path>) -> Self {
+        let Deployed { embedded, market, federations, accounts } = deployed;
         let [operator, owner, buyer, stranger] = accounts;
         let mailbox = Mailbox::folder(dir.path().join("mailbox"));
 
@@ -137,7 +149,10 @@ impl World {
     }
 
     pub async fn terms(&self) -> Terms {
-        terms_from(self.now().await)
+        let mut terms = terms_from(self.now().await);
+        let is_taken = |kind: &QueryKind| self.market.check_takes(Set::from_iter([*kind])).is_ok();
+        terms.kinds = terms.kinds.iter().filter(is_taken).collect();
+        terms
     }
 
     pub fn as_owner(&self) -> Owner {

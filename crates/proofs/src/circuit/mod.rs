@@ -1,11 +1,12 @@
-//! The circuit for an aggregate: the locked answer is the request over the snapshot, plus noise.
+//! The circuit for an aggregate or a figure: the locked answer is the request over the snapshot,
+//! plus noise.
 //!
 //! # Public inputs
 //!
 //! The contract derives six from the order:
 //!
 //! 1. The snapshot's commitment.
-//! 2. The request, as `Request::to_scalar` packs it.
+//! 2. The request, as `Request::to_scalar` or `FigureRequest::to_scalar` packs it.
 //! 3. The hash of the noise table's thresholds.
 //! 4. The order tag: the contract's address (160 bits), then the order's number (64).
 //! 5. The confirmation, which is the buyer's commitment to the locked answer.
@@ -13,60 +14,62 @@
 //!
 //! # Rules
 //!
-//! - The request unpacks in one way: each part is held to its width, and the metric and statistic
-//!   are known ones.
-//! - Each of the metric's 366 slots is valid: presence is a bit, and the value is inside that
-//!   metric's range, or zero if absent.
-//! - The totals are over exactly the window, which runs forwards and lies inside the slots.
-//! - The commitment opens to these slots under the metric asked, this first day and this noise
-//!   secret.
+//! - The request unpacks in one way, and its cuts are in order. An aggregate has no cuts of its own:
+//!   it is about one of the first six metrics, whose ranges the circuit has as constants.
+//! - Each of the measure's 366 slots is empty, or lies between both ends of the one piece that the
+//!   prover names. That is also its range check.
+//! - The totals are over exactly the window, which runs forwards and lies inside the snapshot.
+//! - The commitment opens to these slots in the leaf of the measure asked, to this first day and to
+//!   this noise secret.
+//! - No slot past the snapshot's last day has a value, and those that do meet the measure's floor.
 //! - The thresholds hash to the public noise table.
 //! - The coins are the hash's output: each element splits into coins and a high part that is too
 //!   small to wrap round the field.
-//! - Each digit of the noise is the borrow of `coin − threshold`.
+//! - Each digit and sign of the noise is the borrow of a coin less its threshold.
 //! - The released totals, or 0, plus the pads hash to the confirmation.
 //!
-//! There are 25,112 constraints, of which 5,400 are ten Poseidon permutations. A test pins the
-//! matrices, because any change needs a new setup.
+//! A test pins the matrices, because any change needs a new setup.
 
+pub(crate) mod coins;
 mod days;
 mod noise;
 mod request;
+pub(crate) mod snapshot;
 #[cfg(test)]
 mod tests;
 mod witness;
 
 use ark_bn254::Fr;
-use twinmarket_protocol::{PUBLIC_INPUTS, Statistic};
+use twinmarket_protocol::PUBLIC_INPUTS;
 
 pub(crate) use witness::Witness;
 
-use self::request::RequestWires;
 use crate::{
     poseidon::Domain,
     r1cs::{Rule, System, Wire},
 };
 
-/// The size of the circuit, which fixes the size of a proving key.
-pub(crate) const CONSTRAINTS: usize = 25_112;
+/// The size of the circuit. Past 32,761 the prover's polynomials would double in length.
+pub(crate) const CONSTRAINTS: usize = 32_145;
 /// Its variables, counting the constant 1 and the public inputs.
-pub(crate) const VARIABLES: usize = 24_686;
+pub(crate) const VARIABLES: usize = 31_031;
 
-const REQUEST: Rule = "the request unpacks in one way only";
-const WINDOW: Rule = "the window is a run of the snapshot's slots";
-const PRESENCE: Rule = "a day is present or absent, and holds zero if absent";
-const VALUE: Rule = "a day's value is inside the metric's range";
-const TOTALS: Rule = "the totals are over exactly the window";
+const REQUEST: Rule = "the request unpacks in one way only, with its cuts in order";
+const WINDOW: Rule = "the window is a run of the snapshot's days";
+const PIECE: Rule = "a day is in one piece, or in none if it is absent";
+const VALUE: Rule = "a day's level lies between the ends of its piece";
+const TOTALS: Rule = "the totals are the rule's results over exactly the window";
 const SNAPSHOT: Rule = "the commitment opens to these days and this noise secret";
-const TABLE: Rule = "the thresholds hash to the noise table";
-const COINS: Rule = "the coins are the low bits of the pseudorandom function's output";
-const DIGITS: Rule = "a digit of the noise is 1 exactly when its coin is below its threshold";
-const ANSWER: Rule = "the confirmation commits to the released totals, locked under the key";
+const COVERAGE: Rule = "as many of the snapshot's days have a value as its floor says";
+pub(crate) const DIGITS: Rule =
+    "a digit of the noise is 1 exactly when its coin is below its threshold";
+pub(crate) const ANSWER: Rule =
+    "the confirmation commits to the released totals, locked under the key";
 
 /// A sum and a count.
-struct TotalWires {
-    sum: Wire,
-    count: Wire,
+pub(crate) struct TotalWires {
+    pub(crate) sum: Wire,
+    pub(crate) count: Wire,
 }
 
 /// The constraints, with the values that `inputs` and `witness` give them.
@@ -76,52 +79,34 @@ pub(crate) fn build(inputs: [Fr; PUBLIC_INPUTS], witness: &Witness) -> System {
 
     let asked = request::unpack(&mut system, &request, &witness.request);
     let days = days::allocate(&mut system, &asked, &witness.days);
-    let exact = days::totals(&mut system, &asked, &days);
+    let opened = snapshot::open(&mut system, &snapshot, &asked, &days, witness);
+    let exact = days::totals(&mut system, &asked, &days, &opened.day_count);
+    days::cover(&mut system, &days, &opened);
 
-    system.rule(SNAPSHOT);
-    let days_hash = days::hash(&mut system, &days);
-    let noise_secret = open_snapshot(&mut system, &snapshot, &asked, &days_hash, witness);
-
-    let thresholds = noise::thresholds(&mut system, &noise_table, &witness.thresholds);
-    let seed = [noise_secret, snapshot, request, noise_table];
-    let coins = noise::coins(&mut system, &seed, &witness.coins);
+    let thresholds = coins::thresholds(&mut system, &noise_table, &witness.thresholds);
+    let seed = [opened.noise_secret, snapshot, request, noise_table];
+    let coins = coins::cut(&mut system, &seed, &witness.coins);
     let noise = noise::draw(&mut system, &thresholds, &coins, &witness.digits);
 
     system.rule(ANSWER);
-    let unless = |statistic| Wire::one() - asked.statistic.is(statistic);
-    let sum = system.product(&(exact.sum + &noise.sum), &unless(Statistic::Count));
-    let count = system.product(&(exact.count + &noise.count), &unless(Statistic::Sum));
-    let [sum_pad, count_pad] = system.expand(Domain::Pads, &[key, order_tag]);
-    let locked = [sum + &sum_pad, count + &count_pad, system.variable(witness.answer_blinding)];
-    let committed = system.hash(Domain::Confirmation, &locked);
-    system.enforce_equal(committed, confirmation);
+    let sum = system.product(&(exact.sum + &noise.sum), &asked.releases.sum);
+    let count = system.product(&(exact.count + &noise.count), &asked.releases.count);
+    let released = TotalWires { sum, count };
+    lock(&mut system, released, [key, order_tag], witness.answer_blinding, confirmation);
 
     system
 }
 
-/// Enforces that `snapshot` holds `days_hash` for the metric asked, and returns its noise secret.
-/// The other metrics and the features stay closed.
-fn open_snapshot(
+/// Enforces that `confirmation` commits to `released`, under the pads of this key and order tag.
+pub(crate) fn lock(
     system: &mut System,
-    snapshot: &Wire,
-    asked: &RequestWires,
-    days_hash: &Wire,
-    witness: &Witness,
-) -> Wire {
-    let mut parts = Vec::new();
-    for ((_, is_asked), hash) in asked.metric.options().zip(witness.metric_hashes) {
-        let hash = system.variable(hash);
-        system.enforce(hash.clone() - days_hash, is_asked.clone(), Wire::ZERO);
-        parts.push(hash);
-    }
-    let noise_secret = system.variable(witness.noise_secret);
-    parts.extend([
-        system.variable(witness.features_hash),
-        asked.snapshot_start.clone(),
-        noise_secret.clone(),
-        system.variable(witness.snapshot_blinding),
-    ]);
-    let commitment = system.hash(Domain::Snapshot, &parts);
-    system.enforce_equal(commitment, snapshot.clone());
-    noise_secret
+    released: TotalWires,
+    key_and_tag: [Wire; 2],
+    blinding: Fr,
+    confirmation: Wire,
+) {
+    let [sum_pad, count_pad] = system.expand(Domain::Pads, &key_and_tag);
+    let locked = [released.sum + &sum_pad, released.count + &count_pad, system.variable(blinding)];
+    let committed = system.hash(Domain::Confirmation, &locked);
+    system.enforce_equal(committed, confirmation);
 }

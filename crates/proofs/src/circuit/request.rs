@@ -1,79 +1,102 @@
-//! Takes apart the public input that `Request::to_scalar` packs.
-
-use std::marker::PhantomData;
+//! Takes apart the public input that a request packs, and works out the rule that it stands for.
 
 use ark_bn254::Fr;
-use twinmarket_protocol::{Coded, Metric, Statistic};
+use twinmarket_protocol::{Coded, Metric, Pieces, Shape, Statistic};
 
-use super::{REQUEST, witness::RequestParts};
+use super::{REQUEST, TotalWires, witness::RequestParts};
 use crate::{
     field::power_of_two,
+    leaves::{LEAVES, NEAR},
     r1cs::{Bound, System, Wire},
 };
 
+pub(super) const LEVEL_BITS: usize = 16;
 const CODE_BITS: usize = 8;
 const DAY_BITS: usize = 24;
-const EPSILON_BITS: usize = 16;
-const NONCE_BITS: usize = 128;
+const NONCE_BITS: usize = 64;
+const SHAPES: usize = Shape::StepsFromOne as usize + 1;
 
-/// The parts of a request that decide the exact totals. The nonce and ε act only through the seed
-/// of the noise and its table.
+/// The parts of a request that decide the exact totals. The nonce acts only through the seed of the
+/// noise.
 pub(super) struct RequestWires {
-    pub(super) statistic: Choice<Statistic>,
-    pub(super) metric: Choice<Metric>,
+    /// A bit for each measure, of which exactly one is set.
+    pub(super) measure: Vec<Wire>,
     pub(super) snapshot_start: Wire,
     pub(super) first: Wire,
     pub(super) last: Wire,
+    pub(super) cuts: [Wire; 3],
+    /// 1 if a day adds its level, held between the first two cuts, less `centre`.
+    pub(super) is_line: Wire,
+    pub(super) centre: Wire,
+    /// Otherwise, what a day in each piece adds.
+    pub(super) steps: [Wire; 4],
+    /// 1 for each total that is released.
+    pub(super) releases: TotalWires,
 }
 
-/// Every part is held to its width, and the widths come to 232 bits, so the packing cannot wrap
+/// Every part is held to its width, and the widths come to 248 bits, so the packing cannot wrap
 /// and no other parts give the same scalar.
 pub(super) fn unpack(system: &mut System, request: &Wire, parts: &RequestParts) -> RequestWires {
     system.rule(REQUEST);
-    let day = Bound::bits(DAY_BITS);
-    let wires = RequestWires {
-        statistic: Choice::new(system, parts.statistic),
-        metric: Choice::new(system, parts.metric),
-        snapshot_start: system.bounded(parts.snapshot_start, &day),
-        first: system.bounded(parts.first, &day),
-        last: system.bounded(parts.last, &day),
+    let mut from_the_top = Vec::new();
+    let mut part = |value: u64, width: usize| {
+        let wire = system.bounded(value, &Bound::bits(width));
+        from_the_top.push((wire.clone(), width));
+        wire
     };
-    let from_the_top = [
-        (system.bounded(parts.nonce, &Bound::bits(NONCE_BITS)), NONCE_BITS),
-        (system.bounded(parts.epsilon, &Bound::bits(EPSILON_BITS)), EPSILON_BITS),
-        (wires.snapshot_start.clone(), DAY_BITS),
-        (wires.first.clone(), DAY_BITS),
-        (wires.last.clone(), DAY_BITS),
-        (wires.metric.map(|metric| metric.code().into()), CODE_BITS),
-        (wires.statistic.map(|statistic| statistic.code().into()), CODE_BITS),
-    ];
+    part(parts.nonce, NONCE_BITS);
+    let [cuts, amounts] = [parts.cuts, parts.amounts].map(|it| it.map(|it| part(it, LEVEL_BITS)));
+    let [snapshot_start, first, last] =
+        [parts.snapshot_start, parts.first, parts.last].map(|day| part(day, DAY_BITS));
+    let [measure, shape] = [(parts.measure, LEAVES), (parts.shape, SHAPES)].map(|(code, count)| {
+        let bits: Vec<_> = (0..count as u64).map(|option| system.bit(option == code)).collect();
+        system.enforce_equal(bits.iter().cloned().sum(), Wire::one());
+        from_the_top.push((weighted(&bits, 0..), CODE_BITS));
+        bits
+    });
     let append = |packed: Wire, (part, width): &(Wire, usize)| packed * power_of_two(*width) + part;
     system.enforce_equal(from_the_top.iter().fold(Wire::ZERO, append), request.clone());
-    wires
+
+    // In an aggregate's request, the bits of the cuts and amounts are its nonce and ε.
+    let is = |code: u8| &shape[usize::from(code)];
+    let is_aggregate: Wire = Statistic::ALL.iter().map(|it| is(it.code()).clone()).sum();
+    system.enforce(measure[NEAR..].iter().cloned().sum(), is_aggregate.clone(), Wire::ZERO);
+    let mut unless_aggregate =
+        |stated: &Wire, fixed: Wire| system.product(&(fixed - stated), &is_aggregate) + stated;
+    let end = |end: fn(Metric) -> i32| {
+        weighted(&measure, Metric::ALL.iter().map(|&metric| Pieces::level(end(metric)).into()))
+    };
+    let (low, high) = (end(|it| *it.range().start()), end(|it| *it.range().end()));
+    let cuts = [
+        unless_aggregate(&cuts[0], low),
+        unless_aggregate(&cuts[1], high.clone()),
+        unless_aggregate(&cuts[2], high),
+    ];
+    let centre = unless_aggregate(&amounts[0], Wire::constant(Pieces::level(0)));
+    for pair in cuts.windows(2) {
+        system.enforce_within(&(pair[1].clone() - &pair[0]), &Bound::bits(LEVEL_BITS));
+    }
+
+    let is_counted_line = is(Shape::CountedLine as u8);
+    let is_count = is(Statistic::Count.code());
+    let [second, third, fourth] = amounts;
+    RequestWires {
+        is_line: is_aggregate + is_counted_line + is(Shape::Line as u8),
+        steps: [is(Shape::StepsFromOne as u8).clone(), second, third, fourth],
+        releases: TotalWires {
+            sum: Wire::one() - is_count,
+            count: is(Statistic::Mean.code()).clone() + is_count + is_counted_line,
+        },
+        measure,
+        snapshot_start,
+        first,
+        last,
+        cuts,
+        centre,
+    }
 }
 
-/// A bit for each value of `T`, of which exactly one is set.
-pub(super) struct Choice<T>(Vec<Wire>, PhantomData<T>);
-
-impl<T: Coded> Choice<T> {
-    fn new(system: &mut System, code: u8) -> Self {
-        let bits: Vec<_> = T::ALL.iter().map(|option| system.bit(option.code() == code)).collect();
-        system.enforce_equal(bits.iter().cloned().sum(), Wire::one());
-        Self(bits, PhantomData)
-    }
-
-    /// Each value with its bit, in order of code.
-    pub(super) fn options(&self) -> impl Iterator<Item = (T, &Wire)> {
-        T::ALL.iter().copied().zip(&self.0)
-    }
-
-    /// 1 if `option` is the one chosen, else 0.
-    pub(super) fn is(&self, option: T) -> &Wire {
-        &self.0[usize::from(option.code())]
-    }
-
-    /// The `constant` of the value chosen.
-    pub(super) fn map(&self, constant: impl Fn(T) -> Fr) -> Wire {
-        self.options().map(|(option, bit)| bit.clone() * constant(option)).sum()
-    }
+/// The constant of whichever bit is set.
+fn weighted(bits: &[Wire], constants: impl Iterator<Item = u64>) -> Wire {
+    bits.iter().zip(constants).map(|(bit, constant)| bit.clone() * Fr::from(constant)).sum()
 }

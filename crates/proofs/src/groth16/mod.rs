@@ -6,8 +6,8 @@
 //!
 //! - A proof is 256 bytes: A, B and C.
 //! - A verifying key is 896 bytes: α, −β, −γ, −δ, then seven points for the inputs.
-//! - A proving key is 10 MB for aggregates and 3 MB for models. It holds the format version (2
-//!   bytes), the verifying key, β and δ in G1, then the queries A, B in G1, B in G2, H and L.
+//! - A proving key is 12 MB for aggregates and 4 MB for models. It holds the format version, which
+//!   is its generation (2 bytes), the verifying key, β and δ in G1, then the queries A, B in G1, B in G2, H and L.
 //!
 //! The verifier checks that every point is on its curve and in its group, and refuses a key with a
 //! point at infinity. Loading a proving key checks its length and that its points are on their
@@ -32,11 +32,11 @@ use ark_ec::{
 };
 use ark_groth16::Groth16;
 use rand::rngs::OsRng;
-use twinmarket_protocol::{PUBLIC_INPUTS, Proof, Scalar, VerifyingKey};
+use twinmarket_protocol::{Generation, PUBLIC_INPUTS, Proof, Scalar, VerifyingKey};
 
 use self::msm::weighted_sum;
 use crate::{
-    Error, Verifier, field,
+    Error, Opening, Verifier, field,
     points::{self, Coordinate},
     r1cs::System,
     verifier::{decode_key, encode_key, encode_proof},
@@ -49,25 +49,28 @@ const PUBLIC_VARIABLES: usize = 1 + PUBLIC_INPUTS;
 pub(crate) struct Format {
     /// What errors call it.
     pub(crate) name: &'static str,
-    /// Changes with the circuit, since a key fits one circuit only.
-    pub(crate) version: u16,
-    pub(crate) constraints: usize,
-    pub(crate) variables: usize,
+    /// The constraints and the variables of the first generation's circuit, and of the second's.
+    pub(crate) sizes: [(usize, usize); 2],
 }
 
+/// It fits the circuit of one generation only.
 #[derive(Clone)]
-pub(crate) struct Key(ark_groth16::ProvingKey<Bn254>);
+pub(crate) struct Key(ark_groth16::ProvingKey<Bn254>, Generation);
 
 impl Key {
     /// A new key for the constraints of `blank`, from the operating system's randomness.
-    pub(crate) fn generate(blank: &System) -> Result<Self, Error> {
+    pub(crate) fn generate(blank: &System, generation: Generation) -> Result<Self, Error> {
         Groth16::<Bn254>::generate_random_parameters_with_reduction(blank, &mut working_rng()?)
-            .map(Self)
+            .map(|key| Self(key, generation))
             .map_err(|_| Error::Setup)
     }
 
     pub(crate) fn verifying_key(&self) -> VerifyingKey {
         encode_key(&self.0.vk)
+    }
+
+    pub(crate) fn check_opens(&self, opening: &Opening) -> Result<(), Error> {
+        if opening.generation() == self.1 { Ok(()) } else { Err(Error::WrongGeneration) }
     }
 
     /// A verified proof that the values in `system`, whose public inputs these are, satisfy it.
@@ -103,9 +106,9 @@ impl Key {
     }
 
     /// Points are not compressed, so that loading takes no square roots.
-    pub(crate) fn to_bytes(&self, format: &Format) -> Vec<u8> {
+    pub(crate) fn to_bytes(&self) -> Vec<u8> {
         let key = &self.0;
-        let mut bytes = format.version.to_be_bytes().to_vec();
+        let mut bytes = field::version_of(self.1).to_be_bytes().to_vec();
         bytes.extend(self.verifying_key().0);
         points::write(&[key.beta_g1, key.delta_g1], &mut bytes);
         points::write(&key.a_query, &mut bytes);
@@ -117,11 +120,15 @@ impl Key {
     }
 
     pub(crate) fn from_bytes(mut bytes: &[u8], format: &Format) -> Result<Self, Error> {
-        field::expect_version(&mut bytes, format.version, format.name)?;
-        Self::read(bytes, format).ok_or(Error::Malformed(format.name))
+        let generation = field::take_generation(&mut bytes, format.name)?;
+        let size = format.sizes[usize::from(generation != Generation::First)];
+        Ok(Self(Self::read(bytes, size).ok_or(Error::Malformed(format.name))?, generation))
     }
 
-    fn read(mut bytes: &[u8], &Format { constraints, variables, .. }: &Format) -> Option<Self> {
+    fn read(
+        mut bytes: &[u8],
+        (constraints, variables): (usize, usize),
+    ) -> Option<ark_groth16::ProvingKey<Bn254>> {
         let key = ark_groth16::ProvingKey {
             vk: decode_key(&VerifyingKey(field::take(&mut bytes)?))?,
             beta_g1: points::read(&mut bytes)?,
@@ -132,7 +139,7 @@ impl Key {
             h_query: read_query(&mut bytes, quotient::domain_size(constraints) - 1)?,
             l_query: read_query(&mut bytes, variables - PUBLIC_VARIABLES)?,
         };
-        bytes.is_empty().then_some(Self(key))
+        bytes.is_empty().then_some(key)
     }
 }
 

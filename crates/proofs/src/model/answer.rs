@@ -52,7 +52,7 @@ impl Opening {
             return Err(Error::WrongThreshold);
         }
         let detail = request.detail();
-        let score = weights.network.score(&Zeroizing::new(self.features()));
+        let score = weights.network.score(&self.features);
         let released = match detail {
             Detail::Score => score,
             Detail::Band => {

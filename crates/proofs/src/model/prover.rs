@@ -4,11 +4,11 @@ use std::fmt;
 
 use ark_bn254::Fr;
 use ark_ff::AdditiveGroup;
-use twinmarket_protocol::{ModelStatement, PUBLIC_INPUTS, Proof, VerifyingKey};
+use twinmarket_protocol::{Generation, ModelStatement, PUBLIC_INPUTS, Proof, VerifyingKey};
 
 use super::{
     Weights,
-    circuit::{self, CONSTRAINTS, VARIABLES, Witness},
+    circuit::{self, SIZES, Witness},
 };
 use crate::{
     Error, Opening,
@@ -17,26 +17,26 @@ use crate::{
     groth16::{Format, Key},
 };
 
-const FORMAT: Format = Format {
-    name: "proving key for models",
-    version: 1,
-    constraints: CONSTRAINTS,
-    variables: VARIABLES,
-};
+const FORMAT: Format = Format { name: "proving key for models", sizes: SIZES };
 
 /// The public parameters that a seller proves any model's answers with.
 #[derive(Clone)]
 pub struct ModelProvingKey(Key);
 
-/// Makes a new pair of keys for the model circuit from the operating system's randomness.
-///
-/// This is a trusted step: whoever kept that randomness could forge proofs.
+/// [`ModelProvingKey::generate`] for the first generation.
 pub fn setup_model() -> Result<ModelProvingKey, Error> {
-    let blank = circuit::build([Fr::ZERO; PUBLIC_INPUTS], &Witness::default());
-    Key::generate(&blank).map(ModelProvingKey)
+    ModelProvingKey::generate(Generation::First)
 }
 
 impl ModelProvingKey {
+    /// Makes a new pair of keys for the model circuit from the operating system's randomness.
+    ///
+    /// This is a trusted step: whoever kept that randomness could forge proofs.
+    pub fn generate(generation: Generation) -> Result<Self, Error> {
+        let blank = circuit::build([Fr::ZERO; PUBLIC_INPUTS], &Witness::blank(generation));
+        Key::generate(&blank, generation).map(Self)
+    }
+
     /// The key that the contract checks this one's proofs with.
     pub fn verifying_key(&self) -> VerifyingKey {
         self.0.verifying_key()
@@ -50,6 +50,7 @@ impl ModelProvingKey {
         weights: &Weights,
         statement: &ModelStatement,
     ) -> Result<Proof, Error> {
+        self.0.check_opens(opening)?;
         require(statement.snapshot == opening.commitment(), "snapshot")?;
         let answer = opening.model_answer(weights, &statement.request, statement.order_tag)?;
         require(statement.key == answer.key, "key")?;
@@ -62,7 +63,7 @@ impl ModelProvingKey {
 
     /// The stored form.
     pub fn to_bytes(&self) -> Vec<u8> {
-        self.0.to_bytes(&FORMAT)
+        self.0.to_bytes()
     }
 
     /// Reads what [`Self::to_bytes`] wrote.

@@ -78,6 +78,12 @@ impl System {
 
     /// [`crate::poseidon::expand`] of one or more wires.
     pub(crate) fn expand<const N: usize>(&mut self, domain: Domain, inputs: &[Wire]) -> [Wire; N] {
+        let mut outputs = self.squeeze(domain, inputs, N).into_iter();
+        std::array::from_fn(|_| outputs.next().unwrap_or(Wire::ZERO))
+    }
+
+    /// [`crate::poseidon::squeeze`] of one or more wires.
+    pub(crate) fn squeeze(&mut self, domain: Domain, inputs: &[Wire], count: usize) -> Vec<Wire> {
         let (plan, rate) = (Plan::of(domain.width()), domain.width().rate());
         let mut state = vec![Wire::ZERO; 1 + rate];
         state[0] = Wire::constant(domain.tag(inputs.len()));
@@ -87,12 +93,13 @@ impl System {
             }
             state = self.permute(plan, &state);
         }
-        std::array::from_fn(|index| {
-            if index > 0 && index % rate == 0 {
+        let output = |index: usize| {
+            if index > 0 && index.is_multiple_of(rate) {
                 state = self.permute(plan, &state);
             }
             state[1 + index % rate].clone()
-        })
+        };
+        (0..count).map(output).collect()
     }
 
     fn permute(&mut self, plan: &Plan, state: &[Wire]) -> Vec<Wire> {

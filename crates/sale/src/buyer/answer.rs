@@ -1,8 +1,11 @@
 //! Reading a locked answer with the key that its sale published.
 
-use twinmarket_privacy::{Estimate, Totals, band_accuracy, estimate};
+use twinmarket_privacy::{Estimate, Totals, band_accuracy, estimate, estimate_figure};
 use twinmarket_proofs::{LockedAnswer, ModelAnswer};
-use twinmarket_protocol::{Address, Band, Claim, ModelStatement, Order, OrderId, Statement};
+use twinmarket_protocol::{
+    Address, Band, Figure, FigureStatement, ModelStatement, Order, OrderClaim, OrderId, Refusal,
+    Rule, Statement,
+};
 
 use crate::Error;
 
@@ -10,7 +13,7 @@ use crate::Error;
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub enum Answer {
-    /// Noisy totals, and what they say.
+    /// Noisy totals, and what they say. Days over a threshold, and points, are in the sum.
     Aggregate(Totals, Estimate),
     /// A model's band, through randomized response.
     Band {
@@ -31,12 +34,17 @@ impl Answer {
         order: &Order,
         locked: &LockedAnswer,
     ) -> Result<Self, Error> {
-        Ok(match Claim::of_order(market, id, order)? {
-            Claim::Aggregate(Statement { request, key, order_tag, .. }) => {
+        Ok(match OrderClaim::of_order(market, id, order)? {
+            OrderClaim::Aggregate(Statement { request, key, order_tag, .. }) => {
                 let totals = locked.unlock(key, order_tag)?;
                 Self::Aggregate(totals, estimate(request.aggregate, request.epsilon, totals))
             }
-            Claim::Model(ModelStatement { request, key, order_tag, .. }) => {
+            OrderClaim::Figure(FigureStatement { request, key, order_tag, .. }) => {
+                let totals = locked.unlock(key, order_tag)?;
+                let estimate = estimate_figure(request.figure, request.epsilon, totals);
+                Self::Aggregate(as_an_aggregates(request.figure, totals), estimate)
+            }
+            OrderClaim::Model(ModelStatement { request, key, order_tag, .. }) => {
                 match locked.unlock_model(key, order_tag, request.detail())? {
                     ModelAnswer::Score(hundredths) => Self::Score(hundredths),
                     ModelAnswer::Band(band) => {
@@ -44,6 +52,16 @@ impl Answer {
                     }
                 }
             }
+            _ => return Err(Refusal::InvalidQuery.into()),
         })
+    }
+}
+
+/// Gives a figure's totals the meaning that an aggregate's have.
+fn as_an_aggregates(figure: Figure, Totals { sum, count }: Totals) -> Totals {
+    match figure.rule() {
+        Rule::Mean(_) => Totals { sum: sum + count * i64::from(figure.bounds().centre()), count },
+        Rule::Count => Totals { sum: 0, count: sum },
+        _ => Totals { sum, count },
     }
 }

@@ -3,6 +3,7 @@
 
 mod answer;
 mod cohort;
+mod outlook;
 mod quote;
 mod subscription;
 
@@ -15,6 +16,7 @@ use twinmarket_vault::Vault;
 pub use self::{
     answer::Answer,
     cohort::CohortPurchase,
+    outlook::Outlook,
     quote::{Ask, Question, Quote},
     subscription::Progress,
 };

@@ -4,15 +4,15 @@ use rand::{RngCore, rngs::OsRng};
 use twinmarket_federation::Board;
 use twinmarket_mailbox::{Mailbox, SecretKey};
 use twinmarket_node_client::{AccountId, Market, View};
-use twinmarket_privacy::{band_accuracy, expected_error};
-use twinmarket_proofs::noise_table_for;
+use twinmarket_privacy::band_accuracy;
+use twinmarket_proofs::{noise_table_for, proven_coverage};
 use twinmarket_protocol::{
     Address, Aggregate, Amount, Asker, Attestation, Condition, Day, Detail, Epsilon, Feature,
-    Grant, GrantId, Listing, ListingId, Metric, ModelId, ModelQuery, Offer, Purpose, Query,
-    QueryKind, Refusal, Statistic, Timestamp, Window,
+    Figure, Generation, Grant, GrantId, Listing, ListingId, Measure, Metric, ModelId, ModelQuery,
+    Offer, Purpose, Query, QueryKind, Refusal, Rule, Set, Statistic, Timestamp, Window,
 };
 
-use crate::Error;
+use crate::{Error, Outlook};
 
 /// How far a score can be from the floating-point model's.
 const SCORE_ERROR: f64 = 0.01;
@@ -21,10 +21,13 @@ const SCORE_ERROR: f64 = 0.01;
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub enum Question {
-    /// A statistic of a metric.
+    /// A statistic of a metric, with the same noise on any market.
     Aggregate(Statistic, Metric),
     /// A registered model's answer.
     Model(ModelId, Detail),
+    /// A rule over a measure's days. A first-generation market takes it only if an aggregate asks
+    /// the same.
+    Figure(Measure, Rule),
 }
 
 /// What a buyer wants to know.
@@ -70,29 +73,35 @@ impl Ask {
         }
     }
 
-    /// The query with its expected error. A model is checked against its training, or the
-    /// buyer could pay for a proof about other weights.
+    /// A model is checked against its training, or the buyer could pay for a proof about other
+    /// weights.
     async fn query(
         &self,
         market: &Market,
         mailbox: &Mailbox,
         range: Window,
-    ) -> Result<(Query, f64), Error> {
-        match self.question {
+    ) -> Result<Query, Error> {
+        Ok(match self.question {
             Question::Aggregate(statistic, metric) => {
-                let aggregate = Aggregate { statistic, metric, window: self.window_in(range)? };
-                Ok((Query::Aggregate(aggregate), expected_error(aggregate, self.epsilon)))
+                Query::Aggregate(Aggregate { statistic, metric, window: self.window_in(range)? })
+            }
+            Question::Figure(measure, rule) => {
+                let figure = match Figure::new(measure, rule, self.window_in(range)?) {
+                    Err(Refusal::OutsideRange) => return Err(Error::OutsideRange(measure)),
+                    other => other?,
+                };
+                market.check_knows(Set::from_iter([measure]))?;
+                market.check_takes(rule.kinds())?;
+                let aggregate =
+                    figure.aggregate().filter(|_| market.generation() == Generation::First);
+                aggregate.map_or(Query::Figure(figure), Query::Aggregate)
             }
             Question::Model(model, detail) => {
                 let board = Board::of(market, mailbox).await?;
                 let terms = board.audited_model(model).await?.0.terms;
-                let error = match detail {
-                    Detail::Band => 1.0 - band_accuracy(self.epsilon),
-                    Detail::Score => SCORE_ERROR,
-                };
-                Ok((Query::Model(ModelQuery { model, detail, terms }), error))
+                Query::Model(ModelQuery { model, detail, terms })
             }
-        }
+        })
     }
 
     fn window_in(&self, range: Window) -> Result<Window, Error> {
@@ -114,9 +123,11 @@ pub struct Quote {
     pub price: Amount,
     /// An upper estimate of the chain's fees and deposit for the offer and its confirmation.
     pub fees: Amount,
-    /// An aggregate is within this of the truth 95 times in 100, if every day has data, and a score
-    /// always is. For a band it is the chance of being the wrong one.
+    /// An aggregate is within this of the truth 95 times in 100, if the days of its outlook have
+    /// data, and a score always is. For a band it is the chance of being the wrong one.
     pub expected_error: f64,
+    /// How much the answer can tell, unless it is a model's.
+    pub outlook: Option<Outlook>,
     /// Whether the order would wait for its owner's approval.
     pub needs_approval: bool,
     pub(super) key: SecretKey,
@@ -149,7 +160,14 @@ impl Quote {
     ) -> Result<Self, Error> {
         let listing = view.listing(ask.listing).await?;
         let now = view.clock().await?;
-        let (query, expected_error) = ask.query(market, mailbox, listing.snapshot.range).await?;
+        let query = ask.query(market, mailbox, listing.snapshot.range).await?;
+        let coverage = proven_coverage(&listing.snapshot, view.coverage_claim(ask.listing).await?);
+        let outlook = Outlook::of(query, ask.epsilon, listing.snapshot.range, coverage);
+        let expected_error = match (outlook, query.kind()) {
+            (Some(outlook), _) => outlook.error,
+            (None, QueryKind::Score) => SCORE_ERROR,
+            (None, _) => 1.0 - band_accuracy(ask.epsilon),
+        };
         if let Some(attester) = ask.attester {
             let snapshot = listing.snapshot;
             check_attested(view, Attestation { listing: ask.listing, snapshot, attester }, query)
@@ -186,6 +204,7 @@ impl Quote {
             price: listing.price(),
             fees: Amount::ZERO,
             expected_error,
+            outlook,
             needs_approval,
             key,
         })
@@ -195,9 +214,9 @@ impl Quote {
 /// The offer names the same commitment, so it cannot land on a snapshot that was not checked.
 async fn check_attested(view: &View, attestation: Attestation, query: Query) -> Result<(), Error> {
     let features = query.model().into_iter().flat_map(|query| query.terms.features.iter());
-    let read = features.filter_map(Feature::metric).chain(query.aggregate().map(|it| it.metric));
-    let read = read.collect();
-    let attested = view.attested(attestation).await?;
+    let means = features.filter_map(Feature::metric).map(Measure::from);
+    let read = means.chain(query.days().map(Figure::measure)).collect();
+    let attested = view.attested(attestation).await?.measures();
     if !attested.is_empty() && attested.covers(read) {
         Ok(())
     } else {

@@ -3,9 +3,9 @@
 use codec::Encode;
 use rand::{RngCore, rngs::OsRng};
 use twinmarket_ledger::{Charge, Ledger};
-use twinmarket_node_client::Account;
+use twinmarket_node_client::{Account, Market};
 use twinmarket_proofs::Opening;
-use twinmarket_protocol::{Address, OrderId, Proof, Scalar, Settlement};
+use twinmarket_protocol::{Address, Generation, OrderId, Proof, Scalar, Settlement};
 use twinmarket_vault::{Lock, Vault};
 use zeroize::Zeroizing;
 
@@ -14,6 +14,8 @@ use crate::{Draft, Error, error::blocking};
 pub(super) const KEYS_FILE: &str = Ledger::RELAYER_KEYS_FILE;
 const SETTLEMENTS: &str = "settlements/";
 const FORMAT_VERSION: u16 = 1;
+/// That of a second-generation snapshot's file.
+const SNAPSHOT_VERSION: u16 = 2;
 
 /// A seller's files in the twin's vault.
 #[derive(Clone)]
@@ -50,7 +52,7 @@ impl Holdings {
     /// The private side of the snapshot with this commitment, if the twin has it.
     pub fn opening(&self, commitment: Scalar) -> Result<Option<Opening>, Error> {
         let name = snapshot_file(commitment);
-        let Some(file) = self.0.read(&name, FORMAT_VERSION)? else { return Ok(None) };
+        let Some(file) = self.0.read(&name, SNAPSHOT_VERSION)? else { return Ok(None) };
         Ok(Some(Opening::from_bytes(&file.bytes).map_err(|_| self.0.damaged(&name))?))
     }
 
@@ -65,9 +67,12 @@ impl Holdings {
         found.ok_or(Error::RelayerKeyMissing(address))
     }
 
-    pub(super) fn keep(&self, draft: &Draft) -> Result<(), Error> {
-        let name = snapshot_file(draft.snapshot().commitment);
-        Ok(self.0.write(&name, FORMAT_VERSION, &draft.opening.to_bytes())?)
+    pub(super) fn keep(&self, draft: &Draft, market: &Market) -> Result<(), Error> {
+        let opening = draft.opening_on(market);
+        // An earlier release then says that the file is too new for it, and not that it is damaged.
+        let is_first = opening.generation() == Generation::First;
+        let version = if is_first { FORMAT_VERSION } else { SNAPSHOT_VERSION };
+        Ok(self.0.write(&snapshot_file(opening.commitment()), version, &opening.to_bytes())?)
     }
 
     /// Keeps all that a settlement needs, so that once its key is sent, being paid rests on neither

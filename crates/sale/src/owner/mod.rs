@@ -12,10 +12,10 @@ pub mod watch;
 
 use std::{num::NonZeroU32, time::Duration};
 
-use twinmarket_node_client::{Account, Market};
+use twinmarket_node_client::{self as client, Account, Market};
 use twinmarket_protocol::{
-    Address, Amount, Budget, Listing, ListingId, Metric, OrderId, RefundReason, Refusal, Set,
-    Timestamp,
+    Address, Amount, Budget, Coverage, Listing, ListingId, Metric, OrderId, RefundReason, Refusal,
+    Set, Snapshot, Timestamp,
 };
 
 #[doc(hidden)]
@@ -47,8 +47,38 @@ impl Owner {
         price: Amount,
         budget: Budget,
     ) -> Result<ListingId, Error> {
+        self.publish(draft, price, budget, async |relayer, snapshot| {
+            self.market.create_listing(&self.account, relayer, snapshot, price, budget).await
+        })
+        .await
+    }
+
+    /// The same, with a budget for each calendar month.
+    pub async fn list_monthly(
+        &self,
+        draft: &Draft,
+        price: Amount,
+        per_month: Budget,
+    ) -> Result<ListingId, Error> {
+        self.market.check_has("A budget for each month")?;
+        self.publish(draft, price, per_month, async |relayer, snapshot| {
+            self.market
+                .create_monthly_listing(&self.account, relayer, snapshot, price, per_month)
+                .await
+        })
+        .await
+    }
+
+    /// Readies a relayer's key and stores the snapshot, and then has `create` list the two.
+    async fn publish(
+        &self,
+        draft: &Draft,
+        price: Amount,
+        budget: Budget,
+        create: impl AsyncFnOnce(Address, Snapshot) -> Result<ListingId, client::Error>,
+    ) -> Result<ListingId, Error> {
         let owner = self.account.address();
-        let snapshot = draft.snapshot();
+        let snapshot = self.snapshot_of(draft)?;
         // Bad terms are refused before anything is stored or paid.
         Listing::new(owner, owner, snapshot, price, budget)?;
 
@@ -61,11 +91,22 @@ impl Owner {
         let relayer = relayer.map_or_else(|| self.holdings.add_relayer_key(&self.account), Ok)?;
         self.top_up(&relayer).await?;
         // Stored first: a listing whose opening is lost could never be served.
-        self.holdings.keep(draft)?;
-        Ok(self
-            .market
-            .create_listing(&self.account, relayer.address(), snapshot, price, budget)
-            .await?)
+        self.holdings.keep(draft, &self.market)?;
+        let listing = create(relayer.address(), snapshot).await?;
+        self.publish_coverage(listing, draft).await.map(|()| listing)
+    }
+
+    fn snapshot_of(&self, draft: &Draft) -> Result<Snapshot, Error> {
+        if draft.coverage() != Coverage::NONE {
+            self.market.check_has("Coverage")?;
+        }
+        Ok(draft.snapshot_on(&self.market))
+    }
+
+    async fn publish_coverage(&self, listing: ListingId, draft: &Draft) -> Result<(), Error> {
+        let Some(claim) = draft.opening_on(&self.market).coverage_claim() else { return Ok(()) };
+        let published = self.market.publish_coverage(&self.account, listing, claim).await;
+        published.map_err(|cause| Error::CoverageUnpublished(listing, cause))
     }
 
     /// Makes a snapshot the one that later offers on `listing` ask. It ends the listing's schedule,
@@ -73,9 +114,11 @@ impl Owner {
     pub async fn refresh(&self, listing: ListingId, draft: &Draft) -> Result<(), Error> {
         let _turn = self.holdings.take_turn().await?;
         self.check_owns(listing).await?;
+        let snapshot = self.snapshot_of(draft)?;
         self.holdings.set_schedule(self.market.id(), listing, None)?;
-        self.holdings.keep(draft)?;
-        Ok(self.market.post_snapshot(&self.account, listing, draft.snapshot()).await?)
+        self.holdings.keep(draft, &self.market)?;
+        self.market.post_snapshot(&self.account, listing, snapshot).await?;
+        self.publish_coverage(listing, draft).await
     }
 
     /// Has the relayer post a fresh snapshot of `listing` once in each `period`, or with `None` stop.
@@ -98,12 +141,13 @@ impl Owner {
     /// Lays a listing's snapshot open, for an attester to vouch for `metrics`. It must be one that
     /// the owner has endorsed, or a stolen relayer key could choose which days are shown.
     pub async fn disclose(&self, id: ListingId, metrics: Set<Metric>) -> Result<Disclosure, Error> {
+        self.market.check_knows(metrics.measures())?;
         self.check_owns(id).await?;
         let snapshot = self.market.view().await?.listing(id).await?.snapshot;
         let is_endorsed =
             self.watch().await?.listings.get(&id).is_some_and(|it| it.endorsed == snapshot);
         let opening = self.holdings.opening(snapshot.commitment)?.filter(|_| is_endorsed);
-        Ok(Disclosure::new(&self.market, id, metrics, opening.ok_or(Error::NotOurSnapshot(id))?))
+        Disclosure::new(&self.market, id, metrics, opening.ok_or(Error::NotOurSnapshot(id))?)
     }
 
     /// Hands all the owner's listings to a new relayer key, which gets what the old ones held, and

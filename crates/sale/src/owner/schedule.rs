@@ -4,6 +4,7 @@ use std::{collections::BTreeMap, num::NonZeroU32};
 
 use alloy_primitives::keccak256;
 use codec::Encode;
+use twinmarket_node_client::Market;
 use twinmarket_protocol::{ListingId, Snapshot, Window};
 use twinmarket_twin::Twin;
 
@@ -51,6 +52,7 @@ impl Holdings {
     #[doc(hidden)]
     pub fn make_scheduled(
         &self,
+        market: &Market,
         listing: ListingId,
         chosen: &Snapshot,
         range: Window,
@@ -60,13 +62,13 @@ impl Holdings {
         }
         let timeline = Twin::new(self.0.clone()).timeline()?;
         let draft = Draft::new(&timeline, Some(range.first()), Some(range.last()))?;
-        self.keep(&draft)?;
+        self.keep(&draft, market)?;
         self.0.write(
             &scheduled_file(listing, chosen, range),
             FORMAT_VERSION,
-            &draft.snapshot().encode(),
+            &draft.snapshot_on(market).encode(),
         )?;
-        Ok(draft.snapshot())
+        Ok(draft.snapshot_on(market))
     }
 }
 

@@ -6,11 +6,12 @@
 //!
 //! | Field | Holds |
 //! |---|---|
-//! | `format`, `version` | `twinmarket-receipt`, 1 |
+//! | `format`, `version` | `twinmarket-receipt`; 2 if the question has terms, and otherwise 1 |
 //! | `chain`, `market` | The genesis hash and the contract's address |
 //! | `order`, `listing`, `grant`, `owner`, `buyer`, `purpose`, `price` | The sale |
 //! | `snapshot` | `commitment`, `from`, `to`, `quality` |
 //! | `question` | `kind`; `metric`, `from` and `to`, or `model`; `epsilon`, except for a score |
+//! | Its terms | At most one of `clamp` (low and high), `at_least`, `at_most` and `tiers` (each start and its points) |
 //! | `answer` | `value`, to two decimals, or `band` |
 //! | `locked_answer` | What the buyer got from the relayer: two padded numbers and a blinding value |
 //!
@@ -22,7 +23,7 @@ mod settled;
 use serde::{Deserialize, Serialize};
 use twinmarket_node_client::Market;
 use twinmarket_proofs::LockedAnswer;
-use twinmarket_protocol::{Order, OrderId, Snapshot};
+use twinmarket_protocol::{Figure, Order, OrderId, Rule, Snapshot, Tier};
 
 pub use self::settled::Sale;
 use crate::{Answer, Error};
@@ -72,15 +73,16 @@ pub enum ReceiptFault {
 impl Receipt {
     /// What a receipt's `format` field holds.
     pub const FORMAT: &str = "twinmarket-receipt";
-    /// The `version` that this release writes, and the latest that it checks.
-    pub const FORMAT_VERSION: u32 = 1;
+    /// The latest `version` that this release writes or checks.
+    pub const FORMAT_VERSION: u32 = 2;
 
     pub(crate) fn of(market: &Market, sale: &Sale) -> Self {
         let Order { offer, buyer, listing, snapshot, price, .. } = sale.order;
         let (chain, market) = names_of(market);
+        let has_terms = offer.query.days().is_some_and(|it| it.rule().statistic().is_none());
         Self {
             format: Self::FORMAT.to_owned(),
-            version: Self::FORMAT_VERSION,
+            version: if has_terms { Self::FORMAT_VERSION } else { 1 },
             chain,
             market,
             order: sale.id.0,
@@ -169,6 +171,14 @@ struct StatedQuestion {
     #[serde(skip_serializing_if = "Option::is_none")]
     metric: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    clamp: Option<[i32; 2]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    at_least: Option<i32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    at_most: Option<i32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    tiers: Option<Vec<(i32, u16)>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     from: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     to: Option<String>,
@@ -181,12 +191,21 @@ struct StatedQuestion {
 impl StatedQuestion {
     fn of(order: &Order) -> Self {
         let query = order.offer.query;
-        let aggregate = query.aggregate();
+        let figure = query.days();
+        let rule = figure.map(Figure::rule);
+        let pair = |tier: &Tier| (tier.from, tier.points);
         Self {
             kind: query.kind().to_string(),
-            metric: aggregate.map(|it| it.metric.to_string()),
-            from: aggregate.map(|it| it.window.first().to_string()),
-            to: aggregate.map(|it| it.window.last().to_string()),
+            metric: figure.map(|it| it.measure().to_string()),
+            clamp: rule.and_then(Rule::clamp).map(|it| [it.low, it.high]),
+            at_least: if let Some(Rule::AtLeast(least)) = rule { Some(least) } else { None },
+            at_most: if let Some(Rule::AtMost(most)) = rule { Some(most) } else { None },
+            tiers: match rule {
+                Some(Rule::Points(tiers)) => Some(tiers.as_slice().iter().map(pair).collect()),
+                _ => None,
+            },
+            from: figure.map(|it| it.window().first().to_string()),
+            to: figure.map(|it| it.window().last().to_string()),
             model: query.model().map(|it| it.model.0),
             epsilon: order.offer.epsilon.map(|it| f64::from(it.hundredths()) / 100.0),
         }

@@ -3,10 +3,12 @@
 use ark_bn254::Fr;
 use twinmarket_protocol::{Coded, Feature};
 
-use super::{INPUTS, PRESENCE, SNAPSHOT, VALUE, Witness, witness::FeatureParts};
+use super::{
+    INPUTS, PRESENCE, SNAPSHOT, VALUE, Witness,
+    witness::{Closed, FeatureParts},
+};
 use crate::{
     model::fixed::InputScale,
-    poseidon::Domain,
     r1cs::{Bound, System, Wire},
     slot::span,
 };
@@ -41,14 +43,10 @@ pub(super) fn open_snapshot(
     let code = |slot: &FeatureWires| slot.offset.clone() * Fr::from(2u8) + &slot.presence;
     let codes: Vec<_> = features.iter().map(code).collect();
     let noise_secret = system.variable(witness.noise_secret);
-    let mut parts = witness.metric_hashes.map(|hash| system.variable(hash)).to_vec();
-    parts.extend([
-        system.hash(Domain::Features, &codes),
-        system.variable(witness.snapshot_start),
-        noise_secret.clone(),
-        system.variable(witness.snapshot_blinding),
-    ]);
-    let commitment = system.hash(Domain::Snapshot, &parts);
+    let commitment = match &witness.closed {
+        Closed::Flat(parts) => parts.commit(system, &codes, &noise_secret),
+        Closed::Leaves(parts) => parts.commit(system, &codes, &noise_secret),
+    };
     system.enforce_equal(commitment, snapshot.clone());
     noise_secret
 }

@@ -25,9 +25,9 @@
 //!   and twice the threshold.
 //! - The answer and the detail asked for, plus the pads, hash to the confirmation.
 //!
-//! There are 7,969 constraints, of which 2,760 are six Poseidon permutations and 3,381 are the
-//! weights' bits. The hashes that open the snapshot and lock the answer keep the circuit from the
-//! next smaller power of two. A test pins the matrices.
+//! The generations differ only in the commitment that they open. The first has 7,969 constraints, of
+//! which 2,760 are six Poseidon permutations and 3,381 are the weights' bits. The second also opens
+//! six leaves, which takes it past 2^13. A test pins the matrices.
 
 mod band;
 mod features;
@@ -47,10 +47,8 @@ use crate::{
     r1cs::{Rule, System},
 };
 
-/// The size of the circuit. Past 8,185 the prover's polynomials would double in length.
-pub(super) const CONSTRAINTS: usize = 7_969;
-/// Its variables, counting the constant 1 and the public inputs.
-pub(super) const VARIABLES: usize = 7_949;
+/// For each generation, the constraints, and the variables with the constant 1 and the public inputs.
+pub(super) const SIZES: [(usize, usize); 2] = [(7_969, 7_949), (9_829, 9_818)];
 
 const REQUEST: Rule = "the request unpacks in one way only";
 const PRESENCE: Rule = "a feature is present or absent, and holds zero if absent";
@@ -66,7 +64,7 @@ const ANSWER: Rule = "the confirmation commits to the detail asked for, locked u
 
 /// The constraints, with the values that `inputs` and `witness` give them.
 pub(super) fn build(inputs: [Fr; PUBLIC_INPUTS], witness: &Witness) -> System {
-    let (mut system, inputs) = System::new(inputs, VARIABLES);
+    let (mut system, inputs) = System::new(inputs, SIZES[1].1);
     let [snapshot, request, model, order_tag, confirmation, key] = inputs;
 
     let asked = request::unpack(&mut system, &request, &witness.request);

@@ -1,24 +1,23 @@
 //! What the prover claims. The circuit trusts none of it.
 
 use ark_bn254::Fr;
-use twinmarket_protocol::{Coded, Epsilon, Feature, ModelRequest};
+use twinmarket_protocol::{Coded, Epsilon, Feature, Generation, ModelRequest};
 use zeroize::{Zeroize, ZeroizeOnDrop, Zeroizing};
 
 use crate::{
     LockedAnswer, Opening, Weights,
+    circuit::snapshot::LeafParts,
+    first::FlatParts,
     model::weights::Network,
-    opening::{FEATURES, METRICS},
+    opening::{FEATURES, Layout},
 };
 
-/// The default is all zeros, for the setup, which reads only the constraints.
 #[derive(Default, Zeroize, ZeroizeOnDrop)]
 pub(in crate::model) struct Witness {
     pub(super) request: RequestParts,
     pub(super) features: [FeatureParts; FEATURES],
-    pub(super) metric_hashes: [Fr; METRICS],
-    pub(super) snapshot_start: u32,
+    pub(super) closed: Closed,
     pub(super) noise_secret: Fr,
-    pub(super) snapshot_blinding: Fr,
     #[zeroize(skip)]
     pub(super) network: Network,
     pub(super) cutoffs: [u8; 2],
@@ -27,6 +26,20 @@ pub(in crate::model) struct Witness {
     pub(super) score: u8,
     pub(super) coin: u64,
     pub(super) answer_blinding: Fr,
+}
+
+/// The rest of the snapshot, which also says which generation's circuit this is.
+#[derive(Zeroize)]
+#[expect(clippy::large_enum_variant, reason = "there is one for each proof")]
+pub(super) enum Closed {
+    Flat(FlatParts),
+    Leaves(LeafParts),
+}
+
+impl Default for Closed {
+    fn default() -> Self {
+        Self::Leaves(LeafParts::default())
+    }
 }
 
 #[derive(Default, Zeroize)]
@@ -45,6 +58,15 @@ pub(super) struct FeatureParts {
 }
 
 impl Witness {
+    /// All zeros, for the setup, which reads only the constraints.
+    pub(in crate::model) fn blank(generation: Generation) -> Self {
+        let mut blank = Self::default();
+        if generation == Generation::First {
+            blank.closed = Closed::Flat(FlatParts::default());
+        }
+        blank
+    }
+
     /// The honest witness for `locked`, the opening's answer to `request`.
     pub(in crate::model) fn new(
         opening: &Opening,
@@ -52,7 +74,7 @@ impl Witness {
         request: &ModelRequest,
         locked: &LockedAnswer,
     ) -> Self {
-        let features = Zeroizing::new(opening.features());
+        let features = Zeroizing::new(opening.features);
         Self {
             request: RequestParts {
                 nonce: u128::from_be_bytes(request.nonce),
@@ -67,10 +89,11 @@ impl Witness {
                 presence: slot.presence().into(),
                 offset: slot.offset().into(),
             }),
-            metric_hashes: opening.metric_hashes,
-            snapshot_start: opening.range().first().number(),
+            closed: match &opening.layout {
+                Layout::Flat(flat) => Closed::Flat(FlatParts::new(flat, opening.range())),
+                Layout::Leaves(leaves) => Closed::Leaves(LeafParts::new(opening, leaves)),
+            },
             noise_secret: opening.noise_secret,
-            snapshot_blinding: opening.blinding,
             network: weights.network.clone(),
             cutoffs: weights.cutoffs.hundredths(),
             inactive: weights.network.sums(&features).map(i64::is_negative),

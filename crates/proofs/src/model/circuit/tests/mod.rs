@@ -6,7 +6,9 @@ use ark_ff::{AdditiveGroup, Field, PrimeField};
 use rand::{Rng, SeedableRng, rngs::StdRng};
 use twinmarket_model::{Cutoffs, Model, Shape};
 use twinmarket_privacy::{COIN_BITS, band_threshold};
-use twinmarket_protocol::{Coded, Day, Epsilon, Feature, ModelRequest, ModelStatement, Window};
+use twinmarket_protocol::{
+    Coded, Day, Epsilon, Feature, Generation, ModelRequest, ModelStatement, Set, Window,
+};
 
 use super::*;
 use crate::{LockedAnswer, Opening, Weights, field, lock::pads};
@@ -15,6 +17,7 @@ const PERSON: [Option<i32>; 9] =
     [Some(7_000), Some(81), None, Some(380), Some(-30), Some(11), Some(61), Some(1), Some(0)];
 const AGE: usize = Feature::Age as usize;
 const ABSENT: usize = Feature::RestingHeartRate as usize;
+const GENERATIONS: [Generation; 2] = [Generation::First, Generation::Second];
 const BAND_AT: Option<Epsilon> = Some(Epsilon::MIN);
 
 struct Attempt {
@@ -36,8 +39,22 @@ fn sample_weights() -> Weights {
 
 impl Attempt {
     fn new(weights: &Weights, person: [Option<i32>; 9], epsilon: Option<Epsilon>) -> Self {
+        Self::of(Generation::Second, weights, person, epsilon)
+    }
+
+    fn of(
+        generation: Generation,
+        weights: &Weights,
+        person: [Option<i32>; 9],
+        epsilon: Option<Epsilon>,
+    ) -> Self {
         let range = Window::new(Day::MIN, Day::MIN).unwrap();
-        let opening = Opening::new(range, |_, _| Some(1), |name| person[name as usize]).unwrap();
+        let feature = |name| person[name as usize];
+        let opening = match generation {
+            Generation::First => Opening::new(range, |_, _| Some(1), feature),
+            _ => Opening::with_leaves(range, |_, _| Some(1), feature, Set::EMPTY),
+        };
+        let opening = opening.unwrap();
         let threshold = epsilon.map_or(0, band_threshold);
         let request = ModelRequest { model: weights.terms(), epsilon, threshold, nonce: [9; 16] };
         let order_tag = field::to_scalar(77.into());
@@ -92,12 +109,18 @@ fn first_broken_by(lie: impl FnOnce(&mut Witness)) -> Rule {
 /// Deployed keys fit only this circuit. A change here needs a new version of the proving key.
 #[test]
 fn the_shape_is_pinned_and_the_same_for_every_witness() {
-    let blank = build([Fr::ZERO; PUBLIC_INPUTS], &Witness::default());
-    assert_eq!((blank.constraint_count(), blank.values().len()), (CONSTRAINTS, VARIABLES));
-
-    let pinned = "1bade9925ffc8090584d6978451a2970b5c8ed3b8455295d7323850df994532c";
-    for system in [blank, Attempt::honest(None).system(), Attempt::honest(BAND_AT).system()] {
-        assert_eq!(system.fingerprint(), pinned);
+    let pins = [
+        "1bade9925ffc8090584d6978451a2970b5c8ed3b8455295d7323850df994532c",
+        "0faabcad9b65d6fb67d5931dbe2b9707013ef0baa3764080d7af14a314307ddb",
+    ];
+    for ((generation, pinned), size) in GENERATIONS.into_iter().zip(pins).zip(SIZES) {
+        let blank = build([Fr::ZERO; PUBLIC_INPUTS], &Witness::blank(generation));
+        let shape = (blank.constraint_count(), blank.values().len());
+        assert_eq!((shape, blank.fingerprint().as_str()), (size, pinned));
+        for epsilon in [None, BAND_AT] {
+            let attempt = Attempt::of(generation, &sample_weights(), PERSON, epsilon);
+            assert_eq!(attempt.system().fingerprint(), pinned);
+        }
     }
 }
 
@@ -126,8 +149,9 @@ fn the_largest_weights_at_the_ends_of_the_ranges_satisfy_it() {
 
 #[test]
 fn no_variable_can_change_alone() {
-    for epsilon in [None, BAND_AT] {
-        let system = Attempt::honest(epsilon).system();
+    for (generation, epsilon) in GENERATIONS.into_iter().flat_map(|it| [(it, None), (it, BAND_AT)])
+    {
+        let system = Attempt::of(generation, &sample_weights(), PERSON, epsilon).system();
         assert_eq!((system.broken_rules(), system.loose_variables()), (vec![], vec![]));
     }
 }
@@ -163,6 +187,16 @@ fn no_part_of_the_model_can_change() {
 fn a_features_value_and_presence_cannot_change() {
     assert_eq!(first_broken_by(|witness| witness.features[AGE].offset += Fr::ONE), SNAPSHOT);
     assert_eq!(first_broken_by(|witness| witness.features[ABSENT].presence = Fr::ONE), SNAPSHOT);
+}
+
+#[test]
+fn every_feature_is_bound_to_the_commitment_of_either_generation() {
+    for (generation, feature) in GENERATIONS.into_iter().flat_map(|it| (0..9).map(move |n| (it, n)))
+    {
+        let mut attempt = Attempt::of(generation, &sample_weights(), [None; 9], BAND_AT);
+        attempt.witness.features[feature].presence = Fr::ONE;
+        assert_eq!(attempt.system().broken_rules()[0], SNAPSHOT);
+    }
 }
 
 #[test]
