@@ -8,7 +8,7 @@ use std::env;
 use twinmarket_app::{
     App, Error, Result, Unattended,
     buying::{Answer, Ask, Estimate, Question},
-    protocol::{Amount, Epsilon, ListingId, Metric, Purpose, Statistic},
+    protocol::{Amount, Epsilon, ListingId, Measure, Purpose, Rule},
 };
 
 #[tokio::main]
@@ -21,7 +21,7 @@ async fn main() -> Result<()> {
 }
 
 pub(crate) async fn mean_steps(insurer: &App) -> Result<Estimate> {
-    let question = Question::Aggregate(Statistic::Mean, Metric::Steps);
+    let question = Question::Figure(Measure::STEPS, Rule::Mean(None));
     let mut ask = Ask::new(ListingId(1), question, Epsilon::ONE, Purpose::Actuarial);
     ask.max_price = Some(Amount::TOKEN);
 

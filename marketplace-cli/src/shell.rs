@@ -69,6 +69,10 @@ fn cell(value: &Value) -> String {
         Value::String(text) => text.clone(),
         Value::Array(items) => items.iter().map(cell).collect::<Vec<_>>().join(","),
         Value::Number(number) => number.to_string().trim_end_matches(".0").to_owned(),
+        Value::Object(fields) => {
+            let pair = |(name, value)| format!("{name}:{}", cell(value));
+            fields.iter().map(pair).collect::<Vec<_>>().join(",")
+        }
         other => other.to_string(),
     }
 }

@@ -1,7 +1,11 @@
 //! Every message of the market that changes anything.
 
 use alloy_sol_types::SolCall;
-use twinmarket_protocol::{abi::IMarket as sol, cohort::Action, *};
+use twinmarket_protocol::{
+    abi::{IMarket as sol, IMarket2 as sol2},
+    cohort::Action,
+    *,
+};
 
 /// A settlement, and whether its proof was made for that order and key.
 #[derive(Clone, Copy, Debug)]
@@ -13,6 +17,9 @@ pub struct Attempt {
 #[derive(Clone, Debug)]
 pub enum Call {
     List { relayer: Address, snapshot: Snapshot, price: Amount, budget: Budget },
+    ListMonthly { relayer: Address, snapshot: Snapshot, price: Amount, per_month: Budget },
+    Move { previous: ListingId, relayer: Address, snapshot: Snapshot, price: Amount },
+    Cover(ListingId, CoverageClaim),
     Post(ListingId, Snapshot),
     Replace(ListingId, Address),
     Delist(ListingId),
@@ -37,7 +44,7 @@ pub enum Call {
 
 impl Call {
     /// How many messages these stand for.
-    pub const MESSAGES: usize = 27;
+    pub const MESSAGES: usize = 30;
 
     pub fn encode(&self) -> Vec<u8> {
         match self.clone() {
@@ -45,6 +52,15 @@ impl Call {
                 let arguments = (relayer.into(), snapshot.into(), price.0, budget.0);
                 sol::createListingCall::new(arguments).abi_encode()
             }
+            Self::ListMonthly { relayer, snapshot, price, per_month } => {
+                let arguments = (relayer.into(), snapshot.into(), price.0, per_month.0);
+                sol2::createMonthlyListingCall::new(arguments).abi_encode()
+            }
+            Self::Move { previous, relayer, snapshot, price } => {
+                let arguments = (previous.0, relayer.into(), snapshot.into(), price.0);
+                sol2::moveListingCall::new(arguments).abi_encode()
+            }
+            Self::Cover(id, it) => sol2::publishCoverageCall::new((id.0, it.into())).abi_encode(),
             Self::Post(id, it) => sol::postSnapshotCall::new((id.0, it.into())).abi_encode(),
             Self::Replace(id, it) => sol::replaceRelayerCall::new((id.0, it.into())).abi_encode(),
             Self::Delist(id) => sol::delistCall::new((id.0,)).abi_encode(),
@@ -82,7 +98,9 @@ impl Call {
 
     /// The message's name in the interface.
     pub fn name(&self) -> &'static str {
-        sol::IMarketCalls::name_by_selector(*self.encode().first_chunk().unwrap()).unwrap()
+        let selector = *self.encode().first_chunk().unwrap();
+        let added = sol2::IMarket2Calls::name_by_selector(selector);
+        sol::IMarketCalls::name_by_selector(selector).or(added).unwrap()
     }
 }
 

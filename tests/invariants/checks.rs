@@ -1,5 +1,7 @@
 //! What must hold of the market's storage, whatever has been sent to it.
 
+use std::collections::BTreeMap;
+
 use alloy_primitives::U256;
 use twinmarket_audit::{Evidence, State};
 use twinmarket_protocol::{
@@ -10,7 +12,7 @@ use twinmarket_protocol::{
 use crate::{
     call::{Attempt, Call, Move},
     chain,
-    model::{DAY, escrow_of, hundredths},
+    model::{DAY, days_read, escrow_of, hundredths},
     moves::Director,
     prover,
     stage::{MODEL, Stage},
@@ -36,7 +38,11 @@ pub fn same_records(found: &State, expected: &State, whose: &str) {
         members,
         names,
         attestations,
-        credits
+        credits,
+        predecessor,
+        moves,
+        monthly_budgets,
+        coverage_claims
     );
 }
 
@@ -60,6 +66,17 @@ pub fn budgets_hold(state: &State) {
         let own = reservations.iter().filter(|(grant, _)| state.grants[grant].listing == *id);
         assert_eq!(listing.reserved.0, own.map(|(_, epsilon)| hundredths(*epsilon)).sum::<u32>());
         assert!(listing.spent.0 + listing.reserved.0 <= listing.budget.0, "listing {id}");
+    }
+    for (id, budget) in &state.monthly_budgets {
+        let is_taken =
+            |it: &&Order| [OrderState::Confirmed, OrderState::Settled].contains(&it.state);
+        let mut loss = BTreeMap::<Day, u32>::new();
+        for order in state.orders.values().filter(|it| it.listing == *id).filter(is_taken) {
+            for day in days_read(&order.offer, &order.snapshot).days() {
+                *loss.entry(day).or_default() += hundredths(order.offer.epsilon);
+            }
+        }
+        assert!(loss.values().all(|loss| *loss <= budget.per_month().0), "a day of listing {id}");
     }
     for (id, grant) in &state.grants {
         assert_eq!(grant.reserved as usize, reservations.iter().filter(|it| it.0 == *id).count());

@@ -8,6 +8,7 @@ mod chain;
 mod checks;
 mod model;
 mod moves;
+mod predecessor;
 mod prover;
 mod stage;
 mod stored;

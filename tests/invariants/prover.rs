@@ -13,7 +13,7 @@ use ark_relations::{
     r1cs::{ConstraintSynthesizer, ConstraintSystemRef, SynthesisError},
 };
 use rand::{SeedableRng, rngs::StdRng};
-use twinmarket_protocol::{Claim, Coded, PUBLIC_INPUTS, Proof, VerifyingKey};
+use twinmarket_protocol::{Coded, OrderClaim, PUBLIC_INPUTS, Proof, VerifyingKey};
 
 static KEYS: LazyLock<[ProvingKey<Bn254>; 2]> = LazyLock::new(|| {
     let (blank, random) = (|| Product(Default::default()), &mut StdRng::seed_from_u64(0));
@@ -42,7 +42,7 @@ pub fn verifying_keys() -> [VerifyingKey; 2] {
     })
 }
 
-pub fn prove(claim: &Claim, random: &mut StdRng) -> Proof {
+pub fn prove(claim: &OrderClaim, random: &mut StdRng) -> Proof {
     let inputs = claim.public_inputs().map(|it| Fr::from_be_bytes_mod_order(&it.to_bytes()));
     let key = &KEYS[usize::from(claim.circuit().code())];
     let proof =

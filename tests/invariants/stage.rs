@@ -1,5 +1,7 @@
 //! Both contracts, a registered model, and accounts that are people or contracts.
 
+use std::collections::BTreeMap;
+
 use alloy_primitives::{B256, Bytes, U256};
 use alloy_sol_types::SolValue;
 use rand::rngs::StdRng;
@@ -12,10 +14,11 @@ use twinmarket_protocol::{
 use crate::{
     call::{Call, Move},
     chain::{self, Limits, Outcome, Person},
-    prover,
+    predecessor, prover,
 };
 
 const MARKET: &[u8] = include_bytes!("../../contracts/compiled/market.polkavm");
+const FIRST_MARKET: &[u8] = include_bytes!("../../contracts/compiled/market-1.polkavm");
 pub const FEDERATION: &[u8] = include_bytes!("../../contracts/compiled/federation.polkavm");
 const PUPPET: &str = include_str!("Puppet.hex");
 
@@ -23,6 +26,8 @@ pub const MODEL: ModelId = ModelId(1);
 
 pub struct Stage {
     pub market: Address,
+    /// The listings of the first-generation market that it succeeds.
+    pub earlier: BTreeMap<ListingId, Listing>,
     pub model: RegisteredModel,
     /// The first is the operator.
     pub people: Vec<Person>,
@@ -64,7 +69,14 @@ impl Stage {
 
         let [aggregate, of_model] = prover::verifying_keys().map(|key| Bytes::from(key.0));
         let registry = alloy_primitives::Address::from(federation);
-        let data = (registry, aggregate, of_model, [B256::ZERO; 2]).abi_encode_params();
+        let first = (registry, aggregate.clone(), of_model.clone(), [B256::ZERO; 2]);
+        let predecessor =
+            chain::deploy(&people[0], FIRST_MARKET, first.abi_encode_params()).created;
+        let earlier = predecessor::fill(predecessor, &people);
+
+        let predecessor = alloy_primitives::Address::from(predecessor);
+        let data =
+            (registry, aggregate, of_model, [B256::ZERO; 2], predecessor).abi_encode_params();
         let deployment = chain::deploy(&people[0], MARKET, data);
         let (market, mut log) = (deployment.created, Log::empty());
         log.follow(market, &deployment);
@@ -75,7 +87,7 @@ impl Stage {
             let code = [hex::decode(PUPPET.trim()).unwrap(), arguments].concat();
             chain::deploy(&people[0], &code, Vec::new()).created
         });
-        Self { market, model, people, puppets, log }
+        Self { market, earlier, model, people, puppets, log }
     }
 
     pub fn accounts(&self) -> Vec<Address> {
@@ -108,10 +120,14 @@ impl Stage {
 
     /// The honest settlement of an order as it stands.
     pub fn prove(&self, id: OrderId, order: &Order, random: &mut StdRng) -> Settlement {
-        let key = Scalar::from(id.0 + 1_000);
-        let claim = Claim::of_order(self.market, id, &Order { key, ..order.clone() }).unwrap();
-        Settlement { order: id, key, proof: prover::prove(&claim, random) }
+        settlement(self.market, id, order, random)
     }
+}
+
+pub fn settlement(market: Address, id: OrderId, order: &Order, random: &mut StdRng) -> Settlement {
+    let key = Scalar::from(id.0 + 1_000);
+    let claim = OrderClaim::of_order(market, id, &Order { key, ..order.clone() }).unwrap();
+    Settlement { order: id, key, proof: prover::prove(&claim, random) }
 }
 
 pub fn snapshot(commitment: u64, days: u32, quality: u8) -> Snapshot {

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use codec::DecodeAll;
+use codec::{Decode, DecodeAll};
 use twinmarket_audit::State;
 use twinmarket_federation::Records;
-use twinmarket_protocol::{Amount, Status, federation::Totals};
+use twinmarket_protocol::{Amount, ListingId, MonthlyBudget, Status, federation::Totals};
 
 pub type Storage = BTreeMap<Vec<u8>, Vec<u8>>;
 
@@ -27,7 +27,10 @@ pub fn market(storage: &Storage) -> State {
     for (table, key, value) in items(storage) {
         match table {
             0 => {
-                let (status, fees): (Status, Amount) = whole(value);
+                let mut rest = value;
+                let (status, fees) = <(Status, Amount)>::decode(&mut rest).unwrap();
+                // The first generation has no predecessor.
+                state.predecessor = (!rest.is_empty()).then(|| whole(rest));
                 state.credits.extend((fees > Amount::ZERO).then_some((status.operator, fees)));
                 state.status = status;
             }
@@ -40,6 +43,15 @@ pub fn market(storage: &Storage) -> State {
             7 => add(&mut state.attestations, key, value),
             8 => add(&mut state.cohorts, key, value),
             9 => add(&mut state.members, key, value),
+            10 => drop(state.monthly_budgets.insert(whole(key), MonthlyBudget::new(whole(value)))),
+            11 => {
+                let (id, year): (ListingId, u32) = whole(key);
+                let mut budget = state.monthly_budgets[&id].clone();
+                *budget.year_mut(year) = whole(value);
+                state.monthly_budgets.insert(id, budget.trimmed());
+            }
+            12 => add(&mut state.coverage_claims, key, value),
+            13 => add(&mut state.moves, key, value),
             _ => panic!("the market has no table {table}"),
         }
     }

@@ -5,7 +5,7 @@ use std::{collections::BTreeMap, fmt::Debug, thread};
 use alloy_primitives::U256;
 use rand::{SeedableRng, rngs::StdRng};
 use twinmarket_audit::State;
-use twinmarket_protocol::{Amount, Event};
+use twinmarket_protocol::{Amount, Event, ListingId, Period, Query};
 use twinmarket_test_kit::slow;
 
 use crate::{
@@ -79,9 +79,27 @@ fn the_market_follows_its_model_and_keeps_its_invariants() {
             "{verdict}"
         );
     }
-    for rare in ["starved", "re-entered", "unpayable", "part of a batch", "a batch of several"] {
+    for rare in [
+        "starved",
+        "re-entered",
+        "unpayable",
+        "part of a batch",
+        "a batch of several",
+        "a month ran out",
+        "a figure sold",
+        "a history moved",
+        "a month renewed",
+    ] {
         assert!(seen.contains_key(rare), "no walk had this: {rare}");
     }
+}
+
+/// Whether a monthly budget is all that stood in the way of a move.
+fn lacked_a_month(stage: &Stage, state: &State, step: &Move) -> bool {
+    let mut unlimited = state.clone();
+    unlimited.monthly_budgets.clear();
+    let passes = |state| model::predict(stage, state, step, chain::now()).is_some();
+    !passes(state) && passes(&unlimited)
 }
 
 impl Walk<'_> {
@@ -126,11 +144,28 @@ impl Walk<'_> {
             ),
             ("part of a batch", 0 < settled && settled < offered),
             ("a batch of several", settled > 1),
+            ("a month ran out", lacked_a_month(&self.stage, &before, step)),
+            ("a figure sold", entries.iter().any(|it| self.sold_a_figure(&it.event))),
+            (
+                "a history moved",
+                outcome.succeeded && matches!(step.call, Call::Move { previous: ListingId(2), .. }),
+            ),
+            ("a month renewed", entries.iter().any(|it| self.renewed_by_month(&it.event))),
         ] {
             if happened {
                 *self.seen.entry(what.into()).or_default() += 1;
             }
         }
+    }
+
+    fn sold_a_figure(&self, event: &Event) -> bool {
+        let Event::Settled { order, .. } = event else { return false };
+        matches!(self.state.orders[order].offer.query, Query::Figure(_))
+    }
+
+    fn renewed_by_month(&self, event: &Event) -> bool {
+        let Event::Renewed { subscription, .. } = event else { return false };
+        matches!(self.state.subscriptions[subscription].length(), Period::Months(_))
     }
 
     /// All the money leaves, but for what its owners will not take.

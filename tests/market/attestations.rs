@@ -79,10 +79,14 @@ async fn the_contract_takes_none_from_the_seller_or_for_another_snapshot() {
             Refusal::StaleSnapshot,
         ),
         (sol::attestCall { listing: 2, ..call.clone() }, Refusal::UnknownListing),
-        (sol::attestCall { metrics: 1 << 6, ..call.clone() }, Refusal::InvalidQuery),
     ] {
         world.assert_refused(&world.stranger, changed, refusal).await;
     }
+
+    // Only the second generation has room for every bit.
+    let world = World::first_generation().await;
+    let unknown = vouching(&world, LISTING, 1 << 6).await;
+    world.assert_refused(&world.stranger, unknown, Refusal::InvalidQuery).await;
 }
 
 #[tokio::test]

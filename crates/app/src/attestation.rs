@@ -5,7 +5,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, ensure};
 use serde::Serialize;
 use twinmarket_node_client as client;
-use twinmarket_protocol::{Address, Attestation, ListingId, Metric, Name, Refusal, Scalar, Set};
+use twinmarket_protocol::{
+    Address, Attestation, ListingId, Measure, Metric, Name, Refusal, Scalar, Set,
+};
 use twinmarket_sale::Disclosure;
 use twinmarket_twin::{ImportOptions, Twin};
 use twinmarket_vault::{Password, Vault};
@@ -63,17 +65,25 @@ impl App {
     pub async fn request_attestation(
         &self,
         listing: ListingId,
-        metrics: Set<Metric>,
+        metrics: Set<Measure>,
         out: &Path,
         password: impl FnOnce() -> Result<SecretText>,
     ) -> Result<Requested> {
         ensure!(!metrics.is_empty(), "Name a metric for the attester to vouch for.");
-        let disclosure = self.owner(&self.market().await?)?.disclose(listing, metrics).await?;
+        let disclosure =
+            self.owner(&self.market().await?)?.disclose(listing, metrics.into()).await?;
+        let range = disclosure.range();
+        let shown = if disclosure.shows_everything() {
+            format!(
+                "every value from {range}, mood and PHQ-9 included, and lets them take the noise off \
+                 its answers. On the newer market it would show only what they vouch for"
+            )
+        } else {
+            format!("your {metrics} on every day from {range}, and nothing else")
+        };
         self.dialog.confirm(&format!(
-            "This file shows its reader every value from {}, mood and PHQ-9 included, and lets them \
-             take the noise off its answers. An attestation also shows everyone, for good, that the \
-             attester has records of your {metrics}.",
-            disclosure.range()
+            "This file shows its reader {shown}. An attestation also shows everyone, for good, that \
+             the attester has records of your {metrics}."
         ))?;
         self.confirm_replacing(out)?;
         disclosure.save(out, &Password::new(chosen(password()?)?.as_str()))?;

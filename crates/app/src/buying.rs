@@ -6,7 +6,8 @@ use anyhow::{Result, ensure};
 use serde::{Serialize, Serializer};
 use tokio::time::{Instant, sleep};
 use twinmarket_node_client::Market;
-use twinmarket_protocol::{Amount, Band, Epsilon, GrantId, Offer, OrderId};
+use twinmarket_privacy::Worth;
+use twinmarket_protocol::{Amount, Band, Clamp, Epsilon, GrantId, Offer, OrderId};
 use twinmarket_relayer::{Relayer, Warning};
 use twinmarket_sale::{self as sale, Buyer};
 pub use twinmarket_sale::{Ask, Question, Receipt};
@@ -14,6 +15,7 @@ pub use twinmarket_sale::{Ask, Question, Receipt};
 use crate::{
     App, Progress,
     order::{OrderInfo, OrderStatus},
+    worth,
 };
 
 const POLL_INTERVAL: Duration = Duration::from_millis(300);
@@ -32,8 +34,19 @@ pub struct Quote {
     /// An upper estimate of the chain's fees.
     pub fees: Amount,
     pub total: Amount,
-    /// How far off an aggregate is at 95% if no day is missing, or the chance of a wrong band.
+    /// How far off an aggregate is at 95% if `days_counted` have data, or the chance of a wrong band.
     pub expected_error: f64,
+    /// Whether the answer is sure to beat a guess. `None` if the listing has no floor to count on.
+    pub informative: Option<bool>,
+    /// The listing's proven floor of days with the metric asked.
+    pub coverage: Option<u32>,
+    /// The days of the window that are taken to have data.
+    pub days_counted: Option<u32>,
+    /// Why the answer can tell little or nothing, if so.
+    pub caution: Option<String>,
+    /// What is taken on trust for want of a floor.
+    pub assumption: Option<String>,
+    pub suggestion: Option<Suggestion>,
     pub grant: GrantId,
     pub needs_approval: bool,
     /// The question, in words.
@@ -41,6 +54,14 @@ pub struct Quote {
     pub epsilon: Option<Epsilon>,
     #[serde(skip)]
     pub(crate) quoted: sale::Quote,
+}
+
+/// A clamp that holds most people's days. It needs a grant of the kind `clamp`.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Suggestion {
+    pub clamp: Clamp,
+    pub expected_error: f64,
 }
 
 /// Where an order stands for its buyer.
@@ -53,13 +74,15 @@ pub struct Purchase {
     pub awaits_approval: bool,
     /// There is one once the order is settled.
     pub answer: Option<Answer>,
+    /// Why that tells little or nothing, if so.
+    pub caution: Option<String>,
 }
 
 /// What a buyer has bought.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub enum Answer {
-    /// A mean, a sum or a count.
+    /// A mean, a sum, a number of days, or points.
     Aggregate(Estimate),
     /// A model's band. `accuracy` is the chance that the true one was reported.
     Band { band: Band, accuracy: f64 },
@@ -160,19 +183,35 @@ impl App {
             self.warn(format_args!("relayers decline an order with under {minutes} minutes left."));
         }
         let quoted = sale::Quote::new(market, &self.mailbox()?, self.account()?.1, ask).await?;
-        let sale::Quote { offer, price, fees, expected_error, needs_approval, .. } = quoted;
+        let sale::Quote { offer, price, fees, expected_error, needs_approval, outlook, .. } =
+            quoted;
+        let with_floor = outlook.filter(|it| it.floor.is_some());
+        let suggestion = outlook.and_then(|it| it.suggestion);
         Ok(Quote {
             price,
             operator_fee: price.split_fee_down().1,
             fees,
             total: Amount(price.0.saturating_add(fees.0)),
             expected_error,
+            informative: with_floor.map(|it| it.worth == Worth::Something),
+            coverage: outlook.and_then(|it| it.floor),
+            days_counted: outlook.map(|it| it.days),
+            caution: outlook.and_then(|it| worth::caution_before(&offer, &it)),
+            assumption: outlook.and_then(|it| worth::assumption(&offer, &it)),
+            suggestion: suggestion
+                .map(|(clamp, expected_error)| Suggestion { clamp, expected_error }),
             grant: offer.grant,
             needs_approval,
             query: offer.query.to_string(),
             epsilon: offer.epsilon,
             quoted,
         })
+    }
+
+    /// Lets a person stop before paying for an answer that can tell little or nothing.
+    pub(crate) fn confirm_worth(&self, quote: &Quote) -> Result<()> {
+        quote.assumption.iter().for_each(|assumption| self.say(assumption));
+        quote.caution.as_deref().map_or(Ok(()), |caution| self.dialog.review(caution))
     }
 
     /// Tells of whatever the step came across on its way.
@@ -186,6 +225,7 @@ impl App {
             self.say(format_args!("Cancelled the order, as it cannot go on. {refusal} [{name}]"));
         }
         Purchase {
+            caution: step.answer.and_then(|answer| Answer::caution(answer, &step.order.offer)),
             order: OrderInfo::of(id, step.order),
             awaits_approval: step.awaits_approval,
             answer: step.answer.and_then(Answer::of),
@@ -200,7 +240,9 @@ impl App {
 
     async fn place_order(&self, market: &Market, ask: &Ask) -> Result<(Buyer, OrderId)> {
         let buyer = self.buyer(market)?;
-        let id = buyer.offer(self.quote_on(market, ask).await?.quoted).await?;
+        let quote = self.quote_on(market, ask).await?;
+        self.confirm_worth(&quote)?;
+        let id = buyer.offer(quote.quoted).await?;
         Ok((buyer, id))
     }
 }
@@ -224,6 +266,11 @@ impl Answer {
             }
             _ => return None,
         })
+    }
+
+    pub(crate) fn caution(answer: sale::Answer, offer: &Offer) -> Option<String> {
+        let sale::Answer::Aggregate(_, estimate) = answer else { return None };
+        worth::caution_after(offer, estimate)
     }
 }
 

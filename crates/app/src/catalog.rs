@@ -67,11 +67,12 @@ impl App {
 
 impl CatalogEntry {
     pub(crate) fn find(search: &Search, state: &State, now: Timestamp) -> Vec<Self> {
+        let wanted = search.wanted();
         let has_wanted_metric = |grant: &GrantInfo| {
-            search.metrics.is_empty() || search.metrics.iter().any(|&it| grant.metrics.contains(it))
+            wanted.is_empty() || wanted.iter().any(|it| grant.metrics.measures().contains(it))
         };
         let entry = |item: Item<'_>| Self {
-            listing: ListingInfo::of(item.id, item.listing),
+            listing: ListingInfo::of(item.id, item.listing, item.coverage, item.monthly_budget),
             metrics: item.metrics,
             models: item.models,
             purposes: item.purposes,

@@ -6,8 +6,8 @@ use anyhow::{Result, ensure};
 use serde::{Serialize, Serializer};
 use twinmarket_node_client::{Market, View};
 use twinmarket_protocol::{
-    Address, Condition, Epsilon, Feature, Grant, GrantId, Listing, ListingId, Metric, ModelId,
-    Purpose, QueryKind, Refusal, Scalar, Set, Terms, Timestamp,
+    Address, Condition, Epsilon, Feature, Grant, GrantId, Listing, ListingId, Measure, Metric,
+    ModelId, Purpose, QueryKind, Refusal, Scalar, Set, Terms, Timestamp,
 };
 
 use crate::App;
@@ -28,10 +28,10 @@ pub struct Consent {
     /// `None` for anyone.
     pub buyer: Option<Address>,
     pub purposes: Vec<Purpose>,
-    pub metrics: Vec<Metric>,
+    pub metrics: Vec<Measure>,
     /// The registered models that may be run on the twin.
     pub models: Vec<ModelId>,
-    /// What those may read. If empty, all that they do read.
+    /// What those may read, and what a cohort may group by. If empty, all that the models do read.
     pub features: Vec<Feature>,
     /// The two who may sum the twin's reports in a cohort. Together they could read its value.
     pub aggregators: Option<[Address; 2]>,
@@ -111,7 +111,7 @@ impl App {
         let owner = self.wallet()?.account;
         let terms = Terms {
             buyer: consent.buyer,
-            metrics: consent.metrics.into_iter().collect(),
+            metrics: Set::from_iter(consent.metrics).into(),
             features,
             kinds,
             models: consent.models,
@@ -176,6 +176,11 @@ impl App {
 }
 
 impl Consent {
+    /// Every kind of question about a metric's days.
+    pub const AGGREGATES: [QueryKind; 6] = {
+        use QueryKind::{Clamp, Count, Mean, Points, Sum, Threshold};
+        [Mean, Sum, Count, Clamp, Threshold, Points]
+    };
     pub const DEFAULT_MAX_EPSILON: Epsilon = Epsilon::ONE;
     pub const DEFAULT_MAX_SALES: u32 = 100;
     pub const DEFAULT_LIFETIME: Duration = Duration::from_secs(365 * Timestamp::DAY);
@@ -202,8 +207,8 @@ impl Consent {
     /// The contract would take each of these, as a grant that cannot do what it says.
     fn check_parts(&self) -> Result<()> {
         ensure!(
-            self.features.is_empty() || !self.models.is_empty(),
-            "Features need a model to read them."
+            self.features.is_empty() || !self.models.is_empty() || self.aggregators.is_some(),
+            "Features need a model to read them, or aggregators for a cohort to group by them."
         );
         if self.aggregators.is_some() {
             ensure!(!self.metrics.is_empty(), "A part in cohorts needs a metric.");
@@ -213,7 +218,7 @@ impl Consent {
     }
 
     fn kinds_granted(&self) -> Result<Set<QueryKind>> {
-        use QueryKind::{Band, Cohort, Count, Mean, Score, Sum};
+        use QueryKind::{Band, Clamp, Cohort, Count, Mean, Score, Sum};
         let has_subject = |kind: &QueryKind| match kind {
             Band | Score => !self.models.is_empty(),
             Cohort => self.aggregators.is_some(),
@@ -228,9 +233,14 @@ impl Consent {
         }
         ensure!(
             self.kinds.iter().all(has_subject),
-            "A mean, sum or count needs --metrics, a band or score needs --models, and a cohort needs --aggregators."
+            "A question about days needs --metrics, a band or score needs --models, and a cohort needs --aggregators."
         );
-        Ok(self.kinds.iter().copied().collect())
+        let kinds: Set<QueryKind> = self.kinds.iter().copied().collect();
+        ensure!(
+            !kinds.contains(Clamp) || [Mean, Sum, Cohort].into_iter().any(|it| kinds.contains(it)),
+            "A clamp is put on a mean or a sum. Add one of those to --kinds."
+        );
+        Ok(kinds)
     }
 }
 

@@ -38,6 +38,7 @@ pub mod twin;
 pub mod wallet;
 #[doc(hidden)]
 pub mod words;
+mod worth;
 
 pub use anyhow::{Error, Result};
 pub use app::App;

@@ -4,13 +4,16 @@ use std::{fmt, time::Duration};
 
 use anyhow::Result;
 use serde::Serialize;
-use twinmarket_node_client::Market;
+use twinmarket_audit::budget_left;
+use twinmarket_node_client::{self as client, Market};
+use twinmarket_proofs::proven_coverage;
 use twinmarket_protocol::{
-    Address, Amount, Budget, Day, Listing, ListingId, Quality, Scalar, Snapshot, Timestamp,
+    Address, Amount, Budget, Coverage, Day, Listing, ListingId, Measure, MonthlyBudget, Quality,
+    Scalar, Set, Snapshot, Timestamp,
 };
 use twinmarket_sale::Draft;
 
-use crate::{App, Period, consent::GrantInfo};
+use crate::{App, Period, consent::GrantInfo, twin::MonthBudget};
 
 const SCHEDULE_NOTICE: &str = "Each new snapshot is as long as the one that you last published, and \
     covers the latest days. So those are for sale under your grants, with any that you have held back.";
@@ -28,9 +31,15 @@ pub struct ListingInfo {
     pub base_price: Amount,
     /// What the next answer costs.
     pub price: Amount,
+    /// The most ε that it sells: in all, or if it has `months` about each.
     pub budget: Budget,
+    pub budget_per_month: Option<Budget>,
+    /// What each month of the snapshot has left, if the budget is one for each.
+    pub months: Vec<MonthBudget>,
+    /// In all, whatever the months.
     pub epsilon_spent: Budget,
     pub epsilon_reserved: Budget,
+    /// With `months`, what the best of them has.
     pub epsilon_left: Budget,
     pub sales: u32,
     /// How many orders the seller declined, or let expire once they were confirmed.
@@ -54,6 +63,28 @@ pub struct SnapshotInfo {
     pub from: Day,
     pub to: Day,
     pub quality: Quality,
+    /// For some metrics, how many days have a value at the least.
+    pub coverage: Coverage,
+}
+
+/// What an owner puts in a snapshot.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Selection {
+    /// The twin's last year unless given.
+    pub days: Period,
+    /// The metrics that get a public floor of coverage.
+    pub covered: Set<Measure>,
+}
+
+/// How much ε a listing sells.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Allowance {
+    /// So much in all.
+    Lifetime(Budget),
+    /// So much about each calendar month. It needs a twin whose cap is a daily one.
+    PerMonth(Budget),
 }
 
 /// A listing with all its grants, newest first.
@@ -74,19 +105,35 @@ pub struct Schedule {
 }
 
 impl App {
-    /// Lists a snapshot of `days`, which are the twin's last year unless given. It sells answers for
-    /// `price` until `budget` is spent, and only under a grant.
+    /// Lists a snapshot. It sells answers for `price` while `budget` lasts, and only under a grant.
     pub async fn create_listing(
         &self,
         price: Amount,
-        budget: Budget,
-        days: Period,
+        budget: Allowance,
+        selection: Selection,
     ) -> Result<ListingDetail> {
         let market = self.market().await?;
         let owner = self.owner(&market)?;
-        let left = self.privacy_budget(None)?.epsilon_left;
-        let id = owner.list(&self.reviewed_draft(days)?, price, budget).await?;
-        if budget > left {
+        let (Allowance::Lifetime(epsilon) | Allowance::PerMonth(epsilon)) = budget;
+        let draft = self.draft(&market, selection)?;
+        let me = self.address()?;
+        // No cap changes for a listing that would be refused.
+        Listing::new(me, me, draft.snapshot(), price, epsilon).map_err(client::Error::from)?;
+        if let Allowance::PerMonth(_) = budget {
+            market.check_has("A budget for each month")?;
+        }
+        self.review(&draft)?;
+
+        let (cap, id) = match budget {
+            Allowance::Lifetime(_) => {
+                (self.privacy_budget(None)?, owner.list(&draft, price, epsilon).await?)
+            }
+            Allowance::PerMonth(_) => {
+                (self.make_cap_daily()?, owner.list_monthly(&draft, price, epsilon).await?)
+            }
+        };
+        let left = if cap.daily.is_some() { cap.cap } else { cap.epsilon_left };
+        if epsilon > left {
             self.warn(format_args!(
                 "the twin's own cap stops sales after ε = {left}. `twinmarket twin budget --cap` changes it."
             ));
@@ -95,25 +142,32 @@ impl App {
     }
 
     /// Gives a listing a new snapshot, and ends its schedule.
-    pub async fn refresh_listing(&self, id: ListingId, days: Period) -> Result<ListingDetail> {
+    pub async fn refresh_listing(
+        &self,
+        id: ListingId,
+        selection: Selection,
+    ) -> Result<ListingDetail> {
         let market = self.market().await?;
         let owner = self.owner(&market)?;
         owner.check_owns(id).await?;
-        owner.refresh(id, &self.reviewed_draft(days)?).await?;
+        let draft = self.draft(&market, selection)?;
+        self.review(&draft)?;
+        owner.refresh(id, &draft).await?;
         ListingDetail::read(&market, id).await
     }
 
-    /// What a snapshot of `days` would make public, on a new listing or on `listing`.
+    /// What a snapshot would make public, on a new listing or on `listing`.
     pub async fn preview_snapshot(
         &self,
         listing: Option<ListingId>,
-        days: Period,
+        selection: Selection,
     ) -> Result<SnapshotInfo> {
-        let owner = self.owner(&self.market().await?)?;
+        let market = self.market().await?;
+        let owner = self.owner(&market)?;
         if let Some(id) = listing {
             owner.check_owns(id).await?;
         }
-        Ok(self.draft(days)?.snapshot().into())
+        Ok(SnapshotInfo::of_draft(&self.draft(&market, selection)?))
     }
 
     /// Has the relayer post a new snapshot `every` so many whole days, or with `None` no more.
@@ -142,31 +196,47 @@ impl App {
         ListingDetail::read(&self.market().await?, id).await
     }
 
-    fn draft(&self, days: Period) -> Result<Draft> {
-        Ok(Draft::new(&self.timeline()?, days.from, days.to)?)
+    fn draft(&self, market: &Market, Selection { days, covered }: Selection) -> Result<Draft> {
+        if !covered.is_empty() {
+            market.check_has("Coverage")?;
+        }
+        Ok(Draft::covering(&self.timeline()?, days.from, days.to, covered)?)
     }
 
-    fn reviewed_draft(&self, days: Period) -> Result<Draft> {
-        let draft = self.draft(days)?;
-        self.dialog.review(&SnapshotInfo::from(draft.snapshot()).to_string())?;
-        Ok(draft)
+    fn review(&self, draft: &Draft) -> Result<()> {
+        self.dialog.review(&SnapshotInfo::of_draft(draft).to_string())
+    }
+}
+
+impl From<Period> for Selection {
+    fn from(days: Period) -> Self {
+        Self { days, covered: Set::EMPTY }
     }
 }
 
 impl ListingInfo {
-    pub(crate) fn of(id: ListingId, listing: &Listing) -> Self {
+    pub(crate) fn of(
+        id: ListingId,
+        listing: &Listing,
+        coverage: Coverage,
+        monthly: Option<&MonthlyBudget>,
+    ) -> Self {
+        let per_month = monthly.map(MonthlyBudget::per_month);
+        let left_in = |month| Some(MonthBudget { month, epsilon_left: monthly?.left_in(month) });
         Self {
             listing: id,
             owner: listing.owner,
             relayer: listing.relayer,
-            snapshot: listing.snapshot.into(),
+            snapshot: SnapshotInfo { coverage, ..listing.snapshot.into() },
             commitment: listing.snapshot.commitment,
             base_price: listing.base_price,
             price: listing.price(),
-            budget: listing.budget,
+            budget: per_month.unwrap_or(listing.budget),
+            budget_per_month: per_month,
+            months: listing.snapshot.range.months().map_while(left_in).collect(),
             epsilon_spent: listing.spent,
             epsilon_reserved: listing.reserved,
-            epsilon_left: listing.budget_left(),
+            epsilon_left: budget_left(listing, monthly),
             sales: listing.sales,
             aborts: listing.aborts,
             state: if listing.delisted { ListingState::Delisted } else { ListingState::Listed },
@@ -175,15 +245,21 @@ impl ListingInfo {
 }
 
 impl ListingDetail {
-    async fn read(market: &Market, id: ListingId) -> Result<Self> {
+    pub(crate) async fn read(market: &Market, id: ListingId) -> Result<Self> {
         let view = market.view().await?;
         let listing = view.listing(id).await?;
         let grants = GrantInfo::all_on(&view, &listing).await?;
-        Ok(Self { listing: ListingInfo::of(id, &listing), grants })
+        let coverage = proven_coverage(&listing.snapshot, view.coverage_claim(id).await?);
+        let monthly = view.monthly_budget(id, &listing, listing.snapshot.range).await?;
+        Ok(Self { listing: ListingInfo::of(id, &listing, coverage, monthly.as_ref()), grants })
     }
 }
 
 impl SnapshotInfo {
+    fn of_draft(draft: &Draft) -> Self {
+        Self { coverage: draft.coverage(), ..draft.snapshot().into() }
+    }
+
     /// The days that it covers.
     pub fn days(&self) -> Period {
         Period { from: Some(self.from), to: Some(self.to) }
@@ -192,18 +268,23 @@ impl SnapshotInfo {
 
 impl From<Snapshot> for SnapshotInfo {
     fn from(snapshot: Snapshot) -> Self {
-        Self { from: snapshot.range.first(), to: snapshot.range.last(), quality: snapshot.quality }
+        let Snapshot { range, quality, .. } = snapshot;
+        Self { from: range.first(), to: range.last(), quality, coverage: Coverage::NONE }
     }
 }
 
 /// The notice that its owner sees first.
 impl fmt::Display for SnapshotInfo {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { from, to, quality } = self;
+        let Self { from, to, quality, coverage } = self;
         let quality = quality.score();
         write!(
             f,
             "This makes public, for good: the range {from} to {to} and a quality of {quality}."
-        )
+        )?;
+        if *coverage != Coverage::NONE {
+            write!(f, " It also shows everyone, outside any budget, that you have {coverage}.")?;
+        }
+        Ok(())
     }
 }

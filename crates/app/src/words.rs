@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use twinmarket_protocol::{
-    Address, Aggregate, Detail, Feature, Metric, ModelQuery, Offer, OrderState, Purpose, Query,
-    Statistic,
+    Address, Clamp, Detail, Feature, Figure, Measure, ModelQuery, Offer, OrderState, Purpose,
+    Query, Rule,
 };
 use twinmarket_relayer::Relayer;
 
@@ -72,15 +72,10 @@ pub fn request(offer: &Offer) -> String {
 }
 
 fn question(query: Query) -> String {
+    if let Some(figure) = query.days() {
+        return of_days(figure);
+    }
     match query {
-        Query::Aggregate(Aggregate { statistic, metric: asked, window }) => {
-            let (subject, days) = (metric(asked), format!("from {window}"));
-            match statistic {
-                Statistic::Mean => format!("your average {subject} {days}"),
-                Statistic::Sum => format!("the total of your {subject} {days}"),
-                Statistic::Count => format!("how many days {days} have a record of your {subject}"),
-            }
-        }
         Query::Model(ModelQuery { model, detail, terms }) => {
             let answer = match detail {
                 Detail::Band => "whether your risk is low, medium or high",
@@ -93,20 +88,37 @@ fn question(query: Query) -> String {
     }
 }
 
-fn metric(metric: Metric) -> &'static str {
-    match metric {
-        Metric::Steps => "daily steps",
-        Metric::HeartRate => "heart rate",
-        Metric::RestingHeartRate => "resting heart rate",
-        Metric::SleepMinutes => "minutes of sleep",
-        Metric::Mood => "mood",
-        Metric::Phq9 => "depression score (PHQ-9)",
+fn of_days(figure: Figure) -> String {
+    let (subject, days) = (metric(figure.measure()), format!("from {}", figure.window()));
+    let held = figure.rule().clamp().map_or(String::new(), |Clamp { low, high }| {
+        format!(", with each day held between {low} and {high}")
+    });
+    match figure.rule() {
+        Rule::Mean(_) => format!("your average {subject} {days}{held}"),
+        Rule::Sum(_) => format!("the total of your {subject} {days}{held}"),
+        Rule::Count => format!("how many days {days} have a record of your {subject}"),
+        Rule::AtLeast(least) => format!("on how many days {days} your {subject} reached {least}"),
+        Rule::AtMost(most) => {
+            format!("on how many days {days} your {subject} stayed at {most} or below")
+        }
+        Rule::Points(tiers) => {
+            format!("the points for your {subject} {days}, where a day earns {tiers}")
+        }
+        _ => format!("the {figure}"),
+    }
+}
+
+fn metric(measure: Measure) -> &'static str {
+    match measure {
+        Measure::STEPS => "daily steps",
+        Measure::SLEEP_MINUTES => "minutes of sleep",
+        other => other.words(),
     }
 }
 
 fn feature(feature: Feature) -> &'static str {
     match (feature.metric(), feature) {
-        (Some(source), _) => metric(source),
+        (Some(source), _) => metric(source.into()),
         (None, Feature::Age) => "age",
         (None, Feature::Sex) => "sex",
         (None, _) => "history of severe incidents",

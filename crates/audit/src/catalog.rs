@@ -5,9 +5,10 @@ use std::{
     collections::{BTreeMap, BTreeSet},
 };
 
+use twinmarket_proofs::proven_coverage;
 use twinmarket_protocol::{
-    Address, Amount, Budget, Grant, GrantId, Listing, ListingId, Metric, ModelId, Purpose,
-    QueryKind, Set, Terms, Timestamp,
+    Address, Amount, Budget, Coverage, Grant, GrantId, Listing, ListingId, Measure, Metric,
+    ModelId, MonthlyBudget, Purpose, QueryKind, Set, Terms, Timestamp,
 };
 
 use crate::State;
@@ -22,6 +23,10 @@ pub struct Search {
     pub include_delisted: bool,
     /// Metrics that are all for sale, each for `purpose` and to `buyer`.
     pub metrics: Vec<Metric>,
+    /// The same for any measures.
+    pub measures: Vec<Measure>,
+    /// The least proven floor of days for each of `metrics` and `measures`.
+    pub min_coverage: Option<u32>,
     /// Only grants for this purpose count, and there must be one.
     pub purpose: Option<Purpose>,
     /// Only grants that are open to this buyer count, and there must be one.
@@ -32,7 +37,7 @@ pub struct Search {
     pub min_quality: Option<u8>,
     /// The highest present price.
     pub max_price: Option<Amount>,
-    /// The least ε that is neither spent nor reserved.
+    /// The least ε that is neither spent nor reserved: with a monthly budget, in the best month.
     pub min_budget: Option<Budget>,
     /// The order. Listings that tie stay in order of number.
     pub sort: SortKey,
@@ -65,8 +70,12 @@ pub struct Item<'a> {
     pub id: ListingId,
     /// Its record.
     pub listing: &'a Listing,
-    /// The metrics whose mean, sum or count can be ordered, alone or in a cohort.
+    /// The metrics whose days can be asked about, alone or in a cohort.
     pub metrics: Set<Metric>,
+    /// The floors that its present snapshot commits to.
+    pub coverage: Coverage,
+    /// Its budget, if that is one for each month.
+    pub monthly_budget: Option<&'a MonthlyBudget>,
     /// The models that can be ordered.
     pub models: BTreeSet<ModelId>,
     /// The purposes allowed.
@@ -93,12 +102,16 @@ impl Search {
         found
     }
 
+    /// All of `metrics` and `measures`.
+    pub fn wanted(&self) -> Set<Measure> {
+        self.metrics.iter().map(|&it| it.into()).chain(self.measures.iter().copied()).collect()
+    }
+
     fn keeps_listing(&self, listing: &Listing) -> bool {
         (self.include_delisted || !listing.delisted)
             && self.owner.is_none_or(|owner| owner == listing.owner)
             && self.min_quality.is_none_or(|least| listing.snapshot.quality.score() >= least)
             && self.max_price.is_none_or(|most| listing.price() <= most)
-            && self.min_budget.is_none_or(|least| listing.budget_left() >= least)
     }
 
     /// Grants are judged one by one: mood for research and steps for underwriting do not add up to
@@ -109,9 +122,13 @@ impl Search {
     }
 
     fn keeps_goods(&self, item: &Item) -> bool {
-        let covers = |set: &Set<Metric>| self.metrics.iter().all(|&metric| set.contains(metric));
+        let wanted = self.wanted();
+        let covers = |set: &Set<Metric>| set.measures().covers(wanted);
+        let has_floors = |least| wanted.iter().all(|it| item.coverage.floor(it) >= Some(least));
         (!item.grants.is_empty() || (self.purpose.is_none() && self.buyer.is_none()))
             && covers(&item.metrics)
+            && self.min_budget.is_none_or(|least| item.budget_left() >= least)
+            && self.min_coverage.is_none_or(has_floors)
             && self
                 .attester
                 .is_none_or(|attester| item.attesters.get(&attester).is_some_and(covers))
@@ -119,13 +136,15 @@ impl Search {
 }
 
 impl<'a> Item<'a> {
-    fn new(state: &State, id: ListingId, listing: &'a Listing) -> Self {
+    fn new(state: &'a State, id: ListingId, listing: &'a Listing) -> Self {
         let present = state.attestations_of(id).filter(|(it, _)| it.snapshot == listing.snapshot);
         let attesters = present.map(|(it, metrics)| (it.attester, metrics)).collect();
         Self {
             id,
             listing,
             metrics: Set::EMPTY,
+            coverage: proven_coverage(&listing.snapshot, state.coverage_claims.get(&id).copied()),
+            monthly_budget: state.monthly_budgets.get(&id),
             models: BTreeSet::new(),
             purposes: Set::EMPTY,
             attesters,
@@ -133,18 +152,32 @@ impl<'a> Item<'a> {
         }
     }
 
+    fn budget_left(&self) -> Budget {
+        budget_left(self.listing, self.monthly_budget)
+    }
+
     fn offer(&mut self, id: GrantId, grant: &'a Grant) {
+        use QueryKind::{Band, Cohort, Count, Mean, Points, Score, Sum, Threshold};
         self.grants.push((id, grant));
         let terms = &grant.terms;
         let allows = |kinds: &[QueryKind]| kinds.iter().any(|&kind| terms.kinds.contains(kind));
-        if allows(&[QueryKind::Mean, QueryKind::Sum, QueryKind::Count, QueryKind::Cohort]) {
-            self.metrics = self.metrics.iter().chain(terms.metrics.iter()).collect();
+        if allows(&[Mean, Sum, Count, Threshold, Points, Cohort]) {
+            let both = self.metrics.measures().iter().chain(terms.metrics.measures().iter());
+            self.metrics = both.collect::<Set<Measure>>().into();
         }
-        if allows(&[QueryKind::Band, QueryKind::Score]) {
+        if allows(&[Band, Score]) {
             self.models.extend(&terms.models);
         }
         self.purposes = self.purposes.iter().chain(terms.purposes.iter()).collect();
     }
+}
+
+/// The most ε that an answer about some days of the listing's snapshot can cost.
+#[doc(hidden)]
+pub fn budget_left(listing: &Listing, monthly: Option<&MonthlyBudget>) -> Budget {
+    let months = || listing.snapshot.range.months();
+    let best_month = monthly.and_then(|budget| months().map(|month| budget.left_in(month)).max());
+    best_month.map_or(listing.budget_left(), |best| best.min(listing.budget_left()))
 }
 
 impl SortKey {
@@ -153,8 +186,10 @@ impl SortKey {
             Self::Listing => left.id.cmp(&right.id),
             Self::Price => left.listing.price().cmp(&right.listing.price()),
             Self::Quality => right.listing.snapshot.quality.cmp(&left.listing.snapshot.quality),
-            Self::Budget => right.listing.budget_left().cmp(&left.listing.budget_left()),
-            Self::Metrics => right.metrics.iter().count().cmp(&left.metrics.iter().count()),
+            Self::Budget => right.budget_left().cmp(&left.budget_left()),
+            Self::Metrics => {
+                right.metrics.bits().count_ones().cmp(&left.metrics.bits().count_ones())
+            }
             Self::Purposes => right.purposes.iter().count().cmp(&left.purposes.iter().count()),
         }
     }

@@ -22,7 +22,7 @@ mod training;
 mod training_record;
 
 pub use access::{Access, Contribution, Enrolment, Request};
-pub use catalog::{Item, Search, SortKey};
+pub use catalog::{Item, Search, SortKey, budget_left};
 pub use evidence::Evidence;
 pub use index::{Index, IndexWarning, Reading};
 pub use record::{Filter, Record, records};

@@ -14,17 +14,17 @@ import {
   valuesOf,
 } from "./widgets.js";
 import {
+  budgetLeft,
   capitalised,
   METRICS,
   PURPOSES,
   plain,
-  privacy,
   purposesOf,
   tokens,
   topics,
 } from "./words.js";
 
-/** @import { OpenListing } from "./types.js" */
+/** @import { Metric, OpenListing } from "./types.js" */
 
 const NO_MATCH = "No listing matches. One shows here only while a grant lets you ask it.";
 
@@ -89,6 +89,7 @@ function filterForm() {
         PURPOSES.map((name) => [name, capitalised(plain(name))]),
       ),
     ),
+    field("Least days with it", limit("min_coverage", 1, 366)),
     field("Least quality", limit("min_quality", 1, 100)),
     field("Highest price", limit("max_price", "any")),
     field("Least ε left", limit("min_budget", 0.01)),
@@ -104,6 +105,15 @@ function filterForm() {
   );
 }
 
+/** @param {OpenListing} listing */
+function coverage(listing) {
+  const floors = Object.entries(METRICS).flatMap(([metric, { name }]) => {
+    const floor = listing.coverage[/** @type {Metric} */ (metric)];
+    return floor === undefined ? [] : [`${floor}+ days of ${name}`];
+  });
+  return floors.join(", ");
+}
+
 /**
  * @param {OpenListing[]} listings
  * @param {(listing: OpenListing) => void} [ask]
@@ -113,8 +123,8 @@ function listingTable(listings, ask) {
     ["Listing", (it) => it.listing],
     ["Answers about", (it) => twoLines(topics(it.grants), `${it.from} to ${it.to}`)],
     ["For", (it) => purposesOf(it.grants).map(plain).join(", ")],
-    ["Quality", (it) => `${it.quality} of 100`],
-    ["Budget left", (it) => privacy(it.epsilon_left)],
+    ["Quality", (it) => twoLines(`${it.quality} of 100`, coverage(it))],
+    ["Budget left", (it) => budgetLeft(it)],
     ["Sales", (it) => twoLines(it.sales, it.aborts > 0 && `${it.aborts} aborted`)],
     ["Price", (it) => tokens(it.price)],
     ["", (it) => ask && button("Ask", () => ask(it), { about: `listing ${it.listing}` })],

@@ -19,6 +19,7 @@ import {
   twoLines,
 } from "./widgets.js";
 import {
+  budgetLeft,
   capitalised,
   count,
   number,
@@ -182,7 +183,7 @@ function listingTable(listings) {
     ["Covers", (it) => `${it.from} to ${it.to}`],
     ["Quality", (it) => `${it.quality} of 100`],
     ["Price", (it) => tokens(it.price)],
-    ["Budget left", (it) => `${privacy(it.epsilon_left)} of ${number(it.budget)}`],
+    ["Budget left", (it) => `${budgetLeft(it)} of ${number(it.budget)}`],
     ["Sales", (it) => twoLines(it.sales, it.aborts > 0 && `${it.aborts} aborted`)],
     ["State", (it) => badge(it.state)],
   ]);

@@ -16,7 +16,7 @@ import {
 } from "./widgets.js";
 import { capitalised, number, period, plain, privacy, subject, tokens, unit } from "./words.js";
 
-/** @import { Answer, Order, Question } from "./types.js" */
+/** @import { Answer, Changes, Order, Question } from "./types.js" */
 
 const POLL_MILLISECONDS = 2000;
 const RETRY_MILLISECONDS = 10_000;
@@ -27,7 +27,7 @@ const RETRY_MILLISECONDS = 10_000;
  * @type {Set<number>}
  */
 const followed = new Set();
-/** @type {Map<number, Answer>} */
+/** @type {Map<number, Changes["collect"]>} */
 const answers = new Map();
 
 /**
@@ -78,10 +78,11 @@ export function purchasesSection(account, onEnded) {
 
   /** @param {Order} order */
   async function readAnswer({ order, question }) {
-    const answer = answers.get(order) ?? (await change("collect", { account, order })).answer;
-    if (!answer) throw new Error("The order has no answer.");
-    answers.set(order, answer);
-    return [describeAnswer(answer, question)];
+    const bought = answers.get(order) ?? (await change("collect", { account, order }));
+    if (!bought.answer) throw new Error("The order has no answer.");
+    answers.set(order, bought);
+    const caution = bought.caution && el("small", {}, bought.caution);
+    return [describeAnswer(bought.answer, question), caution];
   }
 
   /**

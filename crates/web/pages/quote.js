@@ -28,7 +28,7 @@ import {
   unit,
 } from "./words.js";
 
-/** @import { OpenListing, Quote } from "./types.js" */
+/** @import { Kind, OpenListing, Quote } from "./types.js" */
 
 /**
  * @param {string} account
@@ -68,6 +68,8 @@ export function openQuote(account, listing, onFunded) {
       const pay = button(`Buy for ${tokens(quote.price)}`, () => buy(quote), { style: "primary" });
       return [
         terms(quote),
+        quote.caution && el("p", { role: "alert" }, el("strong", {}, quote.caution)),
+        quote.assumption && note(quote.assumption, ""),
         quote.needs_approval &&
           note("The owner approves each offer. If they do not, you are refunded.", ""),
         el("div", { class: "actions" }, pay),
@@ -103,24 +105,45 @@ function questionForm({ grants, from, to, epsilon_left }) {
   const date = (name, value) => el("input", { name, type: "date", min: from, max: to, value });
   const [first, last] = [date("from", from), date("to", to)];
 
+  const mayClamp = grants.some((grant) => grant.kinds.includes("clamp"));
+  /** @type {[Kind[], string, HTMLInputElement][]} */
+  const ruleInputs = [
+    [
+      mayClamp ? ["mean", "sum"] : [],
+      "Clamp, as low:high",
+      el("input", { name: "clamp", placeholder: "0:25000" }),
+    ],
+    [["threshold"], "At least", el("input", { name: "at_least", type: "number" })],
+    [["threshold"], "Or at most", el("input", { name: "at_most", type: "number" })],
+    [
+      ["points"],
+      "Tiers, as value:points",
+      el("input", { name: "tiers", required: true, placeholder: "7000:3,10000:5" }),
+    ],
+  ];
+  const questionField = field("Question", question);
+  const rules = ruleInputs.map(([kinds, label, input]) => ({ kinds, row: field(label, input) }));
+
   const fitToQuestion = () => {
     const kind = choices.get(question.value)?.kind ?? "mean";
+    for (const { row } of rules) row.remove();
+    questionField.after(...rules.filter((it) => it.kinds.includes(kind)).map((it) => it.row));
     first.disabled = isOfModel(kind);
     last.disabled = isOfModel(kind);
     epsilon.disabled = kind === "score";
   };
-  question.addEventListener("change", fitToQuestion);
-  fitToQuestion();
 
   const form = el(
     "form",
     { class: "question" },
-    field("Question", question),
+    questionField,
     field("First day", first),
     field("Last day", last),
     field("Purpose", purpose),
     field(`Privacy cost ε, up to ${most}`, epsilon),
   );
+  question.addEventListener("change", fitToQuestion);
+  fitToQuestion();
   return { form, fields: () => ({ ...valuesOf(form), ...choices.get(question.value) }) };
 }
 
@@ -140,9 +163,12 @@ function terms(quote) {
 }
 
 /** @param {Quote} quote */
-function expectedError({ question, expected_error: error }) {
+function expectedError({ question, expected_error: error, assumption, suggestion }) {
   if (question.kind === "band") return `The wrong band ${number(error * 100, 0)} times in 100`;
   if (question.kind === "score") return `±${number(error)} ${unit(question)}`;
-  const caveat = question.kind === "mean" ? "; more if days are missing" : "";
-  return twoLines(`±${number(error, 1)} ${unit(question)}`, `95 times in 100${caveat}`);
+  const caveat = question.kind === "mean" && assumption ? "; more if days are missing" : "";
+  const hint = suggestion
+    ? `. A clamp of ${suggestion.clamp} gives ±${number(suggestion.expected_error, 1)}`
+    : "";
+  return twoLines(`±${number(error, 1)} ${unit(question)}`, `95 times in 100${caveat}${hint}`);
 }

@@ -3,7 +3,8 @@
 export type Amount = `${number}`;
 export type Metric =
   "steps" | "heart_rate" | "resting_heart_rate" | "sleep_minutes" | "mood" | "phq9";
-export type Kind = "mean" | "sum" | "count" | "band" | "score";
+export type Kind =
+  "mean" | "sum" | "count" | "clamp" | "threshold" | "points" | "band" | "score" | "cohort";
 
 export interface Account {
   name: string;
@@ -29,7 +30,9 @@ export interface Listing {
   to: string;
   quality: number;
   price: Amount;
+  coverage: Partial<Record<Metric, number>>;
   budget: number;
+  budget_per_month: number | null;
   epsilon_left: number;
   sales: number;
   aborts: number;
@@ -57,6 +60,7 @@ export type OpenListing = Listing & { grants: Grant[] };
 export interface Question {
   kind: Kind;
   metric?: Metric | null;
+  terms?: string | null;
   model?: number | null;
   from?: string | null;
   to?: string | null;
@@ -94,6 +98,9 @@ export interface Quote {
   price: Amount;
   fees: Amount;
   expected_error: number;
+  caution: string | null;
+  assumption: string | null;
+  suggestion: { clamp: string; expected_error: number } | null;
   needs_approval: boolean;
 }
 
@@ -160,7 +167,7 @@ export interface Reads {
 export interface Changes {
   quote: Quote;
   buy: { order: number };
-  collect: { state: string; approved: boolean; answer: Answer | null };
+  collect: { state: string; approved: boolean; answer: Answer | null; caution: string | null };
   cancel: unknown;
   approve: unknown;
   decline: unknown;

@@ -1,6 +1,6 @@
 // Values as people read them.
 
-/** @import { Account, Amount, Grant, Kind, Metric, Question } from "./types.js" */
+/** @import { Account, Amount, Grant, Kind, Listing, Metric, Question } from "./types.js" */
 
 /** @type {Record<Metric, { name: string, daily: string, total: string }>} */
 export const METRICS = {
@@ -81,10 +81,13 @@ export function isOfModel(kind) {
 }
 
 /** @param {Question} question */
-export function subject({ kind, metric, model }) {
+export function subject({ kind, metric, terms, model }) {
   if (!metric) return `risk ${kind} by model ${model}`;
   const { name } = METRICS[metric];
-  return kind === "count" ? `count of days with ${name}` : `${kind} of ${name}`;
+  const rule = terms ? ` ${terms}` : "";
+  if (kind === "threshold") return `count of days with ${name}${rule || " over or under a value"}`;
+  if (kind === "points") return `points for ${name}${rule}`;
+  return kind === "count" ? `count of days with ${name}` : `${kind} of ${name}${rule}`;
 }
 
 /** @param {Question} question */
@@ -95,13 +98,22 @@ export function period({ from, to }) {
 /** @param {Question} question */
 export function unit({ kind, metric }) {
   if (!metric) return "on a scale of 0 to 1";
-  if (kind === "count") return "days";
+  if (kind === "count" || kind === "threshold") return "days";
+  if (kind === "points") return "points";
   return kind === "mean" ? METRICS[metric].daily : METRICS[metric].total;
 }
 
 /** @param {number | null} epsilon */
 export function privacy(epsilon) {
   return epsilon === null ? "no privacy guarantee" : `ε = ${number(epsilon)}`;
+}
+
+/**
+ * What a listing has left to sell.
+ * @param {Listing} listing
+ */
+export function budgetLeft({ epsilon_left, budget_per_month }) {
+  return `${privacy(epsilon_left)}${budget_per_month === null ? "" : " a month"}`;
 }
 
 /**
@@ -112,7 +124,7 @@ export function privacy(epsilon) {
 export function questions({ kinds, metrics, models }) {
   return [
     ...metrics.flatMap((metric) =>
-      kinds.filter((kind) => !isOfModel(kind)).map((kind) => ({ kind, metric })),
+      kinds.filter((kind) => !isOfModel(kind) && kind !== "clamp").map((kind) => ({ kind, metric })),
     ),
     ...models.flatMap((model) => kinds.filter(isOfModel).map((kind) => ({ kind, model }))),
   ];

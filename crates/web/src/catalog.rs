@@ -2,13 +2,13 @@
 
 use std::{mem, str::FromStr};
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use serde::Serialize;
 use twinmarket_app::{
     App,
     catalog::{CatalogEntry, Search, SortKey},
     consent::GrantInfo,
-    protocol::{Address, Metric},
+    protocol::{Address, Measure},
 };
 
 use crate::fields::Fields;
@@ -53,7 +53,12 @@ impl FromStr for Sort {
 impl PageRequest {
     pub fn parse(fields: &mut Fields) -> Result<Self> {
         let mut search = Search::default();
-        search.metrics.extend(fields.optional::<Metric>("metric")?);
+        search.measures.extend(fields.optional::<Measure>("metric")?);
+        search.min_coverage = fields.optional("min_coverage")?;
+        ensure!(
+            search.min_coverage.is_none() || !search.measures.is_empty(),
+            "Choose the metric that the coverage is of."
+        );
         search.purpose = fields.optional("purpose")?;
         search.min_quality = fields.optional("min_quality")?;
         search.max_price = fields.optional("max_price")?;

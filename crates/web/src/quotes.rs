@@ -7,12 +7,12 @@ use std::{
     time::{Duration, Instant},
 };
 
-use anyhow::{Context as _, Result};
+use anyhow::{Context as _, Result, bail};
 use serde::Serialize;
 use twinmarket_app::{
     App,
-    buying::{Ask, Question, Quote},
-    protocol::{Address, Amount, Detail, Epsilon, OrderId, Purpose, QueryKind, Statistic},
+    buying::{Ask, Question, Quote, Suggestion},
+    protocol::{Address, Amount, Detail, Epsilon, OrderId, Purpose, QueryKind, Rule},
 };
 
 use crate::{fields::Fields, views};
@@ -25,20 +25,32 @@ const GONE: &str =
 
 pub fn parse_ask(fields: &mut Fields) -> Result<Ask> {
     let question = match fields.required("kind")? {
-        QueryKind::Mean => Question::Aggregate(Statistic::Mean, fields.required("metric")?),
-        QueryKind::Sum => Question::Aggregate(Statistic::Sum, fields.required("metric")?),
-        QueryKind::Count => Question::Aggregate(Statistic::Count, fields.required("metric")?),
         QueryKind::Band => Question::Model(fields.required("model")?, Detail::Band),
         QueryKind::Score => Question::Model(fields.required("model")?, Detail::Score),
-        _ => anyhow::bail!("The pages cannot order that kind of answer."),
+        kind => Question::Figure(fields.required("metric")?, parse_rule(kind, fields)?),
     };
     let epsilon = fields.optional("epsilon")?.unwrap_or(Epsilon::ONE);
     let mut ask =
         Ask::new(fields.required("listing")?, question, epsilon, fields.required("purpose")?);
-    if let Question::Aggregate(..) = question {
+    if let Question::Figure(..) = question {
         (ask.from, ask.to) = (fields.optional("from")?, fields.optional("to")?);
     }
     Ok(ask)
+}
+
+fn parse_rule(kind: QueryKind, fields: &mut Fields) -> Result<Rule> {
+    Ok(match kind {
+        QueryKind::Mean => Rule::Mean(fields.optional("clamp")?),
+        QueryKind::Sum => Rule::Sum(fields.optional("clamp")?),
+        QueryKind::Count => Rule::Count,
+        QueryKind::Threshold => match (fields.optional("at_least")?, fields.optional("at_most")?) {
+            (Some(least), None) => Rule::AtLeast(least),
+            (None, Some(most)) => Rule::AtMost(most),
+            _ => bail!("Give one of `at_least` and `at_most`."),
+        },
+        QueryKind::Points => Rule::Points(fields.required("tiers")?),
+        _ => bail!("The pages cannot order that kind of answer."),
+    })
 }
 
 #[derive(Serialize)]
@@ -49,6 +61,9 @@ pub struct Shown {
     price: Amount,
     fees: Amount,
     expected_error: f64,
+    caution: Option<String>,
+    assumption: Option<String>,
+    suggestion: Option<Suggestion>,
     needs_approval: bool,
     /// The number by which it is bought.
     quote: u64,
@@ -84,6 +99,9 @@ impl Quotes {
             price: quote.price,
             fees: quote.fees,
             expected_error: quote.expected_error,
+            caution: quote.caution.clone(),
+            assumption: quote.assumption.clone(),
+            suggestion: quote.suggestion,
             needs_approval: quote.needs_approval,
             quote: self.hold(Held { buyer: app.address()?, quote, made: Instant::now() }),
         })

@@ -8,8 +8,8 @@ use twinmarket_app::{
     consent::GrantInfo,
     order::OrderStatus,
     protocol::{
-        Address, Amount, Day, Epsilon, ListingId, Metric, ModelId, OrderId, OrderState, Purpose,
-        Query, QueryKind, RefundReason, Timestamp,
+        Address, Amount, Day, Epsilon, Figure, ListingId, Measure, ModelId, OrderId, OrderState,
+        Purpose, Query, QueryKind, RefundReason, Rule, Timestamp,
     },
     twin::{DayRecord, PrivacyBudget, RiskHistory},
 };
@@ -23,7 +23,9 @@ pub struct Market {
 #[derive(Serialize)]
 pub struct Question {
     kind: QueryKind,
-    metric: Option<Metric>,
+    metric: Option<Measure>,
+    /// Its clamp, threshold or tiers, in words.
+    terms: Option<String>,
     from: Option<Day>,
     to: Option<Day>,
     model: Option<ModelId>,
@@ -31,14 +33,24 @@ pub struct Question {
 
 impl Question {
     pub fn of(query: Query) -> Self {
-        let aggregate = query.aggregate();
+        let figure = query.days();
         Self {
             kind: query.kind(),
-            metric: aggregate.map(|it| it.metric),
-            from: aggregate.map(|it| it.window.first()),
-            to: aggregate.map(|it| it.window.last()),
+            metric: figure.map(Figure::measure),
+            terms: figure.and_then(|it| terms(it.rule())),
+            from: figure.map(|it| it.window().first()),
+            to: figure.map(|it| it.window().last()),
             model: query.model().map(|it| it.model),
         }
+    }
+}
+
+fn terms(rule: Rule) -> Option<String> {
+    match rule {
+        Rule::AtLeast(least) => Some(format!("of at least {least}")),
+        Rule::AtMost(most) => Some(format!("of at most {most}")),
+        Rule::Points(tiers) => Some(format!("({tiers})")),
+        other => other.clamp().map(|clamp| format!("clamped to {clamp}")),
     }
 }
 

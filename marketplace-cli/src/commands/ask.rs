@@ -7,7 +7,8 @@ use clap::{ArgGroup, Args};
 use twinmarket_app::{
     buying::{Ask, Question},
     protocol::{
-        Amount, Day, Detail, Epsilon, GrantId, ListingId, Metric, ModelId, Purpose, Statistic,
+        Amount, Clamp, Day, Detail, Epsilon, GrantId, ListingId, Measure, ModelId, Purpose, Rule,
+        Tiers,
     },
 };
 
@@ -19,18 +20,33 @@ pub struct AskArgs {
     listing: ListingId,
     /// The mean of a metric over the days that have it
     #[arg(long, group = "statistic", value_name = "METRIC")]
-    mean: Option<Metric>,
+    mean: Option<Measure>,
     /// The sum of a metric
     #[arg(long, group = "statistic", value_name = "METRIC")]
-    sum: Option<Metric>,
-    /// How many days have a metric
+    sum: Option<Measure>,
+    /// How many days have a metric, or have it --at-least or --at-most a value
     #[arg(long, group = "statistic", value_name = "METRIC")]
-    count: Option<Metric>,
+    count: Option<Measure>,
+    /// The points that a metric's days earn, by --tiers
+    #[arg(long, group = "statistic", value_name = "METRIC", requires = "tiers")]
+    points: Option<Measure>,
+    /// With --mean or --sum: hold each day's value between these, which gives less noise
+    #[arg(long, value_name = "LOW:HIGH", allow_hyphen_values = true, conflicts_with_all = ["count", "points", "model"])]
+    clamp: Option<Clamp>,
+    /// With --count: only the days with this value or a higher one
+    #[arg(long, value_name = "VALUE", allow_negative_numbers = true, conflicts_with_all = ["mean", "sum", "points", "model", "at_most"])]
+    at_least: Option<i32>,
+    /// With --count: only the days with this value or a lower one
+    #[arg(long, value_name = "VALUE", allow_negative_numbers = true, conflicts_with_all = ["mean", "sum", "points", "model"])]
+    at_most: Option<i32>,
+    /// With --points: up to three rising tiers. A day earns the points of the highest that it reaches
+    #[arg(long, value_name = "VALUE:POINTS,…", allow_hyphen_values = true, conflicts_with_all = ["mean", "sum", "count", "model"])]
+    tiers: Option<Tiers>,
     /// A registered model's risk for this person
     #[arg(long, group = "statistic", value_name = "ID", conflicts_with_all = ["from", "to"])]
     model: Option<ModelId>,
     /// `band` (low, medium or high, randomized by ε) or `score` (no privacy guarantee) [default: band]
-    #[arg(long, requires = "model", conflicts_with_all = ["mean", "sum", "count"])]
+    #[arg(long, requires = "model", conflicts_with_all = ["mean", "sum", "count", "points"])]
     detail: Option<Detail>,
     /// The first day [default: the snapshot's first]
     #[arg(long, value_name = "DATE")]
@@ -60,18 +76,20 @@ pub struct AskArgs {
 
 impl AskArgs {
     pub fn read(&self, context: &Context) -> Result<Ask> {
+        let days = self.at_least.map(Rule::AtLeast).or(self.at_most.map(Rule::AtMost));
         let choices = [
-            (Statistic::Mean, self.mean),
-            (Statistic::Sum, self.sum),
-            (Statistic::Count, self.count),
+            (self.mean, Some(Rule::Mean(self.clamp))),
+            (self.sum, Some(Rule::Sum(self.clamp))),
+            (self.count, days.or(Some(Rule::Count))),
+            (self.points, self.tiers.map(Rule::Points)),
         ];
-        let aggregate = choices
-            .into_iter()
-            .find_map(|(statistic, metric)| Some(Question::Aggregate(statistic, metric?)));
+        let figure =
+            choices.into_iter().find_map(|(measure, rule)| Some(Question::Figure(measure?, rule?)));
         let model =
             self.model.map(|model| Question::Model(model, self.detail.unwrap_or(Detail::Band)));
-        let question =
-            aggregate.or(model).context("Give one of --mean, --sum, --count and --model.")?;
+        let question = figure
+            .or(model)
+            .context("Give one of --mean, --sum, --count, --points and --model.")?;
         if self.detail == Some(Detail::Score) && self.epsilon.is_some() {
             context.shell.warn("a score has no noise, so --epsilon is ignored.");
         }

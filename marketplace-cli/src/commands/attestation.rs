@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::{Args, Subcommand};
-use twinmarket_app::protocol::{ListingId, Metric};
+use twinmarket_app::protocol::{ListingId, Measure};
 
 use crate::{commands::twin::Import, context::Context, secrets::PasswordSource, shell::Output};
 
@@ -36,9 +36,9 @@ pub enum Command {
 )]
 pub struct Request {
     listing: ListingId,
-    /// What the attester is to vouch for. These names become public
+    /// What the attester is shown and is to vouch for. These names become public
     #[arg(long, required = true, value_delimiter = ',', value_name = "LIST")]
-    metrics: Vec<Metric>,
+    metrics: Vec<Measure>,
     /// The file to write
     #[arg(long, short, value_name = "FILE")]
     out: PathBuf,

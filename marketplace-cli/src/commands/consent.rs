@@ -3,10 +3,12 @@
 use std::time::Duration;
 
 use anyhow::Result;
-use clap::{Args, Subcommand};
+use clap::{ArgGroup, Args, Subcommand};
 use twinmarket_app::{
     consent::{ANYONE, Consent, GrantInfo, GrantState},
-    protocol::{Epsilon, Feature, GrantId, ListingId, Metric, ModelId, Purpose, QueryKind},
+    protocol::{
+        Coded, Epsilon, Feature, GrantId, ListingId, Measure, ModelId, Purpose, QueryKind, Set,
+    },
 };
 
 use crate::{context::Context, parse, shell::Output};
@@ -47,20 +49,22 @@ pub enum Command {
 Examples:
   twinmarket consent grant 1 --to anyone --metrics steps,mood --purpose research
   twinmarket consent grant 1 --to insurer --metrics steps --purpose actuarial --max-sales 3 --expires-in 30d
+  twinmarket consent grant 1 --to insurer --metrics steps --kinds aggregates --purpose actuarial
   twinmarket consent grant 1 --to insurer --models 1 --features steps,heart_rate,sleep_minutes,age,sex --purpose research")]
+#[command(group = ArgGroup::new("reader").args(["models", "aggregators"]).multiple(true))]
 pub struct GrantArgs {
     listing: ListingId,
     /// `anyone`, or a buyer's address or account name
     #[arg(long, value_name = "WHO")]
     to: String,
-    /// Any of steps, heart_rate, resting_heart_rate, sleep_minutes, mood, phq9
-    #[arg(long, required_unless_present = "models", value_delimiter = ',', value_name = "LIST")]
-    metrics: Vec<Metric>,
+    #[arg(long, help = any_metric(), required_unless_present = "models", value_delimiter = ',', value_name = "LIST")]
+    metrics: Vec<Measure>,
     /// The registered models that may be run on you, at most 16
     #[arg(long, value_delimiter = ',', value_name = "LIST")]
     models: Vec<ModelId>,
-    /// What models may read: any metric, age, sex, incident [default: what those models read]
-    #[arg(long, requires = "models", value_delimiter = ',', value_name = "LIST")]
+    /// What models may read (the first six metrics, age, sex, incident), and what cohorts may group
+    /// by (age, sex) [default: what those models read]
+    #[arg(long, requires = "reader", value_delimiter = ',', value_name = "LIST")]
     features: Vec<Feature>,
     /// Any of research, public-health, actuarial, underwriting
     #[arg(long, required = true, value_delimiter = ',', value_name = "LIST")]
@@ -74,10 +78,10 @@ pub struct GrantArgs {
         value_name = "WHO,WHO"
     )]
     aggregators: Vec<String>,
-    /// Any of mean, sum, count, band, score, cohort [default: the first three for metrics, band for
-    /// models, cohort alone with --aggregators]
-    #[arg(long, value_delimiter = ',', value_name = "LIST")]
-    kinds: Vec<QueryKind>,
+    /// Any of mean, sum, count, clamp, threshold, points (or `aggregates` for those six), band, score,
+    /// cohort [default: the first three for metrics, band for models, cohort alone with --aggregators]
+    #[arg(long, value_delimiter = ',', value_name = "LIST", value_parser = kinds)]
+    kinds: Vec<Set<QueryKind>>,
     /// The largest ε of one answer
     #[arg(long, value_name = "EPSILON", default_value_t = Consent::DEFAULT_MAX_EPSILON, allow_negative_numbers = true)]
     max_epsilon: Epsilon,
@@ -118,7 +122,7 @@ impl GrantArgs {
         if !self.aggregators.is_empty() {
             consent.aggregators = Some(context.aggregators(&self.aggregators)?);
         }
-        consent.kinds = self.kinds;
+        consent.kinds = self.kinds.into_iter().flat_map(Set::iter).collect();
         consent.max_epsilon = self.max_epsilon;
         consent.max_sales = self.max_sales;
         consent.lifetime = self.expires_in;
@@ -126,6 +130,17 @@ impl GrantArgs {
         consent.registered_only = self.registered_only;
         Ok(consent)
     }
+}
+
+fn any_metric() -> String {
+    format!("Any of {}", Set::from_iter(Measure::ALL.iter().copied()))
+}
+
+fn kinds(name: &str) -> Result<Set<QueryKind>, String> {
+    if name.trim().eq_ignore_ascii_case("aggregates") {
+        return Ok(Set::from_iter(Consent::AGGREGATES));
+    }
+    name.parse().map(|kind| Set::from_iter([kind])).map_err(|hint| format!("{hint}, aggregates"))
 }
 
 fn show(info: GrantInfo) -> Result<Output> {

@@ -62,7 +62,7 @@ async fn a_program_cannot_allow_underwriting_or_erase_a_twin_with_nobody_to_agre
     let owner = unlocked(&home, "owner");
     let before = files(home.0.path());
     let mut consent = Consent::new(ListingId(1), None, vec![Purpose::Underwriting]);
-    consent.metrics = vec![Metric::Steps];
+    consent.metrics = vec![Metric::Steps.into()];
 
     let error = owner.grant(consent).await.unwrap_err().to_string();
     assert!(error.contains("raise your premium") && error.contains("Nothing was done"), "{error}");
@@ -78,7 +78,7 @@ async fn what_the_command_line_would_not_parse_is_refused_to_a_program_too() {
     let before = files(home.0.path());
     let grant = async |change: fn(&mut Consent)| {
         let mut consent = Consent::new(ListingId(1), None, vec![Purpose::Research]);
-        consent.metrics = vec![Metric::Steps];
+        consent.metrics = vec![Metric::Steps.into()];
         consent.aggregators = Some([Address([1; 20]), Address([2; 20])]);
         change(&mut consent);
         owner.grant(consent).await.err()

@@ -2,12 +2,13 @@
 //! of its rules, and only ever predicts: every call goes to the compiled contract.
 
 mod cohorts;
+mod months;
 mod orders;
 
 use twinmarket_audit::State;
 use twinmarket_protocol::{cohort::Action, *};
 
-pub use self::cohorts::escrow_of;
+pub use self::{cohorts::escrow_of, months::days_read};
 use crate::{
     call::{Call, Move},
     chain::UNIT,
@@ -65,6 +66,26 @@ impl Model<'_> {
         match call {
             Call::List { relayer, snapshot, price, budget } => {
                 self.list(relayer, snapshot, price, budget)?;
+            }
+            Call::ListMonthly { relayer, snapshot, price, per_month } => {
+                need((5..=1_000_000).contains(&per_month.0))?;
+                let id = self.list(relayer, snapshot, price, Budget(1_000_000))?;
+                self.state.monthly_budgets.insert(id, MonthlyBudget::new(per_month));
+            }
+            Call::Move { previous, relayer, snapshot, price } => {
+                let earlier = self.stage.earlier.get(&previous)?;
+                need(earlier.owner == self.by && earlier.delisted)?;
+                let id = self.list(relayer, snapshot, price, earlier.budget)?;
+                need(self.state.moves.insert(previous, id).is_none())?;
+                let moved = self.listing(id)?;
+                moved.spent.0 = earlier.spent.0 + earlier.reserved.0;
+                (moved.sales, moved.aborts) = (earlier.sales, earlier.aborts);
+            }
+            Call::Cover(id, claim) => {
+                let days = self.own_listing(id).filter(|it| !it.delisted)?.snapshot.range.days();
+                let codes = (0..32).map(|place| (claim.floors.bits() >> (4 * place)) as usize % 16);
+                need((1..=days.count() / 30 + 1).contains(&codes.max()?))?;
+                self.state.coverage_claims.insert(id, claim);
             }
             Call::Post(id, snapshot) => {
                 need(self.sells(id) && fits(&snapshot))?;
@@ -136,7 +157,7 @@ impl Model<'_> {
         snapshot: Snapshot,
         price: Amount,
         budget: Budget,
-    ) -> Option<()> {
+    ) -> Option<ListingId> {
         need(fits(&snapshot) && relayer != Address::ZERO)?;
         need((1..=HIGHEST_PRICE).contains(&price.0) && (5..=1_000_000).contains(&budget.0))?;
         let listing = Listing {
@@ -152,8 +173,9 @@ impl Model<'_> {
             delisted: false,
             latest_grant: None,
         };
-        self.state.listings.insert(ListingId(self.state.listings.len() as u64 + 1), listing);
-        Some(())
+        let id = ListingId(self.state.listings.len() as u64 + 1);
+        self.state.listings.insert(id, listing);
+        Some(id)
     }
 
     fn give_consent(&mut self, listing: ListingId, terms: Terms) -> Option<()> {

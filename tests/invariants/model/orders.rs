@@ -2,8 +2,15 @@
 
 use twinmarket_protocol::*;
 
-use super::{DAY, Model, hundredths, need, price_of};
+use super::{DAY, Model, days_read, hundredths, months::next_month, need, price_of};
 use crate::{call::Attempt, stage::MODEL};
+
+/// A period's code above this stands for calendar months.
+const MONTHS: u32 = 1 << 31;
+
+fn cost(offer: &Offer) -> i32 {
+    hundredths(offer.epsilon).cast_signed()
+}
 
 impl Model<'_> {
     fn consent_to(&self, offer: &Offer, buyer: Address) -> Option<(Grant, Listing)> {
@@ -11,6 +18,19 @@ impl Model<'_> {
         let (grant, listing) = self.consent(offer.grant, buyer, asked)?;
         if let Some(aggregate) = offer.query.aggregate() {
             need(grant.terms.metrics.contains(aggregate.metric))?;
+        }
+        if let Query::Figure(figure) = offer.query {
+            need(grant.terms.metrics.bits() >> figure.measure().code() & 1 == 1)?;
+            let kinds: &[QueryKind] = match figure.rule() {
+                Rule::Mean(None) => &[QueryKind::Mean],
+                Rule::Mean(Some(_)) => &[QueryKind::Mean, QueryKind::Clamp],
+                Rule::Sum(None) => &[QueryKind::Sum],
+                Rule::Sum(Some(_)) => &[QueryKind::Sum, QueryKind::Clamp],
+                Rule::Count => &[QueryKind::Count],
+                Rule::AtLeast(_) | Rule::AtMost(_) => &[QueryKind::Threshold],
+                _ => &[QueryKind::Points],
+            };
+            need(kinds.iter().all(|&kind| grant.terms.kinds.contains(kind)))?;
         }
         if let Some(query) = offer.query.model() {
             need(grant.terms.models.contains(&query.model))?;
@@ -26,11 +46,11 @@ impl Model<'_> {
         need((self.now + 1..=self.now + 7 * DAY).contains(&offer.deadline.0))?;
         let is_score = offer.query.kind() == QueryKind::Score;
         need(offer.epsilon.is_none() == is_score)?;
-        if let Some(Aggregate { window, .. }) = offer.query.aggregate() {
-            need(
-                snapshot.range.first() <= window.first() && window.last() <= snapshot.range.last(),
-            )?;
-        }
+        let window = days_read(&offer, &snapshot);
+        need(snapshot.range.first() <= window.first() && window.last() <= snapshot.range.last())?;
+        // There must be room, and nothing is taken yet.
+        self.use_months(grant.listing, window, cost(&offer))?;
+        self.use_months(grant.listing, window, -cost(&offer))?;
         if let Some(query) = offer.query.model() {
             need(query.model == MODEL && query.terms == self.stage.model.terms)?;
             need((offer.noise_table == Scalar::ZERO) == is_score)?;
@@ -77,6 +97,11 @@ impl Model<'_> {
         need(order.approved || !self.asks_for_approval(&order))?;
         let settler = self.consent_to(&order.offer, order.buyer)?.1.relayer;
 
+        self.use_months(
+            order.listing,
+            days_read(&order.offer, &order.snapshot),
+            cost(&order.offer),
+        )?;
         self.reserve(order.offer.grant, hundredths(order.offer.epsilon));
         let state = OrderState::Confirmed;
         self.state.orders.insert(id, Order { state, confirmation, settler, ..order });
@@ -101,6 +126,8 @@ impl Model<'_> {
         let is_abort = confirmed.is_some() || reason.code() >= 3;
         if let Some(order) = &confirmed {
             self.end_reservation(order.offer.grant, hundredths(order.offer.epsilon), false);
+            let window = days_read(&order.offer, &order.snapshot);
+            self.use_months(order.listing, window, -cost(&order.offer))?;
         }
         let order = confirmed.or(self.order_in(id, OrderState::Offered))?;
 
@@ -112,7 +139,11 @@ impl Model<'_> {
     }
 
     pub fn subscribe(&mut self, first: Offer, answers: u32, period: u32, paid: u128) -> Option<()> {
-        need((1..=1_000).contains(&answers) && (60..=366 * DAY).contains(&period.into()))?;
+        need((1..=1_000).contains(&answers))?;
+        need(
+            (60..=366 * DAY).contains(&period.into())
+                || (MONTHS + 1..=MONTHS + 12).contains(&period),
+        )?;
         let (each, left_over) = (paid / u128::from(answers), paid % u128::from(answers));
         let latest_order = self.offer(first, each)?;
         self.credit(self.by, left_over);
@@ -122,7 +153,7 @@ impl Model<'_> {
             each: Amount(each),
             period,
             remaining: answers - 1,
-            due: Timestamp(self.now + u64::from(period)),
+            due: self.next_due(self.now, period),
             latest_order,
             ended: false,
         };
@@ -138,15 +169,24 @@ impl Model<'_> {
         need(state != OrderState::Offered && offer.nonce != last.nonce)?;
         let question = |Offer { grant, query, epsilon, purpose, .. }| {
             let metric = query.aggregate().map(|aggregate| aggregate.metric);
-            (grant, query.kind(), metric, query.model(), epsilon, purpose)
+            let figure =
+                if let Query::Figure(it) = query { Some((it.measure(), it.rule())) } else { None };
+            (grant, query.kind(), metric, figure, query.model(), epsilon, purpose)
         };
         need(question(offer) == question(last))?;
 
         it.latest_order = self.offer(offer, it.each.0)?;
         it.remaining -= 1;
-        it.due.0 += ((self.now - it.due.0) / u64::from(it.period) + 1) * u64::from(it.period);
+        it.due = self.next_due(it.due.0, it.period);
         self.state.subscriptions.insert(id, it);
         Some(())
+    }
+
+    fn next_due(&self, start: u64, period: u32) -> Timestamp {
+        Timestamp(match period.checked_sub(MONTHS) {
+            Some(months) => next_month(start, months, self.now),
+            None => start + ((self.now - start) / u64::from(period) + 1) * u64::from(period),
+        })
     }
 
     pub fn end_subscription(&mut self, id: SubscriptionId) -> Option<()> {

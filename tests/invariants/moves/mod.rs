@@ -62,7 +62,8 @@ impl Director {
     pub fn next_move(&mut self, stage: &Stage, state: &State) -> Move {
         let mut step = loop {
             let step = match self.random.gen_range(0..100) {
-                0..18 => self.owners_move(state),
+                0..16 => self.owners_move(state),
+                16..18 => self.successors_move(stage, state),
                 18..63 => self.sale_move(stage, state),
                 63..69 => self.subscription_move(stage, state),
                 69..91 => self.cohort_move(state),
@@ -94,8 +95,13 @@ impl Director {
             let price = Amount(if self.one_in(5) { self.pick(&prices) } else { price });
             let budget = self.pick(&[300, 1_000, 3_000, 1_000_000]);
             let budget = Budget(self.usually(budget, &[4, 5, 1_000_001]));
-            let call =
-                Call::List { relayer: self.relayer(), snapshot: self.snapshot(), price, budget };
+            let (relayer, snapshot) = (self.relayer(), self.snapshot());
+            let call = if self.one_in(2) {
+                Call::List { relayer, snapshot, price, budget }
+            } else {
+                let per_month = budget.min(Budget(self.pick(&[100, 250, 250, 1_000_001])));
+                Call::ListMonthly { relayer, snapshot, price, per_month }
+            };
             return Some(Move::free(self.anyone(), call));
         }
         let (id, listing) = self.record(&state.listings, |it| !it.delisted)?;
@@ -113,6 +119,22 @@ impl Director {
         Some(Move::free(listing.owner, call))
     }
 
+    /// A listing that moves, or floors of coverage.
+    fn successors_move(&mut self, stage: &Stage, state: &State) -> Option<Move> {
+        if self.one_in(2) {
+            let (previous, earlier) = self.record(&stage.earlier, |_| true)?;
+            let previous = self.usually(previous, &[ListingId(0), ListingId(9)]);
+            let (relayer, snapshot) = (self.relayer(), self.snapshot());
+            let call = Call::Move { previous, relayer, snapshot, price: Amount::TOKEN };
+            return Some(Move::free(earlier.owner, call));
+        }
+        let (id, listing) = self.record(&state.listings, |it| !it.delisted)?;
+        let code: u128 = self.pick(&[0, 1, 2, 7, 13, 14, 15]);
+        let floors = Coverage::from_bits(code << (4 * self.random.gen_range(0..32)));
+        let claim = CoverageClaim { floors, root: self.random.r#gen::<u64>().into() };
+        Some(Move::free(listing.owner, Call::Cover(id, claim)))
+    }
+
     fn terms(&mut self) -> Terms {
         let (now, [first, second]) = (chain::now(), self.aggregators());
         let (expires, max_sales) =
@@ -121,9 +143,9 @@ impl Director {
             [None, Some([second, first]), Some([first, first]), Some([first, Address::ZERO])];
         Terms {
             buyer: self.one_in(8).then(|| self.anyone()),
-            metrics: self.most(),
+            metrics: self.most::<Measure>().into(),
             features: self.most(),
-            kinds: self.most(),
+            kinds: self.most::<QueryKind>().iter().filter(|_| !self.one_in(12)).collect(),
             models: vec![MODEL; self.usually(1, &[0, 16, 17])],
             aggregators: self.usually(Some([first, second]), &pairs),
             purposes: self.most(),
@@ -143,7 +165,11 @@ impl Director {
             3 => {
                 let (id, listing) = self.record(&state.listings, |it| !it.delisted)?;
                 let other = self.snapshot();
-                let call = Call::Attest(id, self.usually(listing.snapshot, &[other]), self.most());
+                let call = Call::Attest(
+                    id,
+                    self.usually(listing.snapshot, &[other]),
+                    self.most::<Measure>().into(),
+                );
                 Move::free(self.anyone(), call)
             }
             _ => {

@@ -17,9 +17,10 @@ use crate::{
 
 /// Working one out takes longer than a step.
 fn noise_table(query: Query, epsilon: Option<Epsilon>) -> Scalar {
-    type Question = (QueryKind, Option<Metric>, Option<Epsilon>);
+    type Question = (QueryKind, bool, Option<String>, Option<Epsilon>);
     thread_local!(static KNOWN: RefCell<BTreeMap<Question, Scalar>> = RefCell::default());
-    let question = (query.kind(), query.aggregate().map(|it| it.metric), epsilon);
+    let rule = query.days().map(|it| format!("{:?} {:?}", it.measure(), it.rule()));
+    let question = (query.kind(), query.aggregate().is_some(), rule, epsilon);
     KNOWN.with_borrow_mut(|known| {
         *known.entry(question).or_insert_with(|| noise_table_for(query, epsilon))
     })
@@ -90,8 +91,10 @@ impl Director {
     pub(super) fn subscription_move(&mut self, stage: &Stage, state: &State) -> Option<Move> {
         if self.one_in(4) {
             let (by, first, price) = self.offer(stage, state)?;
-            let (answers, period) =
-                (self.usually(3, &[0, 1, 1_000, 1_001]), self.usually(60, &[59, u32::MAX]));
+            let answers = self.usually(3, &[0, 1, 1_000, 1_001]);
+            let [none, one, three, too_many] = [0, 1, 3, 13].map(|months| (1 << 31) + months);
+            let period = self.pick(&[60, 60, 60, one, three]);
+            let period = self.usually(period, &[59, none, too_many, u32::MAX]);
             let value = self.payment(state, price * u128::from(answers));
             return Some(Move { by, call: Call::Subscribe { first, answers, period }, value });
         }
@@ -104,7 +107,10 @@ impl Director {
             ));
         }
         let (last, nonce) = (state.orders[&subscription.latest_order].offer, self.random.r#gen());
+        let query = if self.one_in(12) { self.about_days(listing) } else { last.query };
         let offer = Offer {
+            query,
+            noise_table: noise_table(query, last.epsilon),
             snapshot: listing.snapshot.commitment,
             nonce: self.usually(nonce, &[last.nonce]),
             purpose: self.usually(last.purpose, Purpose::ALL),
@@ -127,9 +133,7 @@ impl Director {
             let model = self.usually(MODEL, &[ModelId(2)]);
             Query::Model(ModelQuery { model, detail: self.pick(Detail::ALL), terms })
         } else {
-            let window = self.usually(listing.snapshot.range, &[snapshot(0, 367, 0).range]);
-            let (statistic, metric) = (self.pick(Statistic::ALL), self.pick(Metric::ALL));
-            Query::Aggregate(Aggregate { statistic, metric, window })
+            self.about_days(listing)
         };
         let epsilon = Epsilon::from_hundredths(self.pick(&[5, 50, 100, 200, 800]));
         let epsilon = epsilon.filter(|_| query.kind() != QueryKind::Score);
@@ -145,6 +149,34 @@ impl Director {
             deadline: self.deadline(),
         };
         Some((grant.terms.buyer.unwrap_or(self.anyone()), offer, price_of(listing)))
+    }
+
+    /// Windows overlap each other, and the ends of months and of a year.
+    fn about_days(&mut self, listing: &Listing) -> Query {
+        let range = listing.snapshot.range;
+        let ends = [0, 30, 31, 58, 59, 200, 364, 365].map(|day| Day::from_number(day).unwrap());
+        let [first, last] = [(); 2].map(|()| self.pick(&ends).min(range.last()));
+        let window = Window::new(first.min(last), first.max(last)).unwrap();
+        let window = self.usually(window, &[snapshot(0, 367, 0).range]);
+        if self.one_in(3) {
+            let (statistic, metric) = (self.pick(Statistic::ALL), self.pick(Metric::ALL));
+            return Query::Aggregate(Aggregate { statistic, metric, window });
+        }
+        let measure = self.pick(Measure::ALL);
+        let (low, high) = measure.range().into_inner();
+        let clamp = Some(Clamp { low: low + 1, high });
+        let tiers = [Tier { from: low, points: 3 }, Tier { from: high, points: 8 }];
+        let rule = self.pick(&[
+            Rule::Mean(None),
+            Rule::Mean(clamp),
+            Rule::Sum(None),
+            Rule::Sum(clamp),
+            Rule::Count,
+            Rule::AtLeast(low),
+            Rule::AtMost(high),
+            Rule::Points(Tiers::new(&tiers).unwrap()),
+        ]);
+        Query::Figure(Figure::new(measure, rule, window).unwrap())
     }
 
     fn deadline(&mut self) -> Timestamp {

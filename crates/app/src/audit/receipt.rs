@@ -36,6 +36,8 @@ pub struct ProvenSale {
     /// Whose data it is about.
     pub owner: Address,
     pub answer: Option<Answer>,
+    /// Why that tells little or nothing, if so.
+    pub caution: Option<String>,
 }
 
 impl App {
@@ -44,8 +46,12 @@ impl App {
         let market = self.market().await?;
         match read_receipt(file)?.check(&market).await {
             Ok(sale) => {
-                let order = OrderInfo::of(sale.id, sale.order);
-                let sale = ProvenSale { order, owner: sale.owner, answer: Answer::of(sale.answer) };
+                let sale = ProvenSale {
+                    caution: Answer::caution(sale.answer, &sale.order.offer),
+                    order: OrderInfo::of(sale.id, sale.order),
+                    owner: sale.owner,
+                    answer: Answer::of(sale.answer),
+                };
                 Ok(ReceiptCheck { ok: true, sale: Some(sale), fault: None })
             }
             Err(Error::Receipt(fault)) => {

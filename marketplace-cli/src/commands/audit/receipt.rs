@@ -27,7 +27,7 @@ impl CheckReceipt {
     }
 }
 
-fn in_words(ProvenSale { order, owner, answer, .. }: &ProvenSale) -> String {
+fn in_words(ProvenSale { order, owner, answer, caution, .. }: &ProvenSale) -> String {
     let lines = [
         format!("The receipt holds: this is the proven answer to order {}.", order.id),
         format!("  question  {}", order.record.offer),
@@ -37,5 +37,5 @@ fn in_words(ProvenSale { order, owner, answer, .. }: &ProvenSale) -> String {
         "It follows from the data that the owner committed to, which may or may not be true."
             .into(),
     ];
-    lines.join("\n")
+    lines.into_iter().chain(caution.clone()).collect::<Vec<_>>().join("\n")
 }

@@ -25,7 +25,7 @@ pub async fn buy(stage: &Stage, listing: &ListingInfo, epsilon: Epsilon) -> Resu
     enter(&second).await?;
     let aggregators = [first.address()?, second.address()?];
     let mut consent = stage.consent(listing.listing)?;
-    consent.metrics = vec![Metric::Steps];
+    consent.metrics = vec![Metric::Steps.into()];
     consent.max_epsilon = epsilon;
     consent.aggregators = Some(aggregators);
     stage.owner.grant(consent).await?;

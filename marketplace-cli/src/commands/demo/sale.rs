@@ -47,7 +47,14 @@ pub async fn open_for_business(stage: &Stage) -> Result<ListingDetail> {
         format!("deploys the contracts on a local chain, with the market at\n{market}."),
     )?;
 
-    let listed = stage.owner.create_listing(Amount::TOKEN, BUDGET, Period::default()).await?;
+    let listed = stage
+        .owner
+        .create_listing(
+            Amount::TOKEN,
+            twinmarket_app::listing::Allowance::Lifetime(BUDGET),
+            Period::default().into(),
+        )
+        .await?;
     let ListingInfo { snapshot: SnapshotInfo { from, to, quality, .. }, price, .. } =
         listed.listing;
     let quality = quality.score();
@@ -61,7 +68,7 @@ pub async fn open_for_business(stage: &Stage) -> Result<ListingDetail> {
 pub async fn consent(stage: &Stage, listing: &ListingInfo) -> Result<GrantInfo> {
     enter(&stage.insurer).await?;
     let mut consent = stage.consent(listing.listing)?;
-    consent.metrics = vec![Metric::Steps];
+    consent.metrics = vec![Metric::Steps.into()];
     let grant = stage.owner.grant(consent).await?;
     stage.tell(
         "owner",

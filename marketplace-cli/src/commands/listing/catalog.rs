@@ -4,7 +4,7 @@ use anyhow::Result;
 use clap::{Args, ValueEnum, value_parser};
 use twinmarket_app::{
     catalog::{Search, SortKey},
-    protocol::{Amount, Budget, Metric, Purpose},
+    protocol::{Amount, Budget, Measure, Purpose},
 };
 
 use crate::{context::Context, shell::Output};
@@ -22,6 +22,7 @@ const COLUMNS: &[(&str, &str)] = &[
     ("METRICS", "metrics"),
     ("MODELS", "models"),
     ("PURPOSES", "purposes"),
+    ("COVERAGE", "coverage"),
 ];
 
 /// Search the catalog. Needs no account
@@ -30,12 +31,16 @@ const COLUMNS: &[(&str, &str)] = &[
 Examples:
   twinmarket listing list
   twinmarket listing list --metric steps,mood --purpose research --min-quality 80 --sort price --limit 20
+  twinmarket listing list --metric steps --min-coverage 300
   twinmarket listing list --buyer insurer --max-price 2 --min-budget 1
   twinmarket listing list --all --owner owner")]
 pub struct Catalog {
     /// Only listings that sell each of these metrics
     #[arg(long, alias = "metrics", value_delimiter = ',', value_name = "LIST")]
-    metric: Vec<Metric>,
+    metric: Vec<Measure>,
+    /// Only listings with a proven floor of at least this many days, for each --metric
+    #[arg(long, value_name = "DAYS", requires = "metric", allow_negative_numbers = true, value_parser = value_parser!(u32).range(..=366))]
+    min_coverage: Option<u32>,
     /// Only what is sold for this purpose
     #[arg(long)]
     purpose: Option<Purpose>,
@@ -115,7 +120,8 @@ impl Catalog {
         search.buyer = context.address(self.buyer.as_deref())?;
         search.attester = context.address(self.attester.as_deref())?;
         search.include_delisted = self.all;
-        search.metrics.clone_from(&self.metric);
+        search.measures.clone_from(&self.metric);
+        search.min_coverage = self.min_coverage;
         search.purpose = self.purpose;
         search.min_quality = self.min_quality;
         search.min_budget = self.min_budget;

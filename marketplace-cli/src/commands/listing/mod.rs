@@ -4,12 +4,12 @@ mod catalog;
 
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Context as _, Result};
 use clap::{Args, Subcommand};
 use twinmarket_app::{
     Period,
-    listing::{ListingDetail, ListingState, SnapshotInfo},
-    protocol::{Amount, Budget, Day, ListingId},
+    listing::{Allowance, ListingDetail, ListingInfo, ListingState, Selection, SnapshotInfo},
+    protocol::{Amount, Budget, Coverage, Day, ListingId, Measure},
 };
 
 use crate::{
@@ -26,14 +26,28 @@ The first listing also sends one token to the twin's relayer key, which pays the
 
 Examples:
   twinmarket listing create --price 1 --budget 5
+  twinmarket listing create --price 1 --budget-per-month 2 --coverage steps
   twinmarket listing create --price 1 --budget 5 --from 2025-01-01 --to 2025-06-30 --preview")]
     Create {
         /// The base price of an answer, in tokens
         #[arg(long, allow_negative_numbers = true)]
         price: Amount,
         /// The most ε that this listing will ever sell
-        #[arg(long, value_name = "EPSILON", allow_negative_numbers = true)]
-        budget: Budget,
+        #[arg(
+            long,
+            value_name = "EPSILON",
+            allow_negative_numbers = true,
+            required_unless_present = "budget_per_month"
+        )]
+        budget: Option<Budget>,
+        /// Instead, the most ε that it sells about each calendar month. It asks to make the twin's cap a daily one
+        #[arg(
+            long,
+            value_name = "EPSILON",
+            allow_negative_numbers = true,
+            conflicts_with = "budget"
+        )]
+        budget_per_month: Option<Budget>,
         #[command(flatten)]
         snapshot: SnapshotArgs,
     },
@@ -79,14 +93,19 @@ pub struct SnapshotArgs {
     /// The snapshot's last day [default: the twin's last]
     #[arg(long, value_name = "DATE")]
     to: Option<Day>,
+    /// Publish a proven floor, a multiple of 30, of how many days have each of these metrics
+    #[arg(long, value_delimiter = ',', value_name = "LIST")]
+    coverage: Vec<Measure>,
     /// Show what would become public, and stop
     #[arg(long)]
     preview: bool,
 }
 
 impl SnapshotArgs {
-    fn days(&self) -> Period {
-        Period { from: self.from, to: self.to }
+    fn selection(&self) -> Selection {
+        let mut selection = Selection::from(Period { from: self.from, to: self.to });
+        selection.covered = self.coverage.iter().copied().collect();
+        selection
     }
 }
 
@@ -96,16 +115,19 @@ impl Command {
         let preview = |snapshot: SnapshotInfo| Output::new(&snapshot, &snapshot);
         match self {
             Self::Create { snapshot, .. } if snapshot.preview => {
-                preview(app.preview_snapshot(None, snapshot.days()).await?)
+                preview(app.preview_snapshot(None, snapshot.selection()).await?)
             }
             Self::Refresh { listing, snapshot } if snapshot.preview => {
-                preview(app.preview_snapshot(Some(listing), snapshot.days()).await?)
+                preview(app.preview_snapshot(Some(listing), snapshot.selection()).await?)
             }
-            Self::Create { price, budget, snapshot } => {
-                show(app.create_listing(price, budget, snapshot.days()).await?)
+            Self::Create { price, budget, budget_per_month, snapshot } => {
+                let budget =
+                    budget.map(Allowance::Lifetime).or(budget_per_month.map(Allowance::PerMonth));
+                let budget = budget.context("Give --budget or --budget-per-month.")?;
+                show(app.create_listing(price, budget, snapshot.selection()).await?)
             }
             Self::Refresh { listing, snapshot } => {
-                show(app.refresh_listing(listing, snapshot.days()).await?)
+                show(app.refresh_listing(listing, snapshot.selection()).await?)
             }
             Self::Schedule { listing, every, .. } => {
                 let schedule = app.schedule_listing(listing, every).await?;
@@ -126,7 +148,7 @@ impl Command {
 
 fn show(detail: ListingDetail) -> Result<Output> {
     let ListingDetail { listing, grants, .. } = &detail;
-    let SnapshotInfo { from, to, quality, .. } = &listing.snapshot;
+    let SnapshotInfo { from, to, quality, coverage, .. } = &listing.snapshot;
     let mark = if listing.state == ListingState::Delisted { " (delisted)" } else { "" };
     let mut lines = vec![
         format!("Listing {}{mark}", listing.listing),
@@ -134,12 +156,12 @@ fn show(detail: ListingDetail) -> Result<Output> {
         format!("  relayer   {}", listing.relayer),
         format!("  snapshot  {from} to {to}, quality {}", quality.score()),
         format!("  price     {} (base {})", listing.price, listing.base_price),
-        format!(
-            "  privacy   ε = {} spent and {} reserved, of {}",
-            listing.epsilon_spent, listing.epsilon_reserved, listing.budget
-        ),
+        format!("  privacy   {}", privacy(listing)),
         format!("  sales     {} ({} aborted)", listing.sales, listing.aborts),
     ];
+    if *coverage != Coverage::NONE {
+        lines.insert(4, format!("  coverage  {coverage}"));
+    }
     for grant in grants {
         lines.push(format!("  grant {} ({}): {}", grant.grant, plain(grant.state), grant.terms));
     }
@@ -147,4 +169,15 @@ fn show(detail: ListingDetail) -> Result<Output> {
         lines.push("  No consent is granted yet, so nothing can be bought.".to_owned());
     }
     Output::new(&detail, lines.join("\n"))
+}
+
+fn privacy(listing: &ListingInfo) -> String {
+    let ListingInfo { budget, epsilon_spent: spent, epsilon_reserved: reserved, .. } = listing;
+    if listing.budget_per_month.is_none() {
+        return format!("ε = {spent} spent and {reserved} reserved, of {budget}");
+    }
+    let used = listing.months.iter().filter(|it| it.epsilon_left < *budget);
+    let left: String =
+        used.map(|it| format!("; {} has {} left", it.month, it.epsilon_left)).collect();
+    format!("ε = {budget} about each month{left}")
 }

@@ -37,6 +37,9 @@ pub enum Command {
     #[command(after_help = "\
 Examples:
   twinmarket offer make 1 --mean steps --from 2025-01-01 --to 2025-06-30 --epsilon 1 --purpose research
+  twinmarket offer make 1 --mean steps --clamp 0:25000 --purpose research
+  twinmarket offer make 1 --count steps --at-least 7000 --from 2025-06-01 --to 2025-06-30 --purpose actuarial
+  twinmarket offer make 1 --points steps --tiers 7000:3,10000:5,12500:8 --purpose actuarial
   twinmarket offer make 1 --count sleep_minutes --epsilon 0.5 --purpose actuarial --max-price 2
   twinmarket offer make 1 --model 1 --detail band --epsilon 2 --purpose research")]
     Make(AskArgs),

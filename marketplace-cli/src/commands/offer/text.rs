@@ -1,7 +1,7 @@
 //! Quotes, orders and answers in words.
 
 use twinmarket_app::{
-    buying::{Answer, Estimate, Purchase, Quote},
+    buying::{Answer, Estimate, Purchase, Quote, Suggestion},
     order::OrderInfo,
     protocol::{Order, OrderState, QueryKind},
     words::{self, Names},
@@ -16,7 +16,10 @@ pub fn quote(quote: &Quote) -> String {
     let error_in_words = match offer.query.kind() {
         QueryKind::Band => format!("the wrong band {:.0} times in 100", error * 100.0),
         QueryKind::Score => format!("±{error}"),
-        QueryKind::Mean => format!("±{error:.1} at 95%, and more if days are missing"),
+        QueryKind::Mean => match quote.coverage.and(quote.days_counted) {
+            Some(days) => format!("±{error:.1} at 95%, counting on {days} days with data"),
+            None => format!("±{error:.1} at 95%, and more if days are missing"),
+        },
         _ => format!("±{error:.1} at 95%"),
     };
     let mut lines = vec![
@@ -26,6 +29,10 @@ pub fn quote(quote: &Quote) -> String {
         format!("  total           up to {total:#}"),
         format!("  expected error  {error_in_words}"),
     ];
+    if let Some(Suggestion { clamp, expected_error, .. }) = quote.suggestion {
+        lines.push(format!("  with a clamp    ±{expected_error:.1} with --clamp {clamp}, if the owner grants `clamp`"));
+    }
+    lines.extend(quote.caution.iter().chain(&quote.assumption).cloned());
     if needs_approval {
         lines.push(
             "The owner approves each offer, so the answer may take until its deadline.".into(),
@@ -62,10 +69,11 @@ pub fn standing(info: &OrderInfo, awaits_approval: bool) -> String {
 
 pub fn purchase(purchase: &Purchase) -> String {
     let standing = standing(&purchase.order, purchase.awaits_approval);
-    match purchase.answer {
-        Some(_) => format!("{standing}\nAnswer: {}", answer(purchase.answer, &purchase.order)),
-        None => standing,
-    }
+    let answer =
+        purchase.answer.map(|_| format!("Answer: {}", answer(purchase.answer, &purchase.order)));
+    let lines: Vec<_> =
+        [Some(standing), answer, purchase.caution.clone()].into_iter().flatten().collect();
+    lines.join("\n")
 }
 
 pub fn answer(answer: Option<Answer>, order: &OrderInfo) -> String {

@@ -1,0 +1,55 @@
+//! Saying in words when an answer can tell little or nothing.
+
+use twinmarket_privacy::{Estimate, Prospect, Worth};
+use twinmarket_protocol::{Figure, Offer, Rule};
+use twinmarket_sale::Outlook;
+
+/// Why the answer to `offer` may not be worth its price.
+pub(crate) fn caution_before(offer: &Offer, outlook: &Outlook) -> Option<String> {
+    let figure = offer.query.days()?;
+    let (measure, asked) = (figure.measure(), figure.window().day_count());
+    let Outlook { days, error, .. } = *outlook;
+    let verdict = match outlook.worth {
+        Worth::Nothing => {
+            "This answer can tell nothing: its noise covers all that it could be".into()
+        }
+        Worth::Little => format!("This answer can tell little: at ±{error:.1}, a guess is as good"),
+        _ => return None,
+    };
+    Some(if days < asked {
+        format!(
+            "{verdict}, unless more days have data than the listing shows. It shows that {days} of \
+             these {asked} have {measure}."
+        )
+    } else {
+        let clamp = if outlook.suggestion.is_some() { ", use a clamp" } else { "" };
+        format!("{verdict}. Ask about more days{clamp}, or spend more ε.")
+    })
+}
+
+/// What a buyer takes on trust when a listing has no floor for the measure asked.
+pub(crate) fn assumption(offer: &Offer, outlook: &Outlook) -> Option<String> {
+    let figure = offer.query.days().filter(|_| outlook.floor.is_none())?;
+    let consequence = match figure.rule() {
+        Rule::Mean(_) => {
+            "the error is larger if days are missing, and with few the answer tells nothing"
+        }
+        Rule::Count => return None,
+        _ => "the days may be empty, and an empty day adds nothing",
+    };
+    Some(format!("The listing publishes no coverage of {}, so {consequence}.", figure.measure()))
+}
+
+/// Why the answer that was bought should not be relied on.
+pub(crate) fn caution_after(offer: &Offer, estimate: Estimate) -> Option<String> {
+    let verdict = match Prospect::of(offer.query, offer.epsilon?)?.worth_of(estimate) {
+        Worth::Nothing => "This answer tells nothing: its noise covers all that it could be.",
+        Worth::Little => "This answer tells little: a guess is as good.",
+        _ => return None,
+    };
+    let is_mean = matches!(offer.query.days().map(Figure::rule), Some(Rule::Mean(_)));
+    Some(format!(
+        "{verdict}{}",
+        if is_mean { " It has too few days with data for its noise." } else { "" }
+    ))
+}
