@@ -7,12 +7,10 @@ mod shared;
 use anyhow::{Context, Result, ensure};
 use rand::{Rng, SeedableRng, rngs::StdRng};
 use twinmarket_aggregation::{Scheme, Side};
-use twinmarket_federation::Config;
 use twinmarket_mailbox::{SecretKey, seal};
-use twinmarket_model::{Cutoffs, Model, Shape};
 use twinmarket_node_client::Account;
-use twinmarket_proofs::{Opening, Weights, setup_model};
-use twinmarket_protocol::{Epsilon, ModelRequest, ModelStatement, Scalar, Window};
+use twinmarket_proofs::Opening;
+use twinmarket_protocol::{Set, Window};
 
 use crate::shared::{cpu::cpu_seconds, process};
 
@@ -33,32 +31,11 @@ fn main() -> Result<()> {
     Ok(())
 }
 
-/// A band from the default network, with every feature present.
+/// With every feature present.
 fn time_proof() -> Result<f64> {
-    let Config { features, hidden, .. } = Config::default();
-    let shape = Shape::new(features, hidden)?;
-    let mut random = StdRng::from_entropy();
-    let parameters = (0..shape.parameter_count()).map(|_| random.gen_range(-1.0..1.0)).collect();
-    let weights = Weights::of(&Model::new(shape, Cutoffs::default(), parameters)?)?;
     let window = Window::new("2024-01-01".parse()?, "2024-12-31".parse()?).context("a window")?;
-    let opening = Opening::new(window, |_, _| Some(32_767), |_| Some(95))?;
-    let threshold = twinmarket_privacy::band_threshold(Epsilon::ONE);
-    let request = ModelRequest {
-        model: weights.terms(),
-        epsilon: Some(Epsilon::ONE),
-        threshold,
-        nonce: [7; 16],
-    };
-    let answer = opening.model_answer(&weights, &request, Scalar::ZERO)?;
-    let statement = ModelStatement {
-        snapshot: opening.commitment(),
-        request,
-        order_tag: Scalar::ZERO,
-        confirmation: answer.locked.confirmation(),
-        key: answer.key,
-    };
-    let key = setup_model()?;
-    mean(9, || Ok(key.prove(&opening, &weights, &statement).map(drop)?))
+    let opening = Opening::with_leaves(window, |_, _| Some(32_767), |_| Some(95), Set::EMPTY)?;
+    mean(9, shared::band::prover(opening)?)
 }
 
 /// All the cryptography of a round, for every party: shares and range proofs, sealing and

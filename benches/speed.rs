@@ -8,8 +8,10 @@ mod shared;
 use std::{env, fs, path::Path, time::Duration};
 
 use anyhow::{Context, Result, ensure};
-use twinmarket_proofs::{Opening, noise_table_hash, setup};
-use twinmarket_protocol::{Aggregate, Metric, Request, Scalar, Statement, Statistic, Window};
+use twinmarket_proofs::{Opening, ProvingKey, noise_table_hash};
+use twinmarket_protocol::{
+    Aggregate, Generation, Metric, Request, Scalar, Set, Statement, Statistic, Window,
+};
 use twinmarket_vault::{Password, Vault};
 
 use crate::shared::{
@@ -30,10 +32,17 @@ fn main() -> Result<()> {
         return time_catalog(dir.path(), listings);
     }
     println!("{:<44} {:>9} {:>9} {:>7}", "", "median", "target", "share");
-    report("a proof", time_proof()?, Duration::from_secs(1));
+    let [first, second] = [Generation::First, Generation::Second];
+    for (what, time_of) in
+        [("a proof", time_proof as fn(_) -> _), ("a model's proof", time_model_proof)]
+    {
+        let earlier: Duration = time_of(first)?;
+        report(&format!("{what}, first generation"), earlier, Duration::from_secs(1));
+        report(&format!("{what}, against twice that"), time_of(second)?, 2 * earlier);
+    }
 
     let (dir, export) = (dir.path(), dir.path().join("export.xml"));
-    let demo_target = Duration::from_secs(15);
+    let demo_target = Duration::from_secs(20);
     report("demo", time(3, dir, "demo")?, demo_target);
     if let Some(data) = env::var_os("TWINMARKET_PUBLIC_DATA") {
         fs::copy(Path::new(&data).join("apple/v3_real_2017_multisource.xml"), export)?;
@@ -63,10 +72,24 @@ fn main() -> Result<()> {
     Ok(())
 }
 
-/// A mean over a full year, in which every day has a value with many bits set.
-fn time_proof() -> Result<Duration> {
-    let window = Window::new("2024-01-01".parse()?, "2024-12-31".parse()?).context("a window")?;
-    let opening = Opening::new(window, |_, _| Some(32_767), |_| Some(1))?;
+/// A full year, in which every day has a value with many bits set.
+fn snapshot(generation: Generation) -> Result<Opening> {
+    let year = Window::new("2024-01-01".parse()?, "2024-12-31".parse()?).context("a window")?;
+    Ok(match generation {
+        Generation::First => Opening::new(year, |_, _| Some(32_767), |_| Some(1)),
+        _ => Opening::with_leaves(year, |_, _| Some(32_767), |_| Some(1), Set::EMPTY),
+    }?)
+}
+
+fn time_model_proof(generation: Generation) -> Result<Duration> {
+    let prove = shared::band::prover(snapshot(generation)?)?;
+    time_work(9, prove)
+}
+
+/// A mean over the whole snapshot.
+fn time_proof(generation: Generation) -> Result<Duration> {
+    let opening = snapshot(generation)?;
+    let window = opening.range();
     let aggregate = Aggregate { statistic: Statistic::Mean, metric: Metric::Steps, window };
     let request = Request {
         aggregate,
@@ -83,7 +106,7 @@ fn time_proof() -> Result<Duration> {
         confirmation: answer.locked.confirmation(),
         key: answer.key,
     };
-    let key = setup()?;
+    let key = ProvingKey::generate(generation)?;
     time_work(9, || Ok(key.prove(&opening, &statement).map(drop)?))
 }
 

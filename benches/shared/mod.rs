@@ -1,6 +1,7 @@
 //! What several benchmarks use.
 #![allow(dead_code, reason = "each benchmark uses a part")]
 
+pub mod band;
 pub mod cpu;
 pub mod export;
 pub mod growth;

@@ -10,7 +10,7 @@ FULL_ROUNDS = 8
 PARTIAL_ROUNDS = 60
 ROUNDS = FULL_ROUNDS + PARTIAL_ROUNDS
 # These domains take few inputs, and use a state of 5 where the others use one of 15.
-NARROW_DOMAINS = range(11, 15)
+NARROW_DOMAINS = (11, 12, 13, 14, 16, 18, 20)
 
 
 def grain(width: int) -> Iterator[int]:

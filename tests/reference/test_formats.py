@@ -4,6 +4,7 @@ from fractions import Fraction
 
 from answers import METRIC_RANGES, Request, Snapshot
 from Crypto.Hash import keccak
+from figures import ClampedMean, LeafSnapshot
 from models import BANDS, Model
 from pinned import assert_expects
 
@@ -66,6 +67,29 @@ def test_a_mean() -> None:
         in_hex(locked.key),
         in_hex(*locked.words),
         in_hex(locked.confirmation()),
+    )
+
+
+# `fixed_leaves` in crates/proofs/tests/api/leaves.rs.
+LEAVES = LeafSnapshot(
+    first_day=START,
+    day_count=300,
+    days={4: sample_days(4, -100, 100), 9: sample_days(9, 20, 250)},
+    features={"mood": -15, "age": 52},
+    floors={9: 240},
+    secret=SNAPSHOT.secret,
+    blindings=[int.from_bytes(bytes([code + 1] * 32)) for code in range(32)],
+)
+CLAMPED = ClampedMean(4, low=-61, high=20, first_day=START + 10, last_day=START + 99, nonce=NONCE)
+
+
+def test_the_leaves_and_a_clamped_mean() -> None:
+    (total, count), locked = CLAMPED.answer(LEAVES, TAG)
+    assert_expects(
+        "crates/proofs/tests/api/leaves.rs",
+        in_hex(LEAVES.commitment()),
+        f"Totals {{ sum: {total}, count: {count} }}",
+        in_hex(locked.key, locked.confirmation()),
     )
 
 

@@ -20,7 +20,7 @@ pub fn run(name: &str, arguments: &[&str]) -> Result<()> {
     let mut bench = cargo::command()?;
     bench.current_dir(checkout()?).args(["bench", "--quiet", "--locked", "--workspace"]);
     bench.args(["--bench", name, "--"]).args(arguments);
-    if ["import", "peers"].contains(&name) {
+    if ["accuracy", "import", "peers"].contains(&name) {
         bench.env("TWINMARKET_PEERS", peers()?);
     }
     cargo::run(bench, &format!("the benchmark {name}"))

@@ -14,8 +14,12 @@ fn with_no_file_it_makes_a_sample_and_leaves_nothing_behind() {
     let result: serde_json::Value =
         serde_json::from_str(&succeeded(command.output().unwrap())).unwrap();
 
-    // Three walks a day of 800 to 4,500 steps, with noise that is rarely above a few hundred.
-    assert!((3_000.0..13_000.0).contains(&result["sale"]["answer"]["value"].as_f64().unwrap()));
+    // Some of a month's days, to within three. The noise passes 15 once in six million runs.
+    let [value, low, high] = ["/value", "/interval/0", "/interval/1"]
+        .map(|field| result["sale"]["answer"].pointer(field).unwrap().as_f64().unwrap());
+    assert!((-15.0..=46.0).contains(&value) && value - low <= 3.0 && high - value <= 3.0);
+    assert!(result["sale"]["query"].as_str().unwrap().contains("steps of at least 7000"));
+    assert_eq!(result["listing"]["budget_per_month"], 5.0);
     assert_eq!(result["sale"]["price"], "1.2");
     assert_eq!(result["refusal"], "GrantRevoked");
     assert_eq!((&result["audit"]["ok"], &result["audit"]["sales"]), (&true.into(), &2.into()));
@@ -43,13 +47,15 @@ fn it_tells_the_whole_story_of_a_real_export_and_a_real_survey() {
     for step in [
         "190 with steps",
         "to 2017-11-06",
+        "days of 2017-10",
+        "±3 days",
         "escrow",
         "pays the owner 0.98",
         "95% interval",
         "GrantRevoked",
+        "the cohort's mean",
         "10297 people at 29 sites",
         "proof of the inference",
-        "the cohort's mean",
         "in order",
     ] {
         rest = &rest

@@ -2,7 +2,7 @@
 
 use num_bigint::BigUint;
 use twinmarket_privacy::{COIN_BITS, DELTA_PER_ANSWER, NoiseTable, SUM_DIGITS};
-use twinmarket_protocol::{Coded, Statistic};
+use twinmarket_protocol::{Coded, Day, Figure, Measure, Rule, Statistic, Window};
 
 use crate::{SENSITIVITIES, epsilon};
 
@@ -64,4 +64,40 @@ fn delta_is_within_its_bound_for_every_epsilon_metric_and_statistic() {
         }
     }
     assert!(worst <= DELTA_PER_ANSWER, "δ reaches 2^{}", worst.log2());
+}
+
+/// The first threshold also serves both signs, so twice `distance` bounds one draw with a sign.
+#[test]
+fn delta_is_within_its_bound_for_the_widest_and_the_narrowest_figures() {
+    let window = Window::new(Day::MIN, Day::MIN).expect("a day");
+    let clamp = |text: &str| Some(text.parse().expect("a clamp"));
+    let points = |text: &str| Rule::Points(text.parse().expect("tiers"));
+    // With the scale of the total's noise at ε = 1, worked out from the rule.
+    let cases = [
+        (Measure::STEPS, points("1:65535"), 65_535),
+        (Measure::STEPS, points("7000:3,10000:8,12500:5"), 8),
+        (Measure::STEPS, Rule::AtMost(7_000), 1),
+        (Measure::GAD7, Rule::Count, 1),
+        (Measure::STEPS, Rule::Sum(clamp("5000:25000")), 25_000),
+        (Measure::MOOD, Rule::Sum(clamp("-90:-80")), 90),
+        (Measure::MOOD, Rule::Sum(None), 200),
+        (Measure::STEPS, Rule::Mean(None), 40_000),
+        (Measure::MOOD, Rule::Mean(clamp("-61:20")), 82),
+        (Measure::MOOD, Rule::Mean(clamp("0:1")), 2),
+    ];
+    for (hundredths, (measure, rule, scale)) in
+        (5..=800).step_by(5).flat_map(|it| cases.map(|case| (it, case)))
+    {
+        let figure = Figure::new(measure, rule, window).expect("a figure");
+        let table = NoiseTable::of_figure(figure, epsilon(hundredths));
+        let (sum, count) = table.thresholds().split_at(SUM_DIGITS);
+        let mut noise = distance(sum, hundredths, 100 * scale);
+        match rule {
+            Rule::Mean(_) => noise += distance(count, hundredths, 200),
+            _ => assert_eq!(count, [0; 11]),
+        }
+        let bias = 13.0 * 2f64.powi(180 - 253);
+        let delta = (1.0 + (f64::from(hundredths) / 100.0).exp()) * (2.0 * noise + bias);
+        assert!(delta <= DELTA_PER_ANSWER, "{rule:?} at {hundredths}: 2^{}", delta.log2());
+    }
 }

@@ -3,6 +3,7 @@
 mod accountant;
 mod cohort;
 mod delta;
+mod figures;
 mod intervals;
 mod opendp;
 mod response;

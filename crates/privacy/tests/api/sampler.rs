@@ -1,7 +1,7 @@
 //! Pearson's test of the sampler against the exact discrete Laplace distribution.
 
-use rand::{SeedableRng, rngs::StdRng};
-use twinmarket_privacy::{NoiseTable, Totals};
+use rand::{Rng, SeedableRng, rngs::StdRng};
+use twinmarket_privacy::{COIN_BITS, NoiseTable, Totals};
 use twinmarket_protocol::{Metric, Statistic};
 
 use crate::{draw, epsilon};
@@ -53,6 +53,32 @@ fn the_widest_noise_fits_and_its_two_parts_are_independent() {
     // Shared coins would tie the parities together. Fair ones agree 25,000 ± 112 times.
     let agreed = draws.iter().filter(|noise| (noise.sum + noise.count) % 2 == 0).count();
     assert!(agreed.abs_diff(DRAWS / 2) < 450, "{agreed}");
+}
+
+#[test]
+fn one_draw_with_a_sign_fits_too_and_its_two_parts_are_independent() {
+    for (metric, hundredths, sum_rate, count_rate) in
+        [(Metric::Steps, 5, 0.025 / 40_000.0, 0.025), (Metric::Phq9, 200, 1.0 / 27.0, 1.0)]
+    {
+        let table = NoiseTable::new(Statistic::Mean, metric, epsilon(hundredths));
+        let mut rng = StdRng::seed_from_u64(1);
+        let mut draw = || table.signed_noise(&[0; _].map(|_: u8| rng.gen_range(0..1 << COIN_BITS)));
+        let draws: Vec<Totals> = (0..DRAWS).map(|_| draw()).collect();
+        assert!(chi_squared(draws.iter().map(|noise| noise.sum), sum_rate) < CRITICAL);
+        assert!(chi_squared(draws.iter().map(|noise| noise.count), count_rate) < CRITICAL);
+        let leaning: i64 =
+            draws.iter().map(|noise| noise.sum.signum() * noise.count.signum()).sum();
+        assert!(leaning.abs() < 900, "{leaning}");
+    }
+}
+
+#[test]
+fn a_total_that_is_not_released_has_no_noise_with_a_sign() {
+    let table = NoiseTable::new(Statistic::Count, Metric::Steps, epsilon(100));
+    for coin in [0, (1 << COIN_BITS) - 1] {
+        let noise = table.signed_noise(&[coin; _]);
+        assert_eq!((noise.sum, noise.count.signum()), (0, if coin == 0 { 1 } else { -1 }));
+    }
 }
 
 #[test]

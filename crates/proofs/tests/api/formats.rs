@@ -119,8 +119,8 @@ fn a_damaged_opening_is_refused() {
 
 #[test]
 fn a_later_version_of_an_opening_is_named() {
-    let refusal = Opening::from_bytes(&[0, 2, 0xff]).unwrap_err();
-    assert_eq!(refusal, Error::UnknownVersion { what: "snapshot", version: 2 });
+    let refusal = Opening::from_bytes(&[0, 3, 0xff]).unwrap_err();
+    assert_eq!(refusal, Error::UnknownVersion { what: "snapshot", version: 3 });
 }
 
 #[test]

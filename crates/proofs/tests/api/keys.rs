@@ -61,7 +61,7 @@ fn a_damaged_proving_key_is_refused() {
         damaged[index] ^= 1;
         assert_eq!(refusal(&damaged), malformed);
     }
-    assert_eq!(refusal(&[0, 2]), Error::UnknownVersion { what: "proving key", version: 2 });
+    assert_eq!(refusal(&[0, 3]), Error::UnknownVersion { what: "proving key", version: 3 });
 }
 
 #[test]

@@ -4,6 +4,7 @@ mod answers;
 mod fixtures;
 mod formats;
 mod keys;
+mod leaves;
 mod model_answers;
 mod model_proving;
 mod proving;

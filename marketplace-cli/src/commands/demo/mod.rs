@@ -1,4 +1,4 @@
-//! `demo`: a sale, a federation and a cohort, played in a temporary home.
+//! `demo`: a sale, a cohort and a federation, played in a temporary home.
 
 mod cohort;
 mod sale;
@@ -23,7 +23,7 @@ use twinmarket_app::{
 use self::{stage::Stage, training::Survey};
 use crate::{context::Context, shell::Output};
 
-/// Watch a private, proven sale, a model trained across sites and sold, a cohort purchase, and the audit of all.
+/// Watch an insurer buy a month's active days, a cohort's table and a model's answer, and the audit of all.
 /// It uses a temporary home and keeps nothing
 #[derive(Args)]
 #[command(after_help = "\
@@ -67,12 +67,12 @@ impl Demo {
         let grant = sale::consent(&stage, &listing.listing).await?;
         let sale = sale::sell(&stage, &listing.listing).await?;
         sale::tell_truth(&stage, &listing.listing)?;
-        let refusal = sale::revoke(&stage, &grant).await?.name();
+        let refusal = sale::revoke(&stage, &listing.listing, &grant).await?.name();
 
         let epsilon: Epsilon = "2".parse()?;
+        let cohort = cohort::buy(&stage, &listing.listing, epsilon).await?;
         let model = self.survey.train(&stage, epsilon).await?;
         let risk = training::sell_band(&stage, grant.listing, model.model.id, epsilon).await?;
-        let cohort = cohort::buy(&stage, &listing.listing, epsilon).await?;
 
         let audit = stage.anyone.verify(Scope::Everything).await?;
         ensure!(audit.ok, "The audit failed: {:?}", audit.faults);

@@ -1,4 +1,4 @@
-//! The demo's second story: a model trained across sites, and its answer bought.
+//! The demo's third story: a model trained across sites, and its answer bought.
 
 use std::path::PathBuf;
 
