@@ -83,7 +83,7 @@ fn each_month_sells_an_answer_from_a_budget_of_its_own() {
     assert!(
         home.text("audit receipt receipt.json").contains("a day earns 1 from 5000, 3 from 10000")
     );
-    assert!(home.text("audit access --account owner").contains("at least 7000"));
+    assert!(home.text("audit access --account owner").contains("steps reached 7000"));
     assert_eq!(home.json("audit verify")["ok"], true);
 }
 
