@@ -52,7 +52,8 @@ def save_package(tensors: Tensors, metadata: dict[str, str], path: Path) -> None
         compute_precision=ct.precision.FLOAT32,
         skip_model_load=True,
     )
-    model.short_description = metadata["caution"]
+    outcome = metadata.get("predicts", "an unknown outcome")
+    model.short_description = f"Predicts {outcome}. {metadata['caution']}"
     model.input_description["features"] = (
         f"Unscaled: {metadata['features']}. Female is 1, male 0, and missing NaN."
     )

@@ -80,6 +80,36 @@ def test_three_people_of_lifesnaps() -> None:
         assert_expects(IMPORTING + "sheets/lifesnaps.rs", f'("{person}", {figures})')
 
 
+def test_the_later_metrics_of_lifesnaps() -> None:
+    table = rows("cohort/lifesnaps_daily.csv")
+    days = [row for row in table if row["id"] == "11"]
+    rmssd, spo2 = (
+        days_and_total(Fraction(day[column]) for day in days if float(day[column] or 0) > 0)
+        for column in ("rmssd", "spo2")
+    )
+    assert_expects(IMPORTING + "sheets/lifesnaps.rs", f"[{rmssd}, {spo2},")
+
+
+def test_the_later_metrics_of_synthea() -> None:
+    bundle = public_file("fhir/synthea_phq9_phq2_gad7.json").read_bytes()
+    readings: dict[str, dict[str, list[Fraction]]] = defaultdict(lambda: defaultdict(list))
+    for resource in (it["resource"] for it in json.loads(bundle, parse_float=Fraction)["entry"]):
+        for part in (resource, *resource.get("component", [])):
+            if "valueQuantity" in part:
+                code, day = part["code"]["coding"][0]["code"], resource["effectiveDateTime"][:10]
+                readings[code][day].append(Fraction(part["valueQuantity"]["value"]))
+    for name, code in [
+        ("WEIGHT", "29463-7"),
+        ("SYSTOLIC", "8480-6"),
+        ("DIASTOLIC", "8462-4"),
+        ("SPO2", "2708-6"),
+        ("GLUCOSE", "2345-7"),
+        ("GAD7", "70274-6"),
+    ]:
+        figures = days_and_total(map(mean, readings[code].values()))
+        assert_expects(IMPORTING + "clinical/public_data.rs", f"(Measure::{name}, {figures})")
+
+
 def test_the_mean_steps_of_lifesnaps() -> None:
     steps = defaultdict(list)
     for row in rows("cohort/lifesnaps_daily.csv"):
@@ -164,12 +194,13 @@ def test_the_resources_of_fhir_files() -> None:
     ]
     conditions, others = (sum(it["resourceType"] == "Condition" for it in each) for each in bundles)
     contained = sum(len(resource.get("contained", [])) for resource in bundles[0])
+    panels = json.dumps(bundles[0]).count('"8462-4"')
     lines = public_file("fhir/bulk_mixed_types.ndjson").read_bytes().splitlines()
     kinds = Counter(json.loads(line)["resourceType"] for line in lines)
     assert_expects(
         IMPORTING + "clinical/public_data.rs",
         f"conditions.len(), {conditions})",
-        f"(entries, contained) = ({len(bundles[0])}, {contained})",
+        f"second_pressures) = ({len(bundles[0])}, {contained}, {panels})",
         f"conditions().len(), {others})",
         f"{kinds['Patient']} + {kinds['Condition']} + {kinds['Observation']}",
     )

@@ -7,7 +7,7 @@ use twinmarket_model::Training;
 use twinmarket_proofs::Weights;
 use twinmarket_protocol::{Budget, Feature, federation::Guarantee};
 
-use crate::Error;
+use crate::{Error, Prediction};
 
 /// How much privacy training may cost each person.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, codec::Encode, codec::Decode)]
@@ -84,8 +84,10 @@ pub struct Config {
     pub hidden: u16,
     /// The scores at which the medium and the high band begin.
     pub bands: [f64; 2],
-    /// What it predicts; if `None`, the first outcome that is not among the features.
+    /// What it predicts; with no `predicts` either, the first that is not among the features.
     pub outcome: Option<Outcome>,
+    /// What it predicts, in words, if that is no [`Outcome`]. Only sites can then take part.
+    pub predicts: Option<String>,
     /// The privacy of each person over all rounds.
     #[serde(deserialize_with = "privacy")]
     pub epsilon: Privacy,
@@ -113,6 +115,7 @@ impl Default for Config {
             hidden: 16,
             bands: [0.4, 0.6],
             outcome: None,
+            predicts: None,
             epsilon: Privacy::Epsilon(Budget(200)),
             delta: 1e-5,
             people: None,
@@ -132,6 +135,17 @@ impl Config {
     /// Whether the circuit can run its model, so that the model's answers can be sold.
     pub fn is_provable(&self) -> bool {
         usize::from(self.hidden) <= Weights::HIDDEN
+    }
+
+    /// What its model will predict.
+    pub fn prediction(&self) -> Prediction {
+        Prediction::of(self.twins_outcome(), self.predicts.as_ref())
+    }
+
+    pub(crate) fn twins_outcome(&self) -> Option<Outcome> {
+        let is_hidden = |outcome: &Outcome| !self.features.contains(&outcome.feature());
+        let usual = [Outcome::Phq9, Outcome::Incident].into_iter().find(is_hidden);
+        self.outcome.or(usual.filter(|_| self.predicts.is_none()))
     }
 
     /// Reads a configuration. What it leaves out has its default.

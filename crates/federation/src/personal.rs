@@ -6,9 +6,11 @@ use twinmarket_protocol::{Band, Day, Feature, Metric, ModelId};
 use twinmarket_twin::{DayRecord, Timeline};
 use twinmarket_vault::Vault;
 
-use crate::{Error, Outcome};
+use crate::{Error, Outcome, Prediction};
 
 const FILE: &str = "model";
+/// A model's hash, and the words for what it predicts.
+const PREDICTION_FILE: &str = "model-prediction";
 const FORMAT_VERSION: u16 = 1;
 /// The usual cut-off of the PHQ-9 for moderate depression.
 const MODERATE_PHQ9: i32 = 10;
@@ -72,7 +74,31 @@ impl RiskModel {
 
     /// Leaves the twin with no model.
     pub fn forget(twin_vault: &Vault) -> Result<(), Error> {
+        twin_vault.remove(PREDICTION_FILE)?;
         Ok(twin_vault.remove(FILE)?)
+    }
+
+    /// What it predicts, if that was kept with it.
+    #[doc(hidden)]
+    pub fn prediction(&self, twin_vault: &Vault) -> Result<Prediction, Error> {
+        let stored: Option<([u8; 32], String)> =
+            twin_vault.decoded(PREDICTION_FILE, FORMAT_VERSION)?;
+        let own = stored.filter(|(hash, _)| *hash == self.model.hash());
+        Ok(own.map(|(_, words)| Prediction::Named(words)).unwrap_or_default())
+    }
+
+    /// Keeps what it predicts, so that showing a risk needs no chain.
+    #[doc(hidden)]
+    pub fn keep_prediction(
+        &self,
+        twin_vault: &Vault,
+        prediction: &Prediction,
+    ) -> Result<(), Error> {
+        if *prediction == Prediction::Unknown {
+            return Ok(());
+        }
+        let stored = (self.model.hash(), prediction.to_string());
+        Ok(twin_vault.write(PREDICTION_FILE, FORMAT_VERSION, &stored.encode())?)
     }
 
     /// The risk on each day that has data and any of the model's features. It is worked out from

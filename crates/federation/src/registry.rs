@@ -4,9 +4,11 @@ use twinmarket_mailbox::Mailbox;
 use twinmarket_model::Model;
 use twinmarket_node_client::FederationsView;
 use twinmarket_proofs::Weights;
-use twinmarket_protocol::{ModelId, ModelTerms, Refusal, RegisteredModel, Scalar};
+use twinmarket_protocol::{
+    FederationId, ModelId, ModelTerms, Refusal, RegisteredModel, Scalar, federation::Plan,
+};
 
-use crate::{Board, Error, Fault};
+use crate::{Board, Error, Fault, Prediction};
 
 const PLACE: &str = "models";
 const LONGEST: u64 = 1 << 20;
@@ -67,6 +69,20 @@ impl Board {
         let (entry, model) = fetch_model(&self.contract.view().await?, &self.mailbox, id).await?;
         self.verify_rounds(&self.records().await?, entry.federation).await?;
         Ok((entry, model))
+    }
+
+    /// What a federation's model predicts. Settings that cannot be had make that unknown, so that
+    /// they keep nothing else from being shown.
+    #[doc(hidden)]
+    pub async fn prediction(&self, id: FederationId, plan: &Plan) -> Prediction {
+        self.settings(id, plan).await.map(|settings| settings.prediction()).unwrap_or_default()
+    }
+
+    /// What a registered model predicts.
+    pub async fn model_prediction(&self, id: ModelId) -> Result<Prediction, Error> {
+        let view = self.contract.view().await?;
+        let federation = view.model(id).await?.federation;
+        Ok(self.prediction(federation, &view.federation(federation).await?.plan).await)
     }
 
     /// As [`fetch_model`] and then [`provable`], with `None` if the circuit cannot run the model.

@@ -13,9 +13,13 @@ use twinmarket_protocol::{
     federation::{Guarantee, Plan},
 };
 
-use crate::{Config, Error, Fault, Outcome, Privacy, Source, config};
+use crate::{Config, Error, Fault, Outcome, Prediction, Privacy, Source, config, prediction};
 
-const FORMAT_VERSION: u16 = 1;
+/// Version 2 adds `predicts`. Settings without it stay in version 1, which every release can read.
+const fn version(has_predicts: bool) -> u16 {
+    if has_predicts { 2 } else { 1 }
+}
+
 /// The widest range of one coordinate that a report can be proven within.
 const LARGEST_BOUND: u64 = 1 << 32;
 
@@ -29,6 +33,8 @@ struct File {
     hidden: u16,
     cutoffs: [u8; 2],
     outcome: Option<Outcome>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    predicts: Option<String>,
     people: u32,
     /// The largest L2 norm of one person's update.
     sensitivity: u32,
@@ -45,7 +51,8 @@ impl File {
     fn read(bytes: &[u8]) -> Option<Self> {
         let (file, written): (Self, Value) =
             (serde_json::from_slice(bytes).ok()?, serde_json::from_slice(bytes).ok()?);
-        let is_usable = (file.version, file.sensitivity) == (FORMAT_VERSION, UPDATE_NORM)
+        let is_usable = file.version == version(file.predicts.is_some())
+            && file.sensitivity == UPDATE_NORM
             && file.sigma <= Scheme::MOST_SIGMA;
         (is_usable && serde_json::to_value(&file).ok()? == written).then_some(file)
     }
@@ -81,15 +88,13 @@ impl Settings {
             return Err(invalid("`people` and `largest_site` are 1 or more."));
         }
         let (sigma, guarantee) = noise(config)?;
-        let is_hidden = |outcome: &Outcome| !config.features.contains(&outcome.feature());
         let settings = Self::new(File {
-            version: FORMAT_VERSION,
+            version: version(config.predicts.is_some()),
             features: config.features.clone(),
             hidden: config.hidden,
             cutoffs: config.bands.map(|score| (score * 100.0).round() as u8),
-            outcome: config
-                .outcome
-                .or([Outcome::Phq9, Outcome::Incident].into_iter().find(is_hidden)),
+            outcome: config.twins_outcome(),
+            predicts: config.predicts.clone(),
             people,
             sensitivity: UPDATE_NORM,
             // One less saves a bit in every coordinate when the product is a power of two.
@@ -140,6 +145,10 @@ impl Settings {
         if file.outcome.is_some_and(|outcome| file.features.contains(&outcome.feature())) {
             return Err(invalid("The `outcome` is also a feature, which would give it away."));
         }
+        if file.outcome.is_some() && file.predicts.is_some() {
+            return Err(invalid("Give `outcome` or `predicts`, and not both."));
+        }
+        file.predicts.as_deref().map(prediction::check_name).transpose()?;
         Ok(Self {
             cutoffs: Cutoffs::new(file.cutoffs[0], file.cutoffs[1])?,
             scheme: Scheme::new(shape.parameter_count(), file.bound)?,
@@ -160,6 +169,11 @@ impl Settings {
     /// What a twin's label is; `None` if only sites can take part.
     pub fn outcome(&self) -> Option<Outcome> {
         self.file.outcome
+    }
+
+    /// What the model predicts.
+    pub fn prediction(&self) -> Prediction {
+        Prediction::of(self.file.outcome, self.file.predicts.as_ref())
     }
 
     pub(crate) fn to_bytes(&self) -> Vec<u8> {

@@ -11,7 +11,7 @@ mod training;
 
 pub use dataset::{Columns, DataError, Dataset};
 pub use error::Error;
-pub use evaluation::auc;
+pub use evaluation::{auc, auc_with_interval};
 pub use example::Example;
 pub use export::{ExportFormat, UnknownExportFormat};
 pub use network::{Cutoffs, Layers, Model, Shape};

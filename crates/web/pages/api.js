@@ -6,6 +6,12 @@
 const token = new URLSearchParams(location.search).get("token");
 
 /**
+ * What each model predicts. A reply's models are here before its reader gets it.
+ * @type {Map<unknown, string>}
+ */
+export const predictions = new Map();
+
+/**
  * @template {keyof Reads} Name
  * @param {Name} name
  * @param {Fields} [fields]
@@ -41,5 +47,18 @@ async function call(path, request) {
     throw new Error("The server does not answer. Run `twinmarket serve`, and open its new URL.");
   });
   if (!response.ok) throw new Error(await response.text());
-  return response.json();
+  /** @type {Set<number>} */
+  const models = new Set();
+  const reply = JSON.parse(await response.text(), (key, value) => {
+    if (key === "question" && value?.model) models.add(value.model);
+    if (key === "models" && Array.isArray(value)) for (const model of value) models.add(model);
+    return value;
+  });
+  await Promise.allSettled([...models].map(learnPrediction));
+  return reply;
+}
+
+/** @param {number} model */
+async function learnPrediction(model) {
+  if (!predictions.has(model)) predictions.set(model, await read("prediction", { model }));
 }

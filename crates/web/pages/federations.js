@@ -3,7 +3,7 @@
 import { read } from "./api.js";
 import { el } from "./dom.js";
 import { badge, gauge, loader, note, section, table } from "./widgets.js";
-import { count, number, privacy } from "./words.js";
+import { count, number, outcome, privacy } from "./words.js";
 
 /** @import { Federation } from "./types.js" */
 
@@ -29,6 +29,7 @@ function federationCard(federation, open) {
       ? "no privacy guarantee"
       : `${privacy(spent)} spent of ${number(epsilon)}, δ = ${delta?.toExponential()}`;
   const outline = [
+    `predicts ${outcome(federation.predicts)}`,
     count(federation.members, "member"),
     `${federation.released} of ${count(federation.rounds, "round")} released`,
     promise,

@@ -4,6 +4,7 @@ import { drawChart } from "./chart.js";
 import { el, fill } from "./dom.js";
 import { dayOf } from "./scales.js";
 import { field, note, section, select } from "./widgets.js";
+import { capitalised, outcome } from "./words.js";
 
 /** @import { Chart } from "./chart.js" */
 /** @import { Metric, Twin } from "./types.js" */
@@ -43,7 +44,7 @@ export function healthSection(twin) {
  * @param {Twin} twin
  * @returns {Chart[]}
  */
-function chartsOf({ days, risk }) {
+function chartsOf({ days, later_metrics: laterMetrics, risk }) {
   /** @param {Metric} metric */
   const valuesOf = (metric, divisor = 1) => {
     /** @type {Map<number, number>} */
@@ -53,6 +54,14 @@ function chartsOf({ days, risk }) {
     }
     return values;
   };
+  /** @type {Chart[]} */
+  const later = laterMetrics.map(({ metric, name, unit }) => ({
+    title: capitalised(name),
+    unit,
+    shape: "line",
+    places: 0,
+    series: [{ values: valuesOf(metric) }],
+  }));
   return [
     {
       title: "Steps",
@@ -94,9 +103,12 @@ function chartsOf({ days, risk }) {
       ticks: [0, 9, 18, 27],
       series: [{ values: valuesOf("phq9") }],
     },
+    ...later.filter(({ series }) => series.some(({ values }) => values.size > 0)),
     {
       title: "Risk",
-      unit: risk ? `score by model ${risk.model}, 0 to 1` : "score, 0 to 1",
+      unit: risk
+        ? `score by model ${risk.model}, 0 to 1, of ${outcome(risk.predicts)}`
+        : "score, 0 to 1",
       shape: "line",
       places: 2,
       ticks: [0, 0.25, 0.5, 0.75, 1],

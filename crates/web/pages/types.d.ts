@@ -16,8 +16,10 @@ export type Day = { date: string } & Record<Metric, number | null>;
 
 export interface Twin {
   days: Day[];
+  later_metrics: { metric: Metric; name: string; unit: string }[];
   risk: {
     model: number;
+    predicts: string | null;
     timeline: { date: string; score: number; band: string }[];
     caution: string;
   } | null;
@@ -132,6 +134,7 @@ export interface Verdict {
 
 export interface Federation {
   federation: number;
+  predicts: string | null;
   state: string;
   members: number;
   released: number;
@@ -160,6 +163,7 @@ export interface Reads {
   purchases: { orders: Order[]; balance: Amount };
   log: Entry[];
   verdict: Verdict;
+  prediction: string;
   federations: Federation[];
   federation: { history: Round[] };
 }

@@ -1,5 +1,7 @@
 // Values as people read them.
 
+import { predictions } from "./api.js";
+
 /** @import { Account, Amount, Grant, Kind, Listing, Metric, Question } from "./types.js" */
 
 /** @type {Record<Metric, { name: string, daily: string, total: string }>} */
@@ -80,9 +82,14 @@ export function isOfModel(kind) {
   return kind === "band" || kind === "score";
 }
 
+/** @param {string | null | undefined} predicts What a model predicts, if that is known. */
+export function outcome(predicts) {
+  return predicts ?? "an unknown outcome";
+}
+
 /** @param {Question} question */
 export function subject({ kind, metric, terms, model }) {
-  if (!metric) return `risk ${kind} by model ${model}`;
+  if (!metric) return `risk ${kind} by model ${model}, of ${outcome(predictions.get(model))}`;
   const { name } = METRICS[metric];
   const rule = terms ? ` ${terms}` : "";
   if (kind === "threshold") return `count of days with ${name}${rule || " over or under a value"}`;

@@ -6,7 +6,7 @@ use serde_json::{Value, to_value};
 use twinmarket_app::{
     audit::{Filter, Scope},
     buying::Ask,
-    protocol::{FederationId, GrantId, OrderId},
+    protocol::{FederationId, GrantId, ModelId, OrderId},
 };
 
 use crate::{
@@ -30,6 +30,7 @@ enum Action {
     Verdict,
     Federations,
     Federation(FederationId),
+    Prediction(ModelId),
     Twin,
     Sales,
     Purchases,
@@ -53,6 +54,7 @@ impl Call {
             ("GET", "verdict") => Action::Verdict,
             ("GET", "federations") => Action::Federations,
             ("GET", "federation") => Action::Federation(fields.required("federation")?),
+            ("GET", "prediction") => Action::Prediction(fields.required("model")?),
             ("GET", "twin") => Action::Twin,
             ("GET", "sales") => Action::Sales,
             ("GET", "purchases") => Action::Purchases,
@@ -87,7 +89,8 @@ impl Call {
             Action::Verdict => to_value(app.verify(Scope::Everything).await?),
             Action::Federations => to_value(app.federations().await?),
             Action::Federation(id) => to_value(app.federation_history(id).await?),
-            Action::Twin => to_value(views::Twin::of(app)?),
+            Action::Prediction(id) => to_value(app.prediction(id).await?.to_string()),
+            Action::Twin => to_value(views::Twin::of(app).await?),
             Action::Sales => to_value(views::Sales::of(app).await?),
             Action::Purchases => to_value(views::Purchases::of(app).await?),
             Action::Quote(ask) => to_value(quotes.make(app, &ask).await?),
@@ -112,6 +115,7 @@ impl Action {
                 | Self::Verdict
                 | Self::Federations
                 | Self::Federation(_)
+                | Self::Prediction(_)
         )
     }
 }

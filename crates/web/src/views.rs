@@ -8,8 +8,8 @@ use twinmarket_app::{
     consent::GrantInfo,
     order::OrderStatus,
     protocol::{
-        Address, Amount, Day, Epsilon, Figure, ListingId, Measure, ModelId, OrderId, OrderState,
-        Purpose, Query, QueryKind, RefundReason, Rule, Timestamp,
+        Address, Amount, Coded, Day, Epsilon, Figure, ListingId, Measure, ModelId, OrderId,
+        OrderState, Purpose, Query, QueryKind, RefundReason, Rule, Timestamp,
     },
     twin::{DayRecord, PrivacyBudget, RiskHistory},
 };
@@ -93,13 +93,27 @@ impl Order {
 #[derive(Serialize)]
 pub struct Twin {
     days: Vec<DayRecord>,
+    /// The metrics that the page has no chart of its own for.
+    later_metrics: Vec<Charted>,
     risk: Option<RiskHistory>,
     budget: PrivacyBudget,
 }
 
+#[derive(Serialize)]
+struct Charted {
+    metric: Measure,
+    name: &'static str,
+    unit: &'static str,
+}
+
 impl Twin {
-    pub fn of(app: &App) -> Result<Self> {
+    pub async fn of(app: &App) -> Result<Self> {
+        app.recall_prediction().await?;
+        let later = Measure::ALL.iter().filter(|metric| metric.metric().is_none());
         Ok(Self {
+            later_metrics: later
+                .map(|&metric| Charted { metric, name: metric.words(), unit: metric.unit() })
+                .collect(),
             days: app.days(Period::default())?,
             risk: app.risk()?,
             budget: app.privacy_budget(None)?,

@@ -22,6 +22,7 @@ mod manual;
 mod model;
 mod network;
 mod node;
+mod outcome;
 mod questions;
 mod receipt;
 mod releases;

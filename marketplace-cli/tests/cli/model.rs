@@ -2,7 +2,10 @@
 
 use std::fs;
 
-use crate::home::{Home, survey};
+use crate::{
+    home::{Home, survey},
+    outcome::DEPRESSION,
+};
 
 fn with_model(features: &str) -> Home {
     let home = Home::with_listing();
@@ -111,7 +114,7 @@ fn an_export_is_of_the_model_on_chain_or_is_refused() {
     for format in ["safetensors", "onnx", "swift"] {
         let written = home.json(&format!("model export 1 --format {format} --out model.{format}"));
         assert_eq!(written["features"], serde_json::json!(["age", "steps"]));
-        let expected = model.export(format.parse().unwrap()).unwrap();
+        let expected = model.export_predicting(format.parse().unwrap(), DEPRESSION).unwrap();
         assert_eq!(fs::read(home.0.path().join(format!("model.{format}"))).unwrap(), expected);
     }
     home.assert_fails(

@@ -103,6 +103,26 @@ fn its_home_opens_whole_and_can_be_used() {
 }
 
 #[test]
+fn its_twin_gains_the_later_metrics_and_learns_what_its_model_predicts() {
+    let home = Home::empty();
+    copy(&checkout().join("releases/0.1.0/files"), home.0.path());
+    let before = home.json("twin show --account owner");
+    assert_eq!(before["risk"]["predicts"], crate::outcome::DEPRESSION);
+
+    let weight = r#"<Record type="HKQuantityTypeIdentifierBodyMass" unit="lb" value="180"
+        startDate="2025-04-09 07:00:00 +0000" endDate="2025-04-09 07:00:00 +0000"/></HealthData>"#;
+    home.write("export.xml", crate::home::EXPORT.replace("</HealthData>", weight));
+    assert_eq!(home.json("twin import export.xml --account owner")["files"][0]["merged"], 1);
+    let after = home.json("twin show --account owner");
+    assert_eq!(
+        pick(&after["metrics"][6], &["metric", "mean", "unit"]),
+        json!(["weight", 82.0, "kg"])
+    );
+    let steps = |twin: &Value| pick(&twin["metrics"][0], &["days", "low", "high"]);
+    assert_eq!((steps(&after), &after["risk"]), (steps(&before), &before["risk"]));
+}
+
+#[test]
 fn its_contracts_interfaces_are_only_added_to() {
     for release in releases() {
         for name in INTERFACES {

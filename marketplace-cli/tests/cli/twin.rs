@@ -124,3 +124,19 @@ fn a_translator_gets_its_arguments_and_no_shell() {
     assert_eq!([&note["text"], &note["translation"]["text"]], ["dort mal", "DORT MAL"]);
     assert!(home.text("twin notes").contains("Machine translation by tr"));
 }
+
+#[test]
+fn the_profile_is_shown_and_stated() {
+    let home = Home::empty();
+    home.json("wallet new owner");
+    assert_eq!(
+        home.json("twin profile"),
+        json!({"birth_date": null, "sex": null, "incident": null})
+    );
+    home.json("twin profile --birth-date 1964-06-21 --sex female");
+    home.write("twin.json", PLAIN.replacen('{', r#"{"sex": "male", "birth_date": "1990","#, 1));
+    home.json("twin import twin.json");
+    let stated = json!({"birth_date": "1964-06-21", "sex": "female", "incident": false});
+    assert_eq!(home.json("twin profile"), stated);
+    home.assert_fails("twin profile --birth-date 1964-02-30", 1, &["date of birth"]);
+}

@@ -44,7 +44,15 @@ impl App {
         self.warn_if_unsellable(config);
         let board = self.board().await?;
         let start = match from_model {
-            Some(id) => Some(board.audited_model(id).await?.1),
+            Some(id) => {
+                let (was, will) = (board.model_prediction(id).await?, config.prediction());
+                if was != will {
+                    self.warn(format_args!(
+                        "model {id} predicts {was}, and this plan is for {will}."
+                    ));
+                }
+                Some(board.audited_model(id).await?.1)
+            }
             None => None,
         };
         let account = self.wallet()?.account;

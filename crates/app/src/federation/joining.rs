@@ -2,7 +2,9 @@
 
 use anyhow::{Result, anyhow};
 use serde::Serialize;
-use twinmarket_federation::{OptIn, OptIns, Participant, Privacy, Source, delta_exponent};
+use twinmarket_federation::{
+    OptIn, OptIns, Participant, Prediction, Privacy, Source, delta_exponent,
+};
 use twinmarket_node_client::Wallet;
 use twinmarket_protocol::{Address, Budget, FederationId, federation::Action};
 
@@ -36,6 +38,7 @@ impl Participation {
 #[non_exhaustive]
 pub struct Joined {
     pub federation: FederationId,
+    pub predicts: Prediction,
     /// How many people's data would be trained on.
     pub people: usize,
     /// What all its rounds cost each of them; `None` if it has no privacy guarantee.
@@ -78,9 +81,10 @@ impl App {
         if (plan.guarantee, terms.epsilon, source) == (None, Privacy::Off, Source::Site) {
             self.dialog.confirm(NO_NOISE_CAUTION)?;
         }
-        if let (Source::Twin, Some(outcome)) = (source, settings.outcome()) {
+        let predicts = settings.prediction();
+        if source == Source::Twin {
             self.dialog.review(&format!(
-                "The model learns to tell {outcome} from your {}. That your account takes part is public.",
+                "The model learns to tell {predicts} from your {}. That your account takes part is public.",
                 plan.features
             ))?;
         }
@@ -90,6 +94,7 @@ impl App {
         Participant::new(board, account, vault, id).join(opt_in).await?;
         Ok(Joined {
             federation: id,
+            predicts,
             people: people.len(),
             epsilon: plan.guarantee.map(|promise| promise.epsilon),
             delta: plan.guarantee.map(|promise| promise.delta()),

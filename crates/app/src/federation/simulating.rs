@@ -37,7 +37,8 @@ impl App {
     /// Trains across the sites in one table, with every party in this process, and registers the
     /// model. On an embedded chain it needs no account.
     pub async fn simulate(&self, table: &Table, config: &Config) -> Result<Simulated> {
-        let data = self.read_table(table, &Shape::new(config.features.clone(), config.hidden)?)?;
+        let shape = Shape::new(config.features.clone(), config.hidden)?;
+        let data = self.read_table(table, &shape, &config.prediction())?;
         let sites: Vec<Vec<Example>> = data.sites.into_values().collect();
         let site_count = sites.len();
         let people = sites.iter().map(Vec::len).sum();
@@ -73,7 +74,7 @@ impl App {
             self.warn("the held-out people all have one label, so there is no AUC.");
         }
         Ok(Simulated {
-            model: ModelInfo::read(&view, id).await?,
+            model: ModelInfo::read(&board, &view, id).await?,
             sites: site_count,
             people,
             auc: auc(&model, &complete),

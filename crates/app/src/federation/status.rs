@@ -2,7 +2,7 @@
 
 use anyhow::{Context as _, Result, ensure};
 use serde::Serialize;
-use twinmarket_federation::{Board, Rejection, epsilon_after};
+use twinmarket_federation::{Board, Prediction, Rejection, epsilon_after};
 use twinmarket_protocol::{
     Address, Budget, Feature, FederationId, ModelId, Refusal, Set, Timestamp,
     federation::{Books, Federation, Round, RoundState},
@@ -23,6 +23,7 @@ pub struct FederationInfo {
     pub aggregators: Option<[Address; 2]>,
     /// The hash of its settings.
     pub settings: String,
+    pub predicts: Prediction,
     pub features: Set<Feature>,
     pub members: u32,
     pub min_reports: u32,
@@ -108,10 +109,11 @@ pub struct Inclusion {
 impl App {
     /// Every federation.
     pub async fn federations(&self) -> Result<Vec<FederationInfo>> {
-        let view = self.board().await?.contract().view().await?;
+        let board = self.board().await?;
+        let view = board.contract().view().await?;
         let mut federations = Vec::new();
         for id in (1..=view.totals().await?.federations).map(FederationId) {
-            federations.push(FederationInfo::of(id, &view.federation(id).await?));
+            federations.push(FederationInfo::of(&board, id, &view.federation(id).await?).await);
         }
         Ok(federations)
     }
@@ -186,7 +188,7 @@ impl App {
 impl FederationStatus {
     pub(super) async fn read(board: &Board, id: FederationId) -> Result<Self> {
         let view = board.contract().view().await?;
-        let federation = FederationInfo::of(id, &view.federation(id).await?);
+        let federation = FederationInfo::of(board, id, &view.federation(id).await?).await;
         let latest_round = match federation.round {
             0 => None,
             number => Some(RoundInfo::of(number, &view.round(id, number).await?)),
@@ -196,7 +198,7 @@ impl FederationStatus {
 }
 
 impl FederationInfo {
-    fn of(id: FederationId, federation: &Federation) -> Self {
+    async fn of(board: &Board, id: FederationId, federation: &Federation) -> Self {
         let plan = federation.plan;
         Self {
             id,
@@ -208,6 +210,7 @@ impl FederationInfo {
             coordinator: federation.coordinator,
             aggregators: plan.aggregators,
             settings: hex::encode(plan.settings),
+            predicts: board.prediction(id, &plan).await,
             features: plan.features,
             members: federation.members,
             min_reports: plan.min_reports,

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::{Context as _, Result};
-use twinmarket_federation::{Settings, Source, example_of};
+use twinmarket_federation::{Prediction, Settings, Source, example_of};
 use twinmarket_model::{Columns, Dataset, Example, Shape};
 use twinmarket_twin::Twin;
 use twinmarket_vault::Vault;
@@ -28,10 +28,22 @@ impl Table {
 }
 
 impl App {
-    pub(super) fn read_table(&self, table: &Table, shape: &Shape) -> Result<Dataset> {
+    pub(crate) fn read_table(
+        &self,
+        table: &Table,
+        shape: &Shape,
+        predicts: &Prediction,
+    ) -> Result<Dataset> {
         let data = Dataset::read(&table.path, shape, &table.columns)?;
         if data.unlabelled > 0 {
             self.warn(format_args!("skipped {} row(s) with no label.", data.unlabelled));
+        }
+        let label = &table.columns.label;
+        if let Some(doubt) = predicts.doubt_about(label, data.sites.values().flatten()) {
+            self.warn(format_args!(
+                "the model predicts {predicts}, and the label {label:?} does not look like that: \
+                 {doubt}. A plan names any other outcome with `predicts`."
+            ));
         }
         Ok(data)
     }
@@ -44,7 +56,7 @@ impl App {
         settings: &Settings,
     ) -> Result<(Source, Vec<Example>)> {
         if let Some(table) = table {
-            let sites = self.read_table(table, settings.shape())?.sites;
+            let sites = self.read_table(table, settings.shape(), &settings.prediction())?.sites;
             return Ok((Source::Site, sites.into_values().flatten().collect()));
         }
         let outcome = settings.outcome().context(

@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use serde::Serialize;
-use twinmarket_federation::{Risk, RiskModel};
+use twinmarket_federation::{Prediction, Risk, RiskModel};
 use twinmarket_protocol::{Band, Day, Feature, ModelId, Window};
 use twinmarket_twin::{Timeline, Twin};
+use twinmarket_vault::Vault;
 
 use super::sparkline::sparkline;
 use crate::App;
@@ -16,6 +17,7 @@ use crate::App;
 #[non_exhaustive]
 pub struct RiskHistory {
     pub model: ModelId,
+    pub predicts: Prediction,
     pub latest: Option<DayRisk>,
     pub timeline: Vec<DayRisk>,
     /// What must stand beside any risk that is shown to a person.
@@ -43,12 +45,33 @@ impl App {
     pub fn risk(&self) -> Result<Option<RiskHistory>> {
         let vault = self.twin_vault()?;
         let Some(model) = RiskModel::load(&vault)? else { return Ok(None) };
-        Ok(Some(RiskHistory::of(&model, &Twin::new(vault).timeline()?)))
+        Ok(Some(RiskHistory::of(&model, &Twin::new(vault.clone()).timeline()?, &vault)?))
+    }
+
+    /// Looks up what the twin's model predicts, if the twin does not hold that: release 0.1.0 and
+    /// backups keep only the model. Without the chain it stays unknown, and there is a warning.
+    pub async fn recall_prediction(&self) -> Result<()> {
+        let vault = self.twin_vault()?;
+        let Some(followed) = RiskModel::load(&vault)? else { return Ok(()) };
+        if followed.prediction(&vault)? != Prediction::Unknown {
+            return Ok(());
+        }
+        let look_up = async {
+            let board = self.board().await?;
+            let registered = board.contract().view().await?.model(followed.id).await?;
+            ensure!(registered.hash == followed.model.hash(), "It is from another market.");
+            Ok(board.model_prediction(followed.id).await?)
+        };
+        match look_up.await {
+            Ok(prediction) => followed.keep_prediction(&vault, &prediction)?,
+            Err(error) => self.warn(format_args!("cannot tell what the model predicts. {error}")),
+        }
+        Ok(())
     }
 }
 
 impl RiskHistory {
-    pub(super) fn of(model: &RiskModel, timeline: &Timeline) -> Self {
+    pub(super) fn of(model: &RiskModel, timeline: &Timeline, vault: &Vault) -> Result<Self> {
         let risks = model.timeline(timeline);
         let of_day = |it: &Risk| DayRisk {
             date: it.date,
@@ -61,14 +84,15 @@ impl RiskHistory {
                 .and_then(|year| timeline.feature(*feature, year))
                 .is_none()
         };
-        Self {
+        Ok(Self {
             model: model.id,
+            predicts: model.prediction(vault)?,
             latest: risks.last().map(of_day),
             timeline: risks.iter().map(of_day).collect(),
             caution: RiskModel::CAUTION,
             sparkline: trend(&risks),
             missing: model.model.shape().features().iter().copied().filter(lacks).collect(),
-        }
+        })
     }
 }
 

@@ -77,7 +77,9 @@ impl App {
             }),
             conditions: timeline.conditions().to_vec(),
             notes: timeline.notes().len(),
-            risk: RiskModel::load(&vault)?.map(|model| RiskHistory::of(&model, &timeline)),
+            risk: RiskModel::load(&vault)?
+                .map(|model| RiskHistory::of(&model, &timeline, &vault))
+                .transpose()?,
         })
     }
 }

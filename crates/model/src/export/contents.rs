@@ -56,12 +56,13 @@ pub(super) fn tensors(model: &Model) -> [Tensor; 8] {
 }
 
 /// The description, as keys and values.
-pub(super) fn metadata(model: &Model) -> [(String, String); 5] {
+pub(super) fn metadata(model: &Model, outcome: &str) -> [(String, String); 6] {
     let names: Vec<_> = model.shape().features().iter().map(|feature| feature.name()).collect();
     let [medium, high] = model.cutoffs().hundredths();
     [
         ("format_version", FORMAT_VERSION.to_string()),
         ("features", names.join(",")),
+        ("predicts", outcome.to_owned()),
         ("cutoffs", format!("0.{medium:02},0.{high:02}")),
         ("model_hash", hash_text(model)),
         ("caution", CAUTION.to_owned()),

@@ -25,6 +25,7 @@
 //! | Key | Value |
 //! |---|---|
 //! | `features` | The inputs in order, such as `steps,heart_rate,sleep_minutes,age,sex` |
+//! | `predicts` | What a high score stands for, in words. In Swift it is `RiskModel.predicts`. |
 //! | `cutoffs` | Where the medium and the high band begin, such as `0.40,0.60` |
 //! | `model_hash` | The hash by which the chain names the model |
 //! | `caution` | That it is no diagnosis |
@@ -60,12 +61,18 @@ pub use format::{ExportFormat, UnknownExportFormat};
 use crate::{Error, Model};
 
 impl Model {
-    /// The model as a file of this format. Equal models give equal bytes.
+    /// The model as a file of this format. Equal models give equal bytes. A model's own bytes do not
+    /// say what it predicts, so the file calls that unknown.
     pub fn export(&self, format: ExportFormat) -> Result<Vec<u8>, Error> {
+        self.export_predicting(format, "an unknown outcome")
+    }
+
+    /// The same, for a model that is known to predict `outcome`.
+    pub fn export_predicting(&self, format: ExportFormat, outcome: &str) -> Result<Vec<u8>, Error> {
         match format {
-            ExportFormat::Safetensors => safetensors::file(self),
-            ExportFormat::Onnx => Ok(onnx::file(self)),
-            ExportFormat::Swift => Ok(swift::source(self).into_bytes()),
+            ExportFormat::Safetensors => safetensors::file(self, outcome),
+            ExportFormat::Onnx => Ok(onnx::file(self, outcome)),
+            ExportFormat::Swift => Ok(swift::source(self, outcome).into_bytes()),
         }
     }
 }

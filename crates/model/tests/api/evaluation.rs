@@ -2,7 +2,7 @@
 
 use rand::{Rng, SeedableRng, rngs::StdRng};
 
-use twinmarket_model::{Model, auc};
+use twinmarket_model::{Model, auc, auc_with_interval};
 use twinmarket_protocol::Feature::Age;
 
 use crate::support::{model, person};
@@ -35,4 +35,20 @@ fn auc_needs_both_classes() {
     assert_eq!(auc(&older_is_riskier(), &[young.clone(), young.clone()]), None);
     assert_eq!(auc(&older_is_riskier(), &[old.clone(), old.clone()]), None);
     assert_eq!(auc(&older_is_riskier(), &[old, young]), Some(1.0));
+}
+
+#[test]
+fn the_interval_is_delongs() {
+    let ill = [55.0, 70.0, 80.0, 90.0].map(|age| person(&[Age], &[age], true));
+    let well = [50.0, 52.0, 55.0, 60.0, 75.0].map(|age| person(&[Age], &[age], false));
+    // The ill outrank 0.5, 0.8, 1 and 1 of the well, who are outranked by 1, 1, 0.875, 0.75 and 0.5
+    // of the ill. Those have the sample variances 0.1675 / 3 and 0.175 / 4.
+    let margin = 1.96 * (0.1675_f64 / 3.0 / 4.0 + 0.175 / 4.0 / 5.0).sqrt();
+    let (auc, interval) =
+        auc_with_interval(&older_is_riskier(), &[&ill[..], &well].concat()).unwrap();
+    let [low, high] = interval.unwrap();
+    assert!(auc == 0.825 && (low - (0.825 - margin)).abs() < 1e-4 && high == 1.0, "{interval:?}");
+
+    let one_ill = [&ill[3..], &well].concat();
+    assert_eq!(auc_with_interval(&older_is_riskier(), &one_ill), Some((1.0, None)));
 }

@@ -73,9 +73,13 @@ pub fn assert_logits(model: &Model, found: &Value, tolerance: f64) {
 }
 
 /// Checks the description of [`usual_model`].
+/// With all that could break out of a string.
+const OUTCOME: &str = "a \"dépression\" \\(1) {{hash}}\n";
+
 pub fn assert_usual_metadata(metadata: &Value) {
     assert_eq!(metadata["format_version"], "1");
     assert_eq!(metadata["features"], "steps,heart_rate,sleep_minutes,age,sex");
+    assert_eq!(metadata["predicts"], OUTCOME);
     assert_eq!(metadata["cutoffs"], "0.05,0.70");
     assert!(metadata["caution"].as_str().expect("a caution").contains("no diagnosis"));
     let digits = metadata["model_hash"].as_str().and_then(|hash| hash.strip_prefix("0x"));
@@ -88,7 +92,8 @@ pub fn assert_usual_metadata(metadata: &Value) {
 pub fn python_report(script: &str, model: &Model, format: ExportFormat) -> Value {
     let folder = tempfile::tempdir().expect("a folder");
     let export = folder.path().join(format!("model.{format}"));
-    fs::write(&export, model.export(format).expect("an export")).expect("a file");
+    fs::write(&export, model.export_predicting(format, OUTCOME).expect("an export"))
+        .expect("a file");
     // JSON has no NaN or infinity, so the values travel as bits.
     let bits = |row: &Row| row.iter().map(|value| value.to_bits()).collect::<Vec<_>>();
     let rows_file = folder.path().join("rows.json");

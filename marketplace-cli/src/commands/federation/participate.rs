@@ -78,7 +78,8 @@ impl Join {
             (None, _) => "It has no privacy guarantee.".to_owned(),
         };
         let text = format!(
-            "Joined federation {id}. {cost}\n`twinmarket federation train {id}` sends the reports."
+            "Joined federation {id}. {cost}\nIts model predicts {}.\n`twinmarket federation train {id}` sends the reports.",
+            joined.predicts
         );
         Output::new(joined, text)
     }

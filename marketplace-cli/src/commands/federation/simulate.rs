@@ -29,6 +29,9 @@ pub struct Simulate {
     /// The column with each person's outcome, as 1 or 0
     #[arg(long, value_name = "COLUMN")]
     label: String,
+    /// What the label means, in a few words [default: depression, as a PHQ-9 of 10 or more]
+    #[arg(long, value_name = "WORDS")]
+    predicts: Option<String>,
     /// The model's inputs, in order [default: steps,heart_rate,sleep_minutes,age,sex]
     #[arg(long, value_delimiter = ',', value_name = "LIST")]
     features: Vec<Feature>,
@@ -68,6 +71,10 @@ impl Simulate {
         if !self.features.is_empty() {
             config.features.clone_from(&self.features);
         }
+        if self.predicts.is_some() {
+            config.outcome = None;
+            config.predicts.clone_from(&self.predicts);
+        }
         config.epsilon = self.epsilon.unwrap_or(config.epsilon);
         config.delta = self.delta.unwrap_or(config.delta);
         config.training.rounds = self.rounds.unwrap_or(config.training.rounds);
@@ -93,6 +100,7 @@ fn in_words(trained: &Simulated) -> String {
             format!("AUC {auc:.3} on the {rows} held-out people {which}; 0.5 is chance.")
         }));
     }
+    lines.push(format!("It predicts {}.", model.predicts));
     lines.push("A model like this shows an association. It is no clinical tool.".to_owned());
     lines.join("\n")
 }

@@ -16,6 +16,7 @@ use crate::{
 const COLUMNS: &[(&str, &str)] = &[
     ("FEDERATION", "federation"),
     ("STATE", "state"),
+    ("PREDICTS", "predicts"),
     ("FEATURES", "features"),
     ("MEMBERS", "members"),
     ("RELEASED", "released"),
@@ -105,6 +106,7 @@ fn plan(federation: &FederationInfo) -> String {
     let mut lines = vec![
         format!("Federation {id} ({})", plain(federation.state)),
         format!("  coordinator  {coordinator}"),
+        format!("  predicts     {}", federation.predicts),
     ];
     if let Some([first, second]) = federation.aggregators {
         lines.push(format!("  aggregators  {first}\n               {second}"));

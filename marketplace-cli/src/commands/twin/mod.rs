@@ -58,8 +58,11 @@ impl Command {
             Self::Pull(command) => command.run(app),
             Self::Log(command) => command.run(app),
             Self::Profile(command) => command.run(app),
-            Self::Show => show::show(app.twin_summary()?),
-            Self::Risk => risk::days(context),
+            Self::Show => {
+                app.recall_prediction().await?;
+                show::show(app.twin_summary()?)
+            }
+            Self::Risk => risk::days(context).await,
             Self::Days(command) => command.run(app),
             Self::Conditions => view::conditions(app),
             Self::Notes => view::notes(app),

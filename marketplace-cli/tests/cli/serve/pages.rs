@@ -11,9 +11,9 @@ use super::{
 };
 use crate::home::{Home, Running, survey};
 
-const DIARY: &str = "date,steps,heart_rate,resting_heart_rate,sleep_minutes,mood,phq9
-2025-04-04,6000,71,58,450,-40,7
-2025-04-05,9000,75,60,390,60,
+const DIARY: &str = "date,steps,heart_rate,resting_heart_rate,sleep_minutes,mood,phq9,weight_lb
+2025-04-04,6000,71,58,450,-40,7,180
+2025-04-05,9000,75,60,390,60,,
 ";
 
 fn labelled(label: &str) -> String {
@@ -151,6 +151,7 @@ fn charts_show_the_twin_and_the_auditor_sees_rounds_and_tampering() {
         ["Sleep hours a night", "5 Apr 2025 6.5", "0 2 4 6 8"],
         ["Mood", "5 Apr 2025 60", "−100 −50 0 50 100"],
         ["PHQ-9", "4 Apr 2025 7", "0 9 18 27"],
+        ["Weight kg", "4 Apr 2025 82", "82"],
         ["Risk score by model 1", risk.trim_end_matches(".0"), "0 0.25 0.5 0.75 1"],
     ]
     .iter()
@@ -158,7 +159,7 @@ fn charts_show_the_twin_and_the_auditor_sees_rounds_and_tampering() {
     {
         browser.expect(&format!(".chart:nth-child({})", index + 1), words);
     }
-    browser.expect("#health", &["no diagnosis"]);
+    browser.expect("#health", &["no diagnosis", "of depression"]);
     browser.type_into(&labelled("Steps"), HOME);
     browser.expect(".readout", &["1 Apr 2025 4,000"]);
     // 2 April has no steps, and so no bar.

@@ -22,13 +22,14 @@ const OPSET_VERSION: i64 = 13;
 const INPUT: &str = "features";
 const OUTPUT: &str = "logits";
 
-pub(super) fn file(model: &Model) -> Vec<u8> {
-    let entries = metadata(model).map(|(key, value)| StringStringEntryProto { key, value });
+pub(super) fn file(model: &Model, outcome: &str) -> Vec<u8> {
+    let entries =
+        metadata(model, outcome).map(|(key, value)| StringStringEntryProto { key, value });
     ModelProto {
         ir_version: IR_VERSION,
         producer_name: "twinmarket".into(),
         producer_version: env!("CARGO_PKG_VERSION").into(),
-        doc_string: CAUTION.into(),
+        doc_string: format!("Predicts {outcome}. {CAUTION}"),
         graph: Some(graph(model)),
         opset_import: vec![OperatorSetIdProto { version: OPSET_VERSION }],
         metadata_props: entries.into(),

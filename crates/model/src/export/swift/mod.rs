@@ -11,7 +11,7 @@ use crate::Model;
 const TEMPLATE: &str = include_str!("RiskModel.swift.in");
 const NUMBERS_PER_LINE: usize = 6;
 
-pub(super) fn source(model: &Model) -> String {
+pub(super) fn source(model: &Model, outcome: &str) -> String {
     let each_feature = |code: fn(Feature) -> String, separator| {
         let features = model.shape().features().iter();
         features.map(|&feature| code(feature)).collect::<Vec<_>>().join(separator)
@@ -28,6 +28,8 @@ pub(super) fn source(model: &Model) -> String {
         ("{{high_cutoff}}", format!("{high}.0")),
         ("{{tensors}}", indented(1, &tensors(model).map(array).join("\n"))),
         ("{{vectors}}", indented(2, &vectors::elements(model))),
+        // Last, so that no gap in it is filled. Rust's escapes are Swift's too.
+        ("{{predicts}}", outcome.escape_default().to_string()),
     ];
     fillings.iter().fold(TEMPLATE.to_owned(), |text, (gap, filling)| text.replace(gap, filling))
 }

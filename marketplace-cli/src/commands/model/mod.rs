@@ -1,5 +1,7 @@
 //! `model`.
 
+mod evaluate;
+
 use std::path::PathBuf;
 
 use anyhow::Result;
@@ -17,6 +19,7 @@ use crate::{
 const COLUMNS: &[(&str, &str)] = &[
     ("MODEL", "model"),
     ("FEDERATION", "federation"),
+    ("PREDICTS", "predicts"),
     ("FEATURES", "features"),
     ("ROUNDS", "rounds"),
     ("ε", "epsilon"),
@@ -30,7 +33,9 @@ pub enum Command {
     List,
     /// Show a model, once it is recomputed from its rounds. Needs no account
     #[command(after_help = "Example:\n  twinmarket model show 1")]
-    Show { model: ModelId },
+    Show {
+        model: ModelId,
+    },
     /// Have your twin follow a model, so that `twin show` gives its risk over time. Nothing is sent
     #[command(after_help = "Examples:\n  twinmarket model use 1\n  twinmarket model use --none")]
     Use {
@@ -40,6 +45,7 @@ pub enum Command {
         #[arg(long, conflicts_with = "model")]
         none: bool,
     },
+    Evaluate(evaluate::Evaluate),
     /// Write a model out for a phone or another program. Needs no account
     #[command(after_help = "\
 Examples:
@@ -66,22 +72,24 @@ impl Command {
             ),
             Self::Show { model } => show(app.model(model).await?),
             Self::Use { model, .. } => {
+                let followed = app.follow_model(model).await?;
                 let text = match model {
-                    Some(id) => {
-                        format!(
-                            "The twin follows model {id}. `twinmarket twin show` gives its risk."
-                        )
-                    }
+                    Some(id) => format!(
+                        "The twin follows model {id}, which predicts {}. `twinmarket twin show` gives its risk.",
+                        followed.predicts
+                    ),
                     None => "The twin follows no model.".to_owned(),
                 };
-                Output::new(app.follow_model(model).await?, text)
+                Output::new(followed, text)
             }
+            Self::Evaluate(command) => command.run(app).await,
             Self::Export { model, format, out } => {
                 let exported = app.export_model(model, format, &out).await?;
                 let text = format!(
-                    "Wrote model {model} to {}. Its inputs, in order: {}.",
+                    "Wrote model {model} to {}. Its inputs, in order: {}.\nIt predicts {}.",
                     exported.file,
-                    plain(&exported.features)
+                    plain(&exported.features),
+                    exported.predicts
                 );
                 Output::new(exported, text)
             }
@@ -98,5 +106,11 @@ fn show(model: ModelInfo) -> Result<Output> {
     }
     let lines: String =
         fields.iter().map(|name| format!("\n  {name:<12} {}", plain(&json[name]))).collect();
-    Output::new(&model, format!("Model {}{lines}", model.id))
+    let source = match model.network {
+        Some(_) => {
+            "That is by its federation's plan: nobody can check what the sites' labels meant."
+        }
+        None => "Other software trained it, and only its hash was recorded.",
+    };
+    Output::new(&model, format!("Model {} predicts {}.\n{source}{lines}", model.id, model.predicts))
 }

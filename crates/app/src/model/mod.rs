@@ -1,14 +1,18 @@
 //! The registry of trained models.
 
+mod evaluation;
+
 use std::path::Path;
 
 use anyhow::Result;
 use serde::Serialize;
-use twinmarket_federation::{RiskModel, epsilon_after};
+pub use twinmarket_federation::Prediction;
+use twinmarket_federation::{Board, RiskModel, epsilon_after};
 pub use twinmarket_model::ExportFormat;
 use twinmarket_node_client::FederationsView;
 use twinmarket_protocol::{Address, Budget, Feature, FederationId, ModelId, Scalar};
 
+pub use self::evaluation::{BandRecord, Evaluation};
 use crate::App;
 
 /// A finished model, as the registry has it.
@@ -20,6 +24,8 @@ pub struct ModelInfo {
     pub federation: FederationId,
     pub coordinator: Address,
     pub hash: String,
+    /// By its federation's plan. Nobody can check what the sites' labels meant.
+    pub predicts: Prediction,
     /// Empty if it was trained elsewhere. With a `network`, they are in the order of its inputs.
     pub features: Vec<Feature>,
     pub rounds: u32,
@@ -48,6 +54,7 @@ pub struct Network {
 #[non_exhaustive]
 pub struct Followed {
     pub model: Option<ModelId>,
+    pub predicts: Prediction,
 }
 
 /// A model that was written to a file.
@@ -55,6 +62,7 @@ pub struct Followed {
 #[non_exhaustive]
 pub struct ExportedModel {
     pub model: ModelId,
+    pub predicts: Prediction,
     pub format: String,
     pub file: String,
     /// Its inputs, in order.
@@ -64,10 +72,11 @@ pub struct ExportedModel {
 impl App {
     /// Every model in the registry. It needs no account.
     pub async fn models(&self) -> Result<Vec<ModelInfo>> {
-        let view = self.board().await?.contract().view().await?;
+        let board = self.board().await?;
+        let view = board.contract().view().await?;
         let mut models = Vec::new();
         for id in (1..=view.totals().await?.models).map(ModelId) {
-            models.push(ModelInfo::read(&view, id).await?);
+            models.push(ModelInfo::read(&board, &view, id).await?);
         }
         Ok(models)
     }
@@ -75,7 +84,7 @@ impl App {
     /// A model, once it is recomputed from its rounds. It needs no account.
     pub async fn model(&self, id: ModelId) -> Result<ModelInfo> {
         let board = self.board().await?;
-        let mut info = ModelInfo::read(&board.contract().view().await?, id).await?;
+        let mut info = ModelInfo::read(&board, &board.contract().view().await?, id).await?;
         // Of a model that was trained elsewhere there is only the hash.
         if !info.features.is_empty() {
             let (_, model) = board.audited_model(id).await?;
@@ -88,17 +97,25 @@ impl App {
         Ok(info)
     }
 
+    /// What a model predicts. It needs no account.
+    pub async fn prediction(&self, id: ModelId) -> Result<Prediction> {
+        Ok(self.board().await?.model_prediction(id).await?)
+    }
+
     /// Has the twin follow a model, so that [`Self::risk`] gives its answers, or follow none.
     /// Nothing is sent.
     pub async fn follow_model(&self, id: Option<ModelId>) -> Result<Followed> {
-        match id {
-            Some(id) => {
-                let (_, model) = self.board().await?.audited_model(id).await?;
-                RiskModel { id, model }.keep(&self.twin_vault()?)?;
-            }
-            None => RiskModel::forget(&self.twin_vault()?)?,
-        }
-        Ok(Followed { model: id })
+        let Some(id) = id else {
+            RiskModel::forget(&self.twin_vault()?)?;
+            return Ok(Followed { model: None, predicts: Prediction::Unknown });
+        };
+        let board = self.board().await?;
+        let followed = RiskModel { id, model: board.audited_model(id).await?.1 };
+        let predicts = board.model_prediction(id).await?;
+        let vault = self.twin_vault()?;
+        followed.keep(&vault)?;
+        followed.keep_prediction(&vault, &predicts)?;
+        Ok(Followed { model: Some(id), predicts })
     }
 
     /// Writes a model out for a phone or another program. It needs no account.
@@ -108,18 +125,22 @@ impl App {
         format: ExportFormat,
         out: &Path,
     ) -> Result<ExportedModel> {
-        let (_, model) = self.board().await?.audited_model(id).await?;
+        let board = self.board().await?;
+        let (_, model) = board.audited_model(id).await?;
+        let predicts = board.model_prediction(id).await?;
+        let bytes = model.export_predicting(format, &predicts.to_string())?;
         Ok(ExportedModel {
             model: id,
             format: format.to_string(),
-            file: self.write_file(out, &model.export(format)?)?.file,
+            file: self.write_file(out, &bytes)?.file,
+            predicts,
             features: model.shape().features().to_vec(),
         })
     }
 }
 
 impl ModelInfo {
-    pub(crate) async fn read(view: &FederationsView, id: ModelId) -> Result<Self> {
+    pub(crate) async fn read(board: &Board, view: &FederationsView, id: ModelId) -> Result<Self> {
         let entry = view.model(id).await?;
         let federation = view.federation(entry.federation).await?;
         let guarantee = federation.plan.guarantee;
@@ -128,6 +149,7 @@ impl ModelInfo {
             federation: entry.federation,
             coordinator: federation.coordinator,
             hash: hex::encode(entry.hash),
+            predicts: board.prediction(entry.federation, &federation.plan).await,
             features: entry.terms.features.iter().collect(),
             rounds: federation.completed,
             epsilon: guarantee.map(|promise| epsilon_after(&promise, federation.released)),
