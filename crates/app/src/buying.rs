@@ -14,6 +14,7 @@ pub use twinmarket_sale::{Ask, Question, Receipt};
 
 use crate::{
     App, Progress,
+    model::Prediction,
     order::{OrderInfo, OrderStatus},
     worth,
 };
@@ -51,6 +52,9 @@ pub struct Quote {
     pub needs_approval: bool,
     /// The question, in words.
     pub query: String,
+    /// What the model predicts, if one is asked.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub predicts: Option<Prediction>,
     pub epsilon: Option<Epsilon>,
     #[serde(skip)]
     pub(crate) quoted: sale::Quote,
@@ -116,7 +120,7 @@ impl App {
     pub async fn offer(&self, ask: &Ask) -> Result<OrderStatus> {
         let market = self.market().await?;
         let (_, id) = self.place_order(&market, ask).await?;
-        OrderStatus::read(&market, id).await
+        self.order_status(&market, id).await
     }
 
     /// Makes the very offer that was quoted, with that price and no more. The contract refuses it if
@@ -128,7 +132,7 @@ impl App {
     /// Takes the buyer's next step: confirms a locked answer, reads a settled one, or takes a refund.
     pub async fn collect(&self, id: OrderId) -> Result<Purchase> {
         let purchase = self.buyer(&self.market().await?)?.collect(id).await?;
-        Ok(self.purchase(id, purchase))
+        Ok(self.named_purchase(id, purchase).await)
     }
 
     /// Orders an answer and collects it. After `patience` it returns with the order still open.
@@ -145,7 +149,7 @@ impl App {
             if !purchase.order.state.is_open() || patience.is_some_and(|it| started.elapsed() >= it)
             {
                 drop(task);
-                return Ok(self.purchase(id, purchase));
+                return Ok(self.named_purchase(id, purchase).await);
             }
             let waits_for = if purchase.awaits_approval { FOR_OWNER } else { FOR_RELAYER };
             task.update(Progress::Busy(waits_for));
@@ -157,12 +161,18 @@ impl App {
     pub async fn cancel(&self, id: OrderId) -> Result<OrderStatus> {
         let market = self.market().await?;
         self.buyer(&market)?.cancel(id).await?;
-        OrderStatus::read(&market, id).await
+        self.order_status(&market, id).await
     }
 
     /// What shows a settled answer to anyone, through [`Self::check_receipt`].
     pub async fn receipt(&self, id: OrderId) -> Result<Receipt> {
-        let receipt = self.buyer(&self.market().await?)?.receipt(id).await?;
+        let market = self.market().await?;
+        let receipt = self.buyer(&market)?.receipt(id).await?;
+        if let Some(outcome) = self.order_status(&market, id).await?.order.predicts {
+            self.say(format_args!(
+                "The model predicts {outcome}. Checking the receipt says so too."
+            ));
+        }
         self.say(RECEIPT_CAUTION);
         Ok(receipt)
     }
@@ -203,6 +213,7 @@ impl App {
             grant: offer.grant,
             needs_approval,
             query: offer.query.to_string(),
+            predicts: self.prediction_asked(offer.query).await,
             epsilon: offer.epsilon,
             quoted,
         })
@@ -210,6 +221,7 @@ impl App {
 
     /// Lets a person stop before paying for an answer that can tell little or nothing.
     pub(crate) fn confirm_worth(&self, quote: &Quote) -> Result<()> {
+        quote.predicts.iter().for_each(|it| self.say(format_args!("The model predicts {it}.")));
         quote.assumption.iter().for_each(|assumption| self.say(assumption));
         quote.caution.as_deref().map_or(Ok(()), |caution| self.dialog.review(caution))
     }
@@ -230,6 +242,12 @@ impl App {
             awaits_approval: step.awaits_approval,
             answer: step.answer.and_then(Answer::of),
         }
+    }
+
+    async fn named_purchase(&self, id: OrderId, step: sale::Purchase) -> Purchase {
+        let mut purchase = self.purchase(id, step);
+        self.name_outcomes([&mut purchase.order]).await;
+        purchase
     }
 
     pub(crate) fn warn_if_still_owed(&self, withdrawal_error: Option<sale::Error>) {

@@ -10,7 +10,7 @@ use twinmarket_protocol::{
     ModelId, Purpose, QueryKind, Refusal, Scalar, Set, Terms, Timestamp,
 };
 
-use crate::App;
+use crate::{App, model::Predictions};
 
 /// The word for every buyer, where a grant would name one.
 pub const ANYONE: &str = "anyone";
@@ -59,6 +59,9 @@ pub struct GrantInfo {
     pub to: Option<Address>,
     pub metrics: Set<Metric>,
     pub models: Vec<ModelId>,
+    /// Only [`App::grant`] looks it up.
+    #[serde(skip_serializing_if = "Predictions::is_empty")]
+    pub predicts: Predictions,
     pub features: Set<Feature>,
     pub kinds: Set<QueryKind>,
     pub purposes: Set<Purpose>,
@@ -105,6 +108,11 @@ impl App {
         }
         let kinds = consent.kinds_granted()?;
         let features = self.features_granted(&market, &consent).await?;
+        let predicts = self.predictions(consent.models.clone()).await;
+        if !predicts.is_empty() {
+            self.dialog
+                .review(&format!("This lets a model's answer about you be sold.{predicts}"))?;
+        }
         if kinds.contains(QueryKind::Score) {
             self.dialog.confirm(SCORE_CAUTION)?;
         }
@@ -124,7 +132,8 @@ impl App {
                 .chain(consent.registered_only.then_some(Condition::RegisteredBuyer))
                 .collect(),
         };
-        GrantInfo::read(&market, market.grant(&owner, consent.listing, terms).await?).await
+        let id = market.grant(&owner, consent.listing, terms).await?;
+        Ok(GrantInfo { predicts, ..GrantInfo::read(&market, id).await? })
     }
 
     /// Withdraws a grant for good.
@@ -261,6 +270,7 @@ impl GrantInfo {
             to: terms.buyer,
             metrics: terms.metrics,
             models: terms.models.clone(),
+            predicts: Predictions::default(),
             features: terms.features,
             kinds: terms.kinds,
             purposes: terms.purposes,

@@ -9,7 +9,7 @@ use twinmarket_protocol::{
     OrderState, Purpose, RefundReason, Refusal, Timestamp,
 };
 
-use crate::App;
+use crate::{App, model::Prediction};
 
 /// An order, as the chain shows it.
 #[derive(Debug, Serialize)]
@@ -23,6 +23,9 @@ pub struct OrderInfo {
     pub buyer: Address,
     /// The question, in words.
     pub query: String,
+    /// What the model predicts, if one is asked.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub predicts: Option<Prediction>,
     /// `None` for a score, which has no noise.
     pub epsilon: Option<Epsilon>,
     pub purpose: Purpose,
@@ -61,7 +64,16 @@ impl App {
         let me = self.address()?;
         let state = self.indexed(async |it| it.market_state(&market).await).await?;
         let is_mine = |it: &OrderStatus| it.order.buyer == me || it.listing.owner == me;
-        Ok(OrderStatus::all_in(&state.content, state.now).filter(is_mine).collect())
+        let mut orders: Vec<_> =
+            OrderStatus::all_in(&state.content, state.now).filter(is_mine).collect();
+        self.name_outcomes(orders.iter_mut().map(|it| &mut it.order)).await;
+        Ok(orders)
+    }
+
+    pub(crate) async fn order_status(&self, market: &Market, id: OrderId) -> Result<OrderStatus> {
+        let mut status = OrderStatus::read(market, id).await?;
+        self.name_outcomes([&mut status.order]).await;
+        Ok(status)
     }
 
     /// Refunds anyone's order whose deadline has passed.
@@ -69,7 +81,7 @@ impl App {
         let market = self.market().await?;
         let account = self.wallet()?.account;
         market.expire(&account, id).await?;
-        let status = OrderStatus::read(&market, id).await?;
+        let status = self.order_status(&market, id).await?;
         market.withdraw(&account, status.order.buyer).await?;
         Ok(status)
     }
@@ -84,6 +96,7 @@ impl OrderInfo {
             grant: order.offer.grant,
             buyer: order.buyer,
             query: order.offer.query.to_string(),
+            predicts: None,
             epsilon: order.offer.epsilon,
             purpose: order.offer.purpose,
             price: order.price,
@@ -106,7 +119,7 @@ impl OrderStatus {
         self.awaits_approval && self.listing.owner == owner
     }
 
-    pub(crate) async fn read(market: &Market, id: OrderId) -> Result<Self> {
+    async fn read(market: &Market, id: OrderId) -> Result<Self> {
         let view = market.view().await?;
         let order = OrderInfo::of(id, view.order(id).await?);
         let listing = view.listing(order.listing).await?;

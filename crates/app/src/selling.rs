@@ -33,7 +33,7 @@ impl App {
     /// Lets an offer go ahead under a grant that needs the owner's approval.
     pub async fn approve(&self, id: OrderId) -> Result<OrderStatus> {
         let market = self.market().await?;
-        let offer = OrderStatus::read(&market, id).await?;
+        let offer = self.order_status(&market, id).await?;
         require(offer.listing.owner == self.address()?, Refusal::NotOwner)
             .and(offer.approvable)
             .map_err(client::Error::from)?;
@@ -48,13 +48,13 @@ impl App {
         }
         self.review_offer(&offer, "Approving lets your relayer sell this answer.")?;
         market.approve(&account, id).await?;
-        OrderStatus::read(&market, id).await
+        self.order_status(&market, id).await
     }
 
     /// Refunds an order on the account's listing. It counts as an abort.
     pub async fn decline(&self, id: OrderId) -> Result<OrderStatus> {
         let market = self.market().await?;
-        let offer = OrderStatus::read(&market, id).await?;
+        let offer = self.order_status(&market, id).await?;
         require(offer.listing.is_seller(self.address()?), Refusal::NotRelayer)
             .and_then(|()| offer.order.record.check_open())
             .map_err(client::Error::from)?;
@@ -65,7 +65,7 @@ impl App {
             "Declining refunds the buyer, and adds one to the listing's public count of aborts.",
         )?;
         owner.decline(id).await?;
-        OrderStatus::read(&market, id).await
+        self.order_status(&market, id).await
     }
 
     /// The account's listings, grants, sales and earnings. It needs no password.

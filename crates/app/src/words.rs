@@ -34,10 +34,12 @@ pub fn offer(status: &OrderStatus, names: &Names) -> String {
         Some(name) => format!("registered by the operator as {name}"),
         None => "not registered by the operator".to_owned(),
     };
+    let outcome =
+        (order.predicts.as_ref()).map_or(String::new(), |it| format!("\n  Risk of  {it}"));
     let lines = [
         format!("Order {}, on listing {}", order.id, order.listing),
         format!("  Who      {}, {standing}", names.call(order.buyer)),
-        format!("  Wants    {}", question(order.record.offer.query)),
+        format!("  Wants    {}", question(order.record.offer.query)) + &outcome,
         format!("  Why      {}. That is the buyer's own word.", purpose(order.purpose)),
         format!("  Pays     {:#}, of which you get {}", order.price, order.owner_share()),
         format!("  Privacy  {}", privacy_cost(status)),

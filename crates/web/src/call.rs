@@ -89,7 +89,7 @@ impl Call {
             Action::Verdict => to_value(app.verify(Scope::Everything).await?),
             Action::Federations => to_value(app.federations().await?),
             Action::Federation(id) => to_value(app.federation_history(id).await?),
-            Action::Prediction(id) => to_value(app.prediction(id).await?.to_string()),
+            Action::Prediction(id) => to_value(app.prediction(id).await.to_string()),
             Action::Twin => to_value(views::Twin::of(app).await?),
             Action::Sales => to_value(views::Sales::of(app).await?),
             Action::Purchases => to_value(views::Purchases::of(app).await?),

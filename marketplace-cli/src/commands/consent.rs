@@ -106,7 +106,9 @@ impl Command {
             Self::Grant(args) => show(app.grant(args.read(context)?).await?),
             Self::Revoke { grant } => show(app.revoke(grant).await?),
             Self::List { listing } => {
-                Output::table(app.grants(listing).await?, COLUMNS, "No grants.")
+                let grants = app.grants(listing).await?;
+                let models = app.predictions(grants.iter().flat_map(|it| it.models.clone())).await;
+                Ok(Output::table(grants, COLUMNS, "No grants.")?.followed_by(&models.to_string()))
             }
         }
     }
@@ -148,7 +150,7 @@ fn show(info: GrantInfo) -> Result<Output> {
     let text = if info.state == GrantState::Revoked {
         format!("Grant {id} is revoked. No further offer can be made or confirmed under it.")
     } else {
-        format!("Grant {id} on listing {}: {}.", info.listing, info.terms)
+        format!("Grant {id} on listing {}: {}.{}", info.listing, info.terms, info.predicts)
     };
     Output::new(info, text)
 }

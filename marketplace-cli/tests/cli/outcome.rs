@@ -53,6 +53,34 @@ fn the_outcome_is_named_wherever_a_model_is_shown_or_exported() {
 }
 
 #[test]
+fn the_outcome_is_named_wherever_a_models_answer_is_granted_or_bought() {
+    let home = Home::with_listing();
+    train(&home, "depressed", "");
+    let grant =
+        "consent grant 1 --to buyer --models 1 --purpose research --needs-approval --account owner";
+    assert_says(&warnings(&home, grant), &["answer about you be sold", DEPRESSION]);
+    for line in [
+        "consent list --account owner",
+        "listing list",
+        "offer quote 1 --model 1 --purpose research --account buyer",
+        "offer make 1 --model 1 --purpose research --account buyer",
+        "offer list --waiting --account owner",
+        "offer approve 1 --account owner",
+    ] {
+        assert_says(&home.text(line), &[DEPRESSION]);
+    }
+    for _ in 0..2 {
+        home.json("relayer run --once --pace 0s --account owner");
+        assert_eq!(home.json("offer collect 1 --account buyer")["predicts"], DEPRESSION);
+    }
+    assert_says(&home.text("offer collect 1 --account buyer"), &[DEPRESSION, "Answer:"]);
+    assert_says(&warnings(&home, "offer receipt 1 --out receipt --account buyer"), &[DEPRESSION]);
+    for line in ["audit receipt receipt", "audit access --account owner"] {
+        assert_says(&home.text(line), &[DEPRESSION]);
+    }
+}
+
+#[test]
 fn a_model_whose_plan_is_lost_is_still_listed_and_claims_no_outcome() {
     let home = Home::with_listing();
     train(&home, "depressed", "");

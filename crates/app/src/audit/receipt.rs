@@ -46,12 +46,13 @@ impl App {
         let market = self.market().await?;
         match read_receipt(file)?.check(&market).await {
             Ok(sale) => {
-                let sale = ProvenSale {
+                let mut sale = ProvenSale {
                     caution: Answer::caution(sale.answer, &sale.order.offer),
                     order: OrderInfo::of(sale.id, sale.order),
                     owner: sale.owner,
                     answer: Answer::of(sale.answer),
                 };
+                self.name_outcomes([&mut sale.order]).await;
                 Ok(ReceiptCheck { ok: true, sale: Some(sale), fault: None })
             }
             Err(Error::Receipt(fault)) => {

@@ -1,6 +1,7 @@
 //! The registry of trained models.
 
 mod evaluation;
+mod naming;
 
 use std::path::Path;
 
@@ -12,7 +13,10 @@ pub use twinmarket_model::ExportFormat;
 use twinmarket_node_client::FederationsView;
 use twinmarket_protocol::{Address, Budget, Feature, FederationId, ModelId, Scalar};
 
-pub use self::evaluation::{BandRecord, Evaluation};
+pub use self::{
+    evaluation::{BandRecord, Evaluation},
+    naming::Predictions,
+};
 use crate::App;
 
 /// A finished model, as the registry has it.
@@ -95,11 +99,6 @@ impl App {
             });
         }
         Ok(info)
-    }
-
-    /// What a model predicts. It needs no account.
-    pub async fn prediction(&self, id: ModelId) -> Result<Prediction> {
-        Ok(self.board().await?.model_prediction(id).await?)
     }
 
     /// Has the twin follow a model, so that [`Self::risk`] gives its answers, or follow none.

@@ -38,7 +38,12 @@ impl WhoHasAccessed {
             section("Consent in force", &access.grants, grant)
                 .or(Some("No consent is in force, so nobody can order an answer.".to_owned())),
         ];
-        Output::new(&access, paragraphs.into_iter().flatten().collect::<Vec<_>>().join("\n\n"))
+        let asked = access.sales.iter().chain(&access.unsold);
+        let asked = asked.filter_map(|it| Some(it.order.record.offer.query.model()?.model));
+        let granted = access.grants.iter().flat_map(|it| it.terms.models.clone());
+        let models = context.app.predictions(asked.chain(granted)).await;
+        let text = paragraphs.into_iter().flatten().collect::<Vec<_>>().join("\n\n");
+        Output::new(&access, format!("{text}{models}"))
     }
 }
 

@@ -37,5 +37,6 @@ fn in_words(ProvenSale { order, owner, answer, caution, .. }: &ProvenSale) -> St
         "It follows from the data that the owner committed to, which may or may not be true."
             .into(),
     ];
-    lines.into_iter().chain(caution.clone()).collect::<Vec<_>>().join("\n")
+    let outcome = order.predicts.iter().map(|it| format!("The model predicts {it}."));
+    lines.into_iter().chain(outcome).chain(caution.clone()).collect::<Vec<_>>().join("\n")
 }

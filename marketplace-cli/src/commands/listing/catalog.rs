@@ -111,7 +111,9 @@ impl Catalog {
             return Output::new(catalog, "");
         }
         let if_empty = if catalog.is_market_empty { "No listings." } else { "No listing matches." };
-        Output::table(catalog, COLUMNS, if_empty)
+        let models = catalog.listings.iter().flat_map(|it| it.models.clone());
+        let models = context.app.predictions(models).await;
+        Ok(Output::table(catalog, COLUMNS, if_empty)?.followed_by(&models.to_string()))
     }
 
     fn search(&self, context: &Context) -> Result<Search> {

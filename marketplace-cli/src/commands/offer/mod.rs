@@ -8,6 +8,7 @@ use anyhow::Result;
 use clap::{Args, Subcommand};
 use twinmarket_app::{
     App,
+    model::Predictions,
     order::OrderStatus,
     protocol::OrderId,
     words::{self, Names},
@@ -147,6 +148,7 @@ impl List {
         let waiting: String = orders.iter().filter(|it| it.waits_for(me)).map(spell_out).collect();
         let if_empty =
             if self.waiting { "No offer waits for your approval." } else { "No orders." };
-        Ok(Output::table(orders, COLUMNS, if_empty)?.followed_by(&waiting))
+        let models = Predictions::of_orders(orders.iter().map(|it| &it.order));
+        Ok(Output::table(orders, COLUMNS, if_empty)?.followed_by(&format!("{models}{waiting}")))
     }
 }

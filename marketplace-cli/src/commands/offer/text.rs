@@ -2,6 +2,7 @@
 
 use twinmarket_app::{
     buying::{Answer, Estimate, Purchase, Quote, Suggestion},
+    model::Predictions,
     order::OrderInfo,
     protocol::{Order, OrderState, QueryKind},
     words::{self, Names},
@@ -32,6 +33,7 @@ pub fn quote(quote: &Quote) -> String {
     if let Some(Suggestion { clamp, expected_error, .. }) = quote.suggestion {
         lines.push(format!("  with a clamp    ±{expected_error:.1} with --clamp {clamp}, if the owner grants `clamp`"));
     }
+    lines.extend(quote.predicts.iter().map(|it| format!("The model predicts {it}.")));
     lines.extend(quote.caution.iter().chain(&quote.assumption).cloned());
     if needs_approval {
         lines.push(
@@ -64,7 +66,7 @@ pub fn standing(info: &OrderInfo, awaits_approval: bool) -> String {
         ),
         _ => format!("Paid {price:#}."),
     };
-    format!("Order {id} is {}: {offer}.\n{standing}", order.state)
+    format!("Order {id} is {}: {offer}.{}\n{standing}", order.state, Predictions::of_orders([info]))
 }
 
 pub fn purchase(purchase: &Purchase) -> String {
@@ -98,10 +100,11 @@ pub fn estimate(Estimate { value, interval: [low, high], .. }: Estimate, places:
 
 pub fn approved(order: &OrderInfo, names: &Names) -> String {
     format!(
-        "Approved order {}: {} may buy {}.\nYour relayer can now answer it, and the sale pays you {:#}.",
+        "Approved order {}: {} may buy {}.{}\nYour relayer can now answer it, and the sale pays you {:#}.",
         order.id,
         names.call(order.buyer),
         words::request(&order.record.offer),
+        Predictions::of_orders([order]),
         order.owner_share()
     )
 }
