@@ -17,7 +17,7 @@ const BUYER: &str = "--purpose research --account buyer";
 
 /// Listing 1 has 200 days of steps, of which every fourth has 12,000 and the rest 6,000, and 8 days
 /// of weight. It publishes both floors, has ε = 8 for each month, and grants every kind.
-fn with_floors() -> Home {
+pub fn with_floors() -> Home {
     static PREPARED: LazyLock<Prepared> = LazyLock::new(|| {
         let row = |day: i32| {
             let steps = if day % 4 == 0 { 12_000 } else { 6_000 };
@@ -84,6 +84,7 @@ fn each_month_sells_an_answer_from_a_budget_of_its_own() {
         home.text("audit receipt receipt.json").contains("a day earns 1 from 5000, 3 from 10000")
     );
     assert!(home.text("audit access --account owner").contains("steps reached 7000"));
+    assert!(home.text("audit export --format fhir").contains("\"weight\""));
     assert_eq!(home.json("audit verify")["ok"], true);
 }
 

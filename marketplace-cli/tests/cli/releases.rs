@@ -15,7 +15,6 @@ use crate::{
     sale::{pick, sell},
 };
 
-const INTERFACES: [&str; 3] = ["IChainFacts.json", "IFederation.json", "IMarket.json"];
 /// Too large to keep, and no user's own: the proving keys, and a finished round's working.
 const LEFT_OUT: [&str; 4] = ["proving-keys", "reports", "checks", "index"];
 
@@ -27,6 +26,14 @@ fn releases() -> Vec<PathBuf> {
     let found = fs::read_dir(checkout().join("releases")).unwrap().map(|it| it.unwrap().path());
     let found: Vec<_> = found.collect();
     assert!(found.iter().any(|it| it.ends_with("0.1.0")), "the first release's record is lost");
+    found
+}
+
+/// The names of the contracts' ABI files in `folder`.
+fn interfaces(folder: &Path) -> Vec<String> {
+    let names = fs::read_dir(folder).unwrap().map(|it| it.unwrap().file_name().into_string());
+    let found: Vec<_> = names.flatten().filter(|name| name.starts_with('I')).collect();
+    assert!(found.iter().any(|name| name == "IMarket.json"), "{found:?}");
     found
 }
 
@@ -125,7 +132,7 @@ fn its_twin_gains_the_later_metrics_and_learns_what_its_model_predicts() {
 #[test]
 fn its_contracts_interfaces_are_only_added_to() {
     for release in releases() {
-        for name in INTERFACES {
+        for name in &interfaces(&release) {
             let now: Vec<Value> = read(checkout().join("crates/protocol/abi").join(name));
             for item in read::<Vec<Value>>(release.join(name)) {
                 assert!(now.contains(&item), "{name} has lost or changed {item}");
@@ -208,7 +215,7 @@ fn record_this_release() {
         fs::remove_file(home.0.path().join(input)).unwrap();
     }
     copy(home.0.path(), &release.join("files"));
-    for name in INTERFACES {
+    for name in &interfaces(&checkout().join("crates/protocol/abi")) {
         fs::copy(checkout().join("crates/protocol/abi").join(name), release.join(name)).unwrap();
     }
     fs::copy(checkout().join("marketplace-cli/flags.txt"), release.join("flags.txt")).unwrap();

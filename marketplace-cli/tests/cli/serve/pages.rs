@@ -36,6 +36,30 @@ fn assert_sound(browser: &Browser) {
 
 #[needs(chromium)]
 #[test]
+fn a_buyer_asks_for_active_days_and_is_warned_of_an_answer_that_tells_nothing() {
+    let browser = Browser::start();
+    let home = crate::questions::with_floors();
+    let server = Server::start(&home);
+    browser.open(&server.url);
+    browser.click("nav [href='#buyer']");
+    browser.expect("#catalog", &["180+ days of steps", "ε = 8 a month"]);
+    browser.click(&labelled("Ask listing 1"));
+
+    browser.click("dialog [value='mean of weight']");
+    browser.click("dialog [type=submit]");
+    browser.expect("dialog", &["This answer can tell nothing"]);
+
+    browser.click("dialog [value^='count of days with steps over']");
+    browser.type_into("dialog [name=at_least]", "7000");
+    browser.click("dialog [type=submit]");
+    browser.expect("dialog .quote", &["Count of days with steps of at least 7000", "±3 days"]);
+    assert_sound(&browser);
+    browser.click("dialog .primary");
+    browser.expect("#purchases", &["steps of at least 7000"]);
+}
+
+#[needs(chromium)]
+#[test]
 fn from_revoking_a_grant_to_a_finished_purchase() {
     let browser = Browser::start();
     let home = Home::with_listing();

@@ -55,7 +55,7 @@ fn permission(terms: &Terms) -> Value {
     let is_limited = terms.conditions.contains(Condition::RegisteredBuyer);
     let actor = terms.buyer.map(party).or(is_limited.then(register));
     set_unless_empty(&mut provision, "actor", actor.map(recipient).into_iter().collect());
-    let subjects = (terms.metrics.iter().map(|metric| own("metric", metric)))
+    let subjects = (terms.metrics.measures().iter().map(|metric| own("metric", metric)))
         .chain(terms.features.iter().map(|feature| own("feature", feature)))
         .chain(terms.models.iter().map(|model| own("model", model)));
     set_unless_empty(&mut provision, "code", subjects.map(concept).collect());
