@@ -69,12 +69,19 @@ class Locked:
     words: list[int]
 
     @classmethod
-    def of(cls, pair: Sequence[int], seed: Sequence[int], tag: int, key_domain: int) -> "Locked":
+    def of(
+        cls,
+        pair: Sequence[int],
+        seed: Sequence[int],
+        tag: int,
+        key_domain: int,
+        last: Sequence[int] = (),
+    ) -> "Locked":
         """The blinding's domain and the pads' are the two after the key's."""
-        key = digest(key_domain, *seed, tag)
+        key = digest(key_domain, *seed, tag, *last)
         pads = squeeze(key_domain + 2, [key, tag], 2)
         padded = [(word + pad) % MODULUS for word, pad in zip(pair, pads, strict=True)]
-        return cls(key, [*padded, digest(key_domain + 1, *seed, tag)])
+        return cls(key, [*padded, digest(key_domain + 1, *seed, tag, *last)])
 
     def confirmation(self) -> int:
         return digest(9, *self.words)

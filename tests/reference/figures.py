@@ -87,4 +87,4 @@ class ClampedMean:
             + signed_draw(table[:split], coins, coins[37]),
             len(values) + signed_draw(table[split:], coins[split:], coins[38]),
         ]
-        return totals, Locked.of(totals, seed, tag, key_domain=6)
+        return totals, Locked.of(totals, seed, tag, key_domain=6, last=[digest(4, *table)])

@@ -39,13 +39,13 @@ pub struct Quote {
     pub expected_error: f64,
     /// Whether the answer is sure to beat a guess. `None` if the listing has no floor to count on.
     pub informative: Option<bool>,
-    /// The listing's proven floor of days with the metric asked.
+    /// The listing's floor of days with the metric asked.
     pub coverage: Option<u32>,
     /// The days of the window that are taken to have data.
     pub days_counted: Option<u32>,
     /// Why the answer can tell little or nothing, if so.
     pub caution: Option<String>,
-    /// What is taken on trust for want of a floor.
+    /// What is taken on trust where the floor does not reach.
     pub assumption: Option<String>,
     pub suggestion: Option<Suggestion>,
     pub grant: GrantId,

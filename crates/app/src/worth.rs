@@ -18,8 +18,8 @@ pub(crate) fn caution_before(offer: &Offer, outlook: &Outlook) -> Option<String>
     };
     Some(if days < asked {
         format!(
-            "{verdict}, unless more days have data than the listing shows. It shows that {days} of \
-             these {asked} have {measure}."
+            "{verdict}, unless more days have data than the listing guarantees. It guarantees \
+             {measure} on only {days} of these {asked}."
         )
     } else {
         let clamp = if outlook.suggestion.is_some() { ", use a clamp" } else { "" };
@@ -27,17 +27,24 @@ pub(crate) fn caution_before(offer: &Offer, outlook: &Outlook) -> Option<String>
     })
 }
 
-/// What a buyer takes on trust when a listing has no floor for the measure asked.
+/// What a buyer takes on trust, where the listing's floor does not reach.
 pub(crate) fn assumption(offer: &Offer, outlook: &Outlook) -> Option<String> {
-    let figure = offer.query.days().filter(|_| outlook.floor.is_none())?;
-    let consequence = match figure.rule() {
-        Rule::Mean(_) => {
-            "the error is larger if days are missing, and with few the answer tells nothing"
-        }
-        Rule::Count => return None,
-        _ => "the days may be empty, and an empty day adds nothing",
-    };
-    Some(format!("The listing publishes no coverage of {}, so {consequence}.", figure.measure()))
+    let figure = offer.query.days()?;
+    let (measure, asked) = (figure.measure(), figure.window().day_count());
+    let no_floor = format!("The listing publishes no coverage of {measure}");
+    let of_a_total = "days may be empty, and an empty day adds nothing";
+    Some(match (figure.rule(), outlook.floor) {
+        (Rule::Count, _) | (Rule::Mean(_), Some(_)) => return None,
+        (Rule::Mean(_), None) => format!(
+            "{no_floor}, so the error is larger if days are missing, and with few the answer tells nothing."
+        ),
+        (_, None) => format!("{no_floor}, so the {of_a_total}."),
+        _ if outlook.days == asked => return None,
+        _ => format!(
+            "The listing guarantees {measure} on {} of these {asked} days. The other {of_a_total}.",
+            outlook.days
+        ),
+    })
 }
 
 /// Why the answer that was bought should not be relied on.

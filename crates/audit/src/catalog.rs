@@ -25,7 +25,7 @@ pub struct Search {
     pub metrics: Vec<Metric>,
     /// The same for any measures.
     pub measures: Vec<Measure>,
-    /// The least proven floor of days for each of `metrics` and `measures`.
+    /// The least committed floor of days for each of `metrics` and `measures`.
     pub min_coverage: Option<u32>,
     /// Only grants for this purpose count, and there must be one.
     pub purpose: Option<Purpose>,

@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeMap, fmt::Display};
 
-use twinmarket_proofs::{Verifier, noise_table_for};
+use twinmarket_proofs::{Verifier, names_right_noise};
 use twinmarket_protocol::{
     Address, Amount, Coded, Entry, Event, ListingId, ModelId, Order, OrderClaim, OrderId,
     RefundReason, Refusal, RegisteredModel, Settlement, Subscription, Timestamp, cohort::Cohort,
@@ -216,7 +216,7 @@ impl Replay {
         self.obey(require(verifier.verify_order(&claim, &settlement.proof), Refusal::InvalidProof));
         // The contract takes the buyer's word for the table, so this check is the auditor's alone.
         self.require(
-            noise_table_for(order.offer.query, order.offer.epsilon) == order.offer.noise_table,
+            names_right_noise(&order.offer),
             format_args!("order {id} was answered with noise other than its ε calls for"),
         );
 

@@ -54,7 +54,7 @@ impl Prospect {
         let days = self.figure.window().day_count();
         let (least, most) = self.scale.limits(days);
         let reach = match self.figure.rule() {
-            Rule::Mean(_) if estimate.low <= least && most <= estimate.high => most - least,
+            _ if estimate.low <= least && most <= estimate.high => most - least,
             // Its interval stops at the bounds, so the longer side shows the noise.
             Rule::Mean(_) => (estimate.high - estimate.value).max(estimate.value - estimate.low),
             _ => self.error(days),

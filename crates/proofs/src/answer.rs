@@ -14,6 +14,8 @@
 //! generation takes 74 coins, and the second 39.
 //!
 //! - Nothing is drawn when an order is answered, so a relayer that restarts gives the same answer.
+//! - A figure's request does not hold ε, so its key and blinding also take the noise table, last.
+//!   Otherwise a chain that is rolled back could get a sharper answer under a key that is public.
 //! - The key has its own domain, so publishing it says nothing about the noise.
 //! - The locked answer is 96 bytes, and goes only to the buyer. Its blinding keeps the confirmation
 //!   from revealing it once the key is public.
@@ -28,6 +30,7 @@ use zeroize::Zeroizing;
 
 use crate::{
     Error, LockedAnswer, Opening, field,
+    noise::table_hash,
     poseidon::{self, Domain},
 };
 
@@ -49,6 +52,7 @@ pub(crate) struct Asked {
     pub(crate) figure: Figure,
     pub(crate) pieces: Pieces,
     snapshot_start: Day,
+    is_figure: bool,
     /// Whether each of the sum and the count is released.
     releases: [bool; 2],
 }
@@ -63,6 +67,7 @@ impl From<&Request> for Asked {
             figure: aggregate.into(),
             pieces: Pieces::of(of_its_sum.into()),
             snapshot_start,
+            is_figure: false,
             releases: [Statistic::Count, Statistic::Sum].map(|it| aggregate.statistic != it),
         }
     }
@@ -78,6 +83,7 @@ impl From<&FigureRequest> for Asked {
             figure,
             pieces,
             snapshot_start,
+            is_figure: true,
             releases: [true, pieces.shape == Shape::CountedLine],
         }
     }
@@ -117,9 +123,11 @@ impl Opening {
         let noisy = Totals { sum: exact.sum + noise.sum, count: exact.count + noise.count };
 
         let [request, tag] = [asked.request, order_tag].map(field::from_scalar);
-        let seed = Zeroizing::new([self.noise_secret, self.commitment, request, tag]);
-        let key = field::to_scalar(poseidon::hash(Domain::Key, &*seed));
-        let blinding = poseidon::hash(Domain::Blinding, &*seed);
+        let table = field::from_scalar(table_hash(&asked.table));
+        let whole = Zeroizing::new([self.noise_secret, self.commitment, request, tag, table]);
+        let seed = &whole[..4 + usize::from(asked.is_figure)];
+        let key = field::to_scalar(poseidon::hash(Domain::Key, seed));
+        let blinding = poseidon::hash(Domain::Blinding, seed);
         Ok(Answer { locked: LockedAnswer::new(noisy, key, order_tag, blinding), key })
     }
 

@@ -1,7 +1,7 @@
 //! What is the same for every kind of query.
 
 use twinmarket_privacy::{NoiseTable, band_threshold};
-use twinmarket_protocol::{Claim, Epsilon, OrderClaim, Proof, Query, Scalar};
+use twinmarket_protocol::{Claim, Epsilon, Figure, Offer, OrderClaim, Proof, Query, Scalar};
 
 use crate::{Verifier, noise::table_hash, noise_table_hash};
 
@@ -13,6 +13,15 @@ pub fn noise_table_for(query: Query, epsilon: Option<Epsilon>) -> Scalar {
         Query::Figure(figure) => table_hash(&NoiseTable::of_figure(figure, epsilon)),
         _ => band_threshold(epsilon).into(),
     }
+}
+
+/// Whether an offer names the noise table that its question and ε call for, and the true range of
+/// any measure that this release knows. The contract takes the buyer's word for both.
+#[doc(hidden)]
+pub fn names_right_noise(offer: &Offer) -> bool {
+    let is_true = |figure: Figure| figure.has_known_range() || !figure.measure().is_known();
+    offer.query.days().is_none_or(is_true)
+        && noise_table_for(offer.query, offer.epsilon) == offer.noise_table
 }
 
 impl Verifier {

@@ -74,7 +74,7 @@ mod slot;
 mod verifier;
 
 pub use answer::Answer;
-pub use claim::noise_table_for;
+pub use claim::{names_right_noise, noise_table_for};
 pub use error::Error;
 pub use excerpt::Excerpt;
 pub use leaves::proven_coverage;

@@ -6,9 +6,9 @@
 use twinmarket_federation::Fault;
 use twinmarket_ledger::Charge;
 use twinmarket_node_client::{Account, View};
-use twinmarket_proofs::{Weights, noise_table_for};
+use twinmarket_proofs::{Weights, names_right_noise};
 use twinmarket_protocol::{
-    Asker, Figure, Grant, Listing, Order, OrderClaim, OrderId, OrderState, RefundReason,
+    Asker, Grant, Listing, Order, OrderClaim, OrderId, OrderState, RefundReason,
     Settlement, Timestamp,
 };
 use twinmarket_sale::{envelope::Slot, owner::charge_of, pay_refund};
@@ -186,10 +186,8 @@ impl Relayer {
     /// All that answering takes, if the offer is sound and its snapshot is one that the owner endorsed.
     async fn task_for(&self, facts: &OrderFacts) -> Result<Task, Stop> {
         let OrderFacts { order, .. } = facts;
-        let table = noise_table_for(order.offer.query, order.offer.epsilon);
-        decline_unless(table == order.offer.noise_table, RefundReason::BadOffer)?;
-        let is_known = order.offer.query.days().is_none_or(Figure::has_known_range);
-        decline_unless(is_known, RefundReason::BadOffer)?;
+        let is_known = order.offer.query.days().is_none_or(|it| it.measure().is_known());
+        decline_unless(is_known && names_right_noise(&order.offer), RefundReason::BadOffer)?;
 
         let endorsed =
             self.watch.open.get(&facts.id).is_some_and(|open| open.endorsed == order.snapshot);

@@ -102,7 +102,13 @@ fn a_quote_counts_on_the_floor_and_suggests_a_clamp() {
         clamped["expected_error"].as_f64().unwrap() / plain["expected_error"].as_f64().unwrap();
     assert!((ratio - 25.0 / 40.0).abs() < 0.001, "{ratio}");
 
+    // The floor could be met with no day of July, so the buyer is told that.
+    let july = quote(&home, "--count steps --at-least 7000 --from 2025-07-01");
+    assert_eq!((&july["expected_error"], &july["days_counted"]), (&3.0.into(), &0.into()));
+    assert!(july["assumption"].as_str().unwrap().contains("steps on 0 of these 19 days"));
+
     assert_eq!(quote(&home, "--mean weight")["informative"], false);
+    assert_eq!(quote(&home, "--count weight --at-most 80")["informative"], false);
     assert!(
         home.text(&format!("offer quote 1 --mean weight {BUYER}")).contains("can tell nothing")
     );

@@ -70,6 +70,15 @@ fn an_answer_is_worth_something_only_if_it_beats_a_guess() {
 }
 
 #[test]
+fn a_total_whose_interval_holds_every_possibility_tells_nothing() {
+    let figure = over(5, Measure::STEPS, Rule::AtLeast(7_000));
+    for (sum, worth) in [(2, Worth::Nothing), (5, Worth::Little)] {
+        let estimate = estimate_figure(figure, Epsilon::ONE, Totals { sum, count: 0 });
+        assert_eq!(prospect(figure, 100).worth_of(estimate), worth, "{sum} days");
+    }
+}
+
+#[test]
 fn a_mean_that_was_drawn_from_few_days_says_so() {
     let figure = over(366, Measure::STEPS, Rule::Mean(None));
     for (count, worth) in [(-1, Worth::Nothing), (8, Worth::Little), (300, Worth::Something)] {

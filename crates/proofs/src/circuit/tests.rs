@@ -218,7 +218,7 @@ fn every_figure_satisfies_it_and_is_its_rule_added_up() {
 
 /// A later release can add a row for any of them.
 #[test]
-fn each_of_the_32_leaves_opens_as_itself_and_as_no_other() {
+fn a_leaf_at_either_end_of_each_group_opens_as_itself_and_as_no_other() {
     for leaf in [0, NEAR - 1, NEAR, NEAR + GROUP - 1, NEAR + GROUP, LEAVES - 1] {
         let mut attempt = Attempt::figure(Measure::GAD7, DayRule::Count);
         let Attempt { opening, witness, .. } = &mut attempt;

@@ -70,10 +70,19 @@ fn the_commitment_and_an_answer_are_pinned() {
     assert_eq!(
         [answer.key, answer.locked.confirmation()].map(in_hex),
         [
-            "104267aa6ad49ab79e2142e103bfdbd34cf23f897e49e7f1ab7298e7d151453d",
-            "226f3597ff7bde85fc254deb5040f7383b3936b684d1bc6a1a9724fd55d3cfd1"
+            "02b6c10f3cee3f92d91411630bc4911c977b41cb2429e4aa55eec3b1fb9a8a91",
+            "1cea990666796dd69080b0ca66cf90e35e68b6805d9319fefe9905d1e2aba2c8"
         ]
     );
+}
+
+#[test]
+fn the_same_order_at_another_epsilon_has_another_key() {
+    let opening = fresh_leaves();
+    let [loose, sharp] = [Epsilon::MIN, Epsilon::MAX].map(|epsilon| {
+        opening.figure_answer(&FigureRequest { epsilon, ..clamped_mood() }, scalar(77)).unwrap()
+    });
+    assert_eq!(sharp.locked.unlock(loose.key, scalar(77)), Err(Error::WrongKey));
 }
 
 #[test]

@@ -7,9 +7,10 @@ use twinmarket_protocol::{Clamp, Coverage, Epsilon, Figure, Query, Rule, Window}
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Outlook {
-    /// The listing's proven floor for the measure, if it has published one.
+    /// The listing's floor for the measure, if it has published one.
     pub floor: Option<u32>,
-    /// How many days of the window are taken to have data. With no floor, that is all of them.
+    /// How many days of the window are counted on to have data: the floor less the snapshot's other
+    /// days, or with no floor all of them.
     pub days: u32,
     /// The error that 95 answers in 100 stay within, if they do.
     pub error: f64,
@@ -29,11 +30,10 @@ impl Outlook {
     ) -> Option<Self> {
         let (figure, prospect) = query.days().zip(Prospect::of(query, epsilon))?;
         let (floor, asked) = (coverage.floor(figure.measure()), figure.window().day_count());
-        let days = match (floor, figure.rule()) {
-            (None, _) => asked,
-            // Every day outside the window may be one of those with data.
-            (Some(floor), Rule::Mean(_)) => floor.saturating_sub(range.day_count() - asked),
-            // A total's noise is the same however many have, and an empty day is part of its answer.
+        let days = floor.map_or(asked, |floor| floor.saturating_sub(range.day_count() - asked));
+        let judged_on = match (floor, figure.rule()) {
+            (None, _) | (_, Rule::Mean(_)) => days,
+            // A total's noise is the same however many have data, and an empty day is part of its answer.
             (Some(floor), _) => floor.min(asked),
         };
         let suggestion = clamped(figure).filter(|_| query.aggregate().is_none()).and_then(|it| {
@@ -43,7 +43,7 @@ impl Outlook {
             floor,
             days,
             error: prospect.error(days),
-            worth: prospect.worth(days),
+            worth: prospect.worth(judged_on),
             suggestion,
         })
     }

@@ -1,7 +1,7 @@
 //! Tying a locked answer to a sale on chain, with no secret of either party's.
 
 use twinmarket_node_client::{self as client, Market};
-use twinmarket_proofs::{LockedAnswer, noise_table_for};
+use twinmarket_proofs::{LockedAnswer, names_right_noise};
 use twinmarket_protocol::{Address, Order, OrderId, OrderState, Refusal};
 
 use crate::{Answer, Error, ReceiptFault};
@@ -41,7 +41,7 @@ impl Sale {
             return Err(ReceiptFault::OtherAnswer(id).into());
         }
         // The contract takes the buyer's word for the table, and a made-up one can give any answer.
-        if noise_table_for(order.offer.query, order.offer.epsilon) != order.offer.noise_table {
+        if !names_right_noise(&order.offer) {
             return Err(ReceiptFault::WrongNoise(id).into());
         }
         let answer = Answer::unlock(market.address(), id, &order, &locked)?;

@@ -38,7 +38,7 @@ pub struct Catalog {
     /// Only listings that sell each of these metrics
     #[arg(long, alias = "metrics", value_delimiter = ',', value_name = "LIST")]
     metric: Vec<Measure>,
-    /// Only listings with a proven floor of at least this many days, for each --metric
+    /// Only listings whose snapshot commits to a floor of at least this many days, for each --metric
     #[arg(long, value_name = "DAYS", requires = "metric", allow_negative_numbers = true, value_parser = value_parser!(u32).range(..=366))]
     min_coverage: Option<u32>,
     /// Only what is sold for this purpose
