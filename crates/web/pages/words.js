@@ -131,7 +131,9 @@ export function budgetLeft({ epsilon_left, budget_per_month }) {
 export function questions({ kinds, metrics, models }) {
   return [
     ...metrics.flatMap((metric) =>
-      kinds.filter((kind) => !isOfModel(kind) && kind !== "clamp").map((kind) => ({ kind, metric })),
+      kinds
+        .filter((kind) => !isOfModel(kind) && kind !== "clamp")
+        .map((kind) => ({ kind, metric })),
     ),
     ...models.flatMap((model) => kinds.filter(isOfModel).map((kind) => ({ kind, model }))),
   ];
