@@ -8,8 +8,8 @@ use twinmarket_ledger::Charge;
 use twinmarket_node_client::{Account, View};
 use twinmarket_proofs::{Weights, names_right_noise};
 use twinmarket_protocol::{
-    Asker, Grant, Listing, Order, OrderClaim, OrderId, OrderState, RefundReason,
-    Settlement, Timestamp,
+    Asker, Grant, Listing, Order, OrderClaim, OrderId, OrderState, RefundReason, Settlement,
+    Timestamp,
 };
 use twinmarket_sale::{envelope::Slot, owner::charge_of, pay_refund};
 
