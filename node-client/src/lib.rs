@@ -21,6 +21,7 @@ mod log;
 mod market;
 mod phrase;
 mod pool;
+mod seats;
 mod substrate;
 mod successor;
 mod view;

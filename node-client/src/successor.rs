@@ -140,7 +140,7 @@ impl View {
         Ok(Some(budget))
     }
 
-    async fn read_if_second<C: alloy_sol_types::SolCall>(
+    pub(crate) async fn read_if_second<C: alloy_sol_types::SolCall>(
         &self,
         call: C,
     ) -> Result<Option<C::Return>, Error> {

@@ -9,7 +9,9 @@ use ink::{
 };
 use twinmarket_common::{arguments, mirror_structs};
 use twinmarket_protocol::{
-    self as protocol, OrderId, Refusal, Scalar, abi::IMarket as sol, cohort,
+    self as protocol, OrderId, Refusal, Scalar,
+    abi::{IMarket as sol, IMarket2 as sol2},
+    cohort,
 };
 
 arguments!(Snapshot: protocol::Snapshot, Terms: protocol::Terms, Offer: protocol::Offer, CohortOffer: cohort::Offer);
@@ -44,6 +46,27 @@ impl Coverage {
     pub fn checked(&self) -> Result<protocol::CoverageClaim, Refusal> {
         let floors = protocol::Coverage::from_bits(self.floors);
         Ok(protocol::CoverageClaim { floors, root: Scalar::from_bytes(*self.root)? })
+    }
+}
+
+#[derive(ink::SolDecode)]
+pub struct Table {
+    metric: u8,
+    column: u8,
+    terms: Vec<i32>,
+    bySex: bool,
+    ageEdges: Vec<i32>,
+    bandMetric: u8,
+    bandEdges: Vec<i32>,
+    attester: Address,
+}
+
+impl Table {
+    pub fn checked(self) -> Result<cohort::Table, Refusal> {
+        let Self { metric, column, terms, bySex, ageEdges, bandMetric, bandEdges, attester } = self;
+        let attester = attester.0.into();
+        sol2::Table { metric, column, terms, bySex, ageEdges, bandMetric, bandEdges, attester }
+            .try_into()
     }
 }
 

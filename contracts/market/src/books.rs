@@ -8,7 +8,7 @@ use twinmarket_protocol::{
     Address, Amount, Attestation, Budget, CohortId, CoverageClaim, Event, Grant, GrantId,
     KeyHashes, Listing, ListingId, Metric, ModelQuery, ModelTerms, MonthlyBudget, Name, Order,
     OrderId, Refusal, Set, Status, Subscription, SubscriptionId, Timestamp, Window, YearOfUse,
-    cohort::{Cohort, Member},
+    cohort::{Cohort, Member, Roll},
     market::{self, Books as _, Counter},
 };
 
@@ -36,6 +36,8 @@ pub struct Books {
     pub coverages: Mapping<ListingId, CoverageClaim, ManualKey<12>>,
     /// By their numbers on the predecessor.
     pub moves: Mapping<ListingId, ListingId, ManualKey<13>>,
+    pub rolls: Mapping<CohortId, Roll, ManualKey<14>>,
+    pub seats: Mapping<(CohortId, Address), Window, ManualKey<15>>,
 }
 
 /// Counts one more record and gives its number.
@@ -134,8 +136,8 @@ impl market::Books for Books {
         }
     }
 
-    fn is_attested(&self, attestation: &Attestation) -> bool {
-        self.attestations.contains(attestation)
+    fn attested(&self, attestation: &Attestation) -> Set<Metric> {
+        self.attestations.get(attestation).unwrap_or(Set::EMPTY)
     }
 
     fn put_attestation(&mut self, attestation: &Attestation, metrics: Set<Metric>) {
@@ -174,6 +176,26 @@ impl market::Books for Books {
 
     fn put_move(&mut self, previous: ListingId, id: ListingId) {
         self.moves.insert(previous, &id);
+    }
+
+    fn roll(&self, id: CohortId) -> Roll {
+        self.rolls.get(id).unwrap_or_default()
+    }
+
+    fn put_roll(&mut self, id: CohortId, roll: &Roll) {
+        self.rolls.insert(id, roll);
+    }
+
+    fn seat(&self, id: CohortId, owner: Address) -> Option<Window> {
+        self.seats.get((id, owner))
+    }
+
+    fn put_seat(&mut self, id: CohortId, owner: Address, days: Option<Window>) {
+        if let Some(days) = days {
+            self.seats.insert((id, owner), &days);
+        } else {
+            self.seats.remove((id, owner));
+        }
     }
 
     fn model_terms(&self, query: &ModelQuery) -> Result<ModelTerms, Refusal> {

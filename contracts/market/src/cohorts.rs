@@ -2,21 +2,21 @@
 
 use twinmarket_common::host;
 use twinmarket_protocol::{
-    Address, Amount, Asker, CohortId, Condition, Event, Grant, GrantId, Listing, ListingId,
-    Refusal,
-    cohort::{self, Action, Cohort, Member},
-    market::Books as _,
+    Address, Amount, Asker, CohortId, Condition, Grant, GrantId, Listing, ListingId, Refusal,
+    cohort::{self, Action, Cohort, Member, Offer, Table},
+    market::{self, Books as _},
 };
 
-use crate::books::Books;
+use crate::books::{Books, count_one};
 
 impl Books {
-    pub fn act_in(&mut self, cohort: u64, action: Action) -> Result<(), Refusal> {
-        let (cohort, by) = (CohortId(cohort), host::caller());
-        action.apply(self, cohort, by, host::now())?;
+    pub fn offer_cohort(&mut self, offer: Offer, table: Option<Table>) -> Result<u64, Refusal> {
+        let id = count_one(&mut self.status.cohorts);
+        market::offer_cohort(self, CohortId(id), offer, table, host::payment()?).map(|()| id)
+    }
 
-        self.log(Event::Cohort { cohort, by, action });
-        Ok(())
+    pub fn act_in(&mut self, cohort: u64, action: Action) -> Result<(), Refusal> {
+        market::act_in(self, CohortId(cohort), action)
     }
 }
 

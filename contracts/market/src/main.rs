@@ -34,11 +34,7 @@ mod market {
         market::{self as rules, Books as _},
     };
 
-    use crate::{
-        abi,
-        books::{Books, count_one},
-        groth16, predecessor,
-    };
+    use crate::{abi, books::Books, groth16, predecessor};
 
     /// The contract's storage.
     #[ink(storage)]
@@ -232,9 +228,23 @@ mod market {
         /// Funds a cohort for its largest size.
         #[ink(message, payable, name = "offerCohort")]
         pub fn offer_cohort(&mut self, offer: abi::CohortOffer) -> Result<u64, Revert> {
-            let action = Action::Offer { offer: offer.checked()?, paid: host::payment()? };
-            let cohort = count_one(&mut self.books.status.cohorts);
-            Ok(self.books.act_in(cohort, action).map(|()| cohort)?)
+            Ok(self.books.offer_cohort(offer.checked()?, None)?)
+        }
+
+        /// Funds a cohort that asks for a table.
+        #[ink(message, payable, name = "offerTable")]
+        pub fn offer_table(
+            &mut self,
+            offer: abi::CohortOffer,
+            table: abi::Table,
+        ) -> Result<u64, Revert> {
+            Ok(self.books.offer_cohort(offer.checked()?, Some(table.checked()?))?)
+        }
+
+        /// Holds a place in a cohort for a listing's owner.
+        #[ink(message, name = "takeSeat")]
+        pub fn take_seat(&mut self, cohort: u64, grant: u64) -> Result<(), Revert> {
+            Ok(rules::take_seat(&mut self.books, CohortId(cohort), GrantId(grant))?)
         }
 
         /// Gives an aggregator's key for a cohort.
@@ -381,6 +391,21 @@ mod market {
             reply::<sol::getCohortMemberCall>(found.ok_or(Refusal::NotEnrolled)?)
         }
 
+        /// A cohort's table, and how many in it have yet to report.
+        #[ink(message, name = "rollOf")]
+        pub fn roll_of(&self, cohort: u64) {
+            reply::<sol2::rollOfCall>(self.books.roll(CohortId(cohort)))
+        }
+
+        /// The days that an owner's seat in a cohort reads.
+        #[ink(message, name = "seatOf")]
+        pub fn seat_of(&self, cohort: u64, owner: Address) {
+            let days = self.books.seat(CohortId(cohort), address(owner));
+            reply::<sol2::seatOfCall>(
+                days.map_or([0; 2], |it| [it.first().number(), it.day_count()]),
+            )
+        }
+
         /// A buyer's registered name, which is empty if there is none.
         #[ink(message, name = "nameOf")]
         pub fn name_of(&self, buyer: Address) -> String {
@@ -397,7 +422,7 @@ mod market {
         ) -> Result<u32, Revert> {
             let (listing, snapshot) = (ListingId(listing), snapshot.checked()?);
             let attestation = Attestation { listing, snapshot, attester: address(attester) };
-            Ok(self.books.attestations.get(attestation).map_or(0, Set::bits))
+            Ok(self.books.attested(&attestation).bits())
         }
 
         /// The market that this one succeeds.

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use twinmarket_protocol::{
     Address, Attestation, CohortId, Entry, Event, FederationId, Grant, GrantId, Metric, Order,
     OrderId, Set, Subscription, SubscriptionId, Timestamp,
-    cohort::{Cohort, MemberState},
+    cohort::{Cohort, MemberState, Roll},
     federation::{Action, Change, Plan},
 };
 
@@ -49,6 +49,8 @@ pub struct Contribution {
     pub id: CohortId,
     /// What was asked, and what became of it.
     pub cohort: Cohort,
+    /// Its table, if it has one.
+    pub roll: Roll,
     /// What became of the owner's place.
     pub state: MemberState,
 }
@@ -101,6 +103,7 @@ impl Access {
             Some(Contribution {
                 id,
                 cohort: cohort.clone(),
+                roll: state.roll(id),
                 state: state.members.get(&(id, owner))?.state,
             })
         });

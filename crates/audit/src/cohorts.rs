@@ -1,12 +1,42 @@
 //! The replayed state, as the rules of cohorts ask for it, and their entries in words.
 
+use std::collections::BTreeSet;
+
 use alloy_primitives::keccak256;
 use twinmarket_protocol::{
-    Address, Amount, Asker, CohortId, Grant, GrantId, Listing, ListingId, Refusal,
-    cohort::{Action, Books, Cohort, Member},
+    Address, Amount, Asker, Attestation, CohortId, Grant, GrantId, Listing, ListingId, Refusal,
+    Set, Timestamp,
+    cohort::{Action, Books, Cohort, Member, Offer, Roll},
 };
 
-use crate::step::Step;
+use crate::{State, step::Step};
+
+impl State {
+    /// How many listings could take a seat in `buyer`'s cohort at `now`, counting one for each
+    /// owner. Their twins' ledgers are private, and may still say no.
+    pub fn eligible_for(
+        &self,
+        offer: &Offer,
+        roll: &Roll,
+        buyer: Address,
+        now: Timestamp,
+    ) -> usize {
+        let owner_if_eligible = |grant: &Grant| {
+            let listing = self.listings.get(&grant.listing)?;
+            let attested = roll.attester().and_then(|attester| {
+                let snapshot = listing.snapshot;
+                self.attestations.get(&Attestation { listing: grant.listing, snapshot, attester })
+            });
+            let attested = attested.copied().unwrap_or(Set::EMPTY);
+            roll.check_suits(offer, self.asker(buyer), (grant, listing), attested, now).ok()?;
+            if let Some(budget) = self.monthly_budgets.get(&grant.listing) {
+                budget.check_room(offer.days_of(listing).ok()?, offer.epsilon.into()).ok()?;
+            }
+            Some(listing.owner)
+        };
+        self.grants.values().filter_map(owner_if_eligible).collect::<BTreeSet<_>>().len()
+    }
+}
 
 impl Books for Step<'_> {
     fn cohort(&self, id: CohortId) -> Option<Cohort> {

@@ -111,6 +111,11 @@ fn known<K: Ord>(subjects: &BTreeMap<K, Subject>, key: K) -> Subject {
 }
 
 impl Subjects {
+    fn place_in(&self, id: CohortId, grant: GrantId) -> Subject {
+        let Subject { listing, grant, owner, .. } = known(&self.grants, grant);
+        Subject { listing, grant, owner, ..known(&self.cohorts, id) }
+    }
+
     fn in_cohort(&mut self, id: CohortId, by: Address, action: &Action) -> Subject {
         match *action {
             Action::Offer { offer, .. } => *self.cohorts.entry(id).or_insert(Subject {
@@ -121,9 +126,8 @@ impl Subjects {
                 ..Subject::default()
             }),
             Action::Enrol { grant, .. } => {
-                let Subject { listing, grant, owner, .. } = known(&self.grants, grant);
-                let subject = Subject { listing, grant, owner, ..known(&self.cohorts, id) };
-                *self.members.entry((id, owner)).or_insert(subject)
+                let subject = self.place_in(id, grant);
+                *self.members.entry((id, subject.owner)).or_insert(subject)
             }
             Action::Claim { owner, .. } | Action::Release { owner } => {
                 known(&self.members, (id, Some(owner)))
@@ -180,6 +184,8 @@ impl Subjects {
                 known(&self.subscriptions, subscription)
             }
             Event::Cohort { cohort, by, ref action } => self.in_cohort(cohort, by, action),
+            Event::TableAsked { cohort, .. } => known(&self.cohorts, cohort),
+            Event::SeatTaken { cohort, grant, .. } => self.place_in(cohort, grant),
             Event::BuyerNamed { buyer, .. } => Subject { buyer: Some(buyer), ..Subject::default() },
             Event::Attested { attestation, .. } => known(&self.listings, attestation.listing),
             Event::Withdrawn { account, .. } => {
@@ -246,6 +252,12 @@ fn describe(event: &Event) -> (&'static str, String) {
             format!("subscription {subscription} ended by {by}: {refund} back to the buyer"),
         ),
         Event::Cohort { cohort, by, action } => crate::cohorts::describe(*cohort, *by, action),
+        Event::TableAsked { cohort, table } => {
+            ("table-asked", format!("cohort {cohort}: its table is the {table}"))
+        }
+        Event::SeatTaken { cohort, grant, .. } => {
+            ("seat-taken", format!("cohort {cohort}: a seat under grant {grant}"))
+        }
         Event::BuyerNamed { buyer, name: Some(name), .. } => {
             ("buyer-registered", format!("buyer {buyer} registered as {name}"))
         }

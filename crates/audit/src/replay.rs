@@ -4,8 +4,9 @@ use std::{collections::BTreeMap, fmt::Display};
 
 use twinmarket_proofs::{Verifier, names_right_noise};
 use twinmarket_protocol::{
-    Address, Amount, Coded, Entry, Event, ListingId, ModelId, Order, OrderClaim, OrderId,
-    RefundReason, Refusal, RegisteredModel, Settlement, Subscription, Timestamp, cohort::Cohort,
+    Address, Amount, Coded, CohortId, Entry, Event, ListingId, ModelId, Order, OrderClaim, OrderId,
+    RefundReason, Refusal, RegisteredModel, Settlement, Subscription, Timestamp,
+    cohort::{Action, Cohort},
     market, require,
 };
 
@@ -31,6 +32,8 @@ pub(crate) struct Replay {
     pub just_offered: Option<(OrderId, Amount)>,
     /// The listing that the entry before this one made, if it did, and its owner.
     just_listed: Option<(ListingId, Address)>,
+    /// The cohort that the entry before this one funded, if it did.
+    just_funded: Option<CohortId>,
 }
 
 impl Replay {
@@ -45,6 +48,7 @@ impl Replay {
             now: Timestamp(0),
             just_offered,
             just_listed,
+            just_funded: None,
         }
     }
 
@@ -62,6 +66,10 @@ impl Replay {
         };
         self.just_listed = match entry.event {
             Event::Listed { listing, owner, .. } => Some((listing, owner)),
+            _ => None,
+        };
+        self.just_funded = match entry.event {
+            Event::Cohort { cohort, action: Action::Offer { .. }, .. } => Some(cohort),
             _ => None,
         };
     }
@@ -145,10 +153,17 @@ impl Replay {
             Event::Attested { attestation, metrics } => {
                 market::attest(books, attestation.listing, attestation.snapshot, metrics)
             }
-            Event::Cohort { cohort, by, ref action } => {
-                let now = books.replay.now;
-                action.apply(books, cohort, by, now)
+            Event::Cohort { cohort, ref action, .. } => {
+                market::act_in(books, cohort, action.clone())
             }
+            Event::TableAsked { cohort, ref table } => {
+                let is_new = books.replay.just_funded == Some(cohort);
+                books
+                    .replay
+                    .require(is_new, "it sets the table of a cohort that was funded earlier");
+                market::ask_table(books, cohort, table.clone())
+            }
+            Event::SeatTaken { cohort, grant, .. } => market::take_seat(books, cohort, grant),
             Event::Withdrawn { account, .. } => market::withdraw(books, account).map(drop),
             Event::Succeeds { predecessor } => {
                 self.require(self.sequence == 1, "it names a predecessor after it has opened");
@@ -188,6 +203,7 @@ impl Replay {
             | Event::SubscriptionEnded { by, .. }
             | Event::BuyerNamed { by, .. }
             | Event::CoveragePublished { by, .. }
+            | Event::SeatTaken { by, .. }
             | Event::Cohort { by, .. } => by,
             Event::BudgetMadeMonthly { listing, .. } | Event::ListingMoved { listing, .. } => {
                 let made = self.just_listed.filter(|(made, _)| *made == listing);

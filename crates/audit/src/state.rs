@@ -7,7 +7,7 @@ use twinmarket_protocol::{
     Address, Amount, Asker, Attestation, CohortId, CoverageClaim, Day, Entry, Event, Grant,
     GrantId, Listing, ListingId, Metric, MonthlyBudget, Name, Order, OrderId, Quality, Refusal,
     Scalar, Set, Snapshot, Status, Subscription, SubscriptionId, Timestamp, Window,
-    cohort::{Action, Cohort, Member},
+    cohort::{Action, Cohort, Member, Roll},
 };
 
 use crate::replay::Replay;
@@ -30,6 +30,10 @@ pub struct State {
     pub cohorts: BTreeMap<CohortId, Cohort>,
     /// Every owner's place in each.
     pub members: BTreeMap<(CohortId, Address), Member>,
+    /// The roll of each cohort that has a table, or a seat with no report.
+    pub rolls: BTreeMap<CohortId, Roll>,
+    /// The days that each seat reads, for as long as the contract keeps them.
+    pub seats: BTreeMap<(CohortId, Address), Window>,
     /// The registered buyers.
     pub names: BTreeMap<Address, Name>,
     /// The metrics that each attestation in force covers.
@@ -61,6 +65,9 @@ impl State {
             ..Self::default()
         };
         state.read_beside_listings(view, entries).await?;
+        for id in (1..=state.status.cohorts).map(CohortId) {
+            state.set_roll(id, view.roll(id).await?);
+        }
         let mut named: BTreeSet<Address> = state.orders.values().map(|order| order.buyer).collect();
         for entry in entries {
             match entry.event {
@@ -71,13 +78,14 @@ impl State {
                 Event::Attested { attestation, .. } => {
                     state.set_attested(attestation, view.attested(attestation).await?);
                 }
-                Event::Cohort { cohort, action: Action::Enrol { grant, .. }, .. } => {
+                Event::Cohort { cohort, action: Action::Enrol { grant, .. }, .. }
+                | Event::SeatTaken { cohort, grant, .. } => {
                     let listing =
                         state.grants.get(&grant).and_then(|it| state.listings.get(&it.listing));
                     let Some(owner) = listing.map(|listing| listing.owner) else { continue };
-                    state
-                        .members
-                        .extend(view.member(cohort, owner).await?.map(|it| ((cohort, owner), it)));
+                    let place = (cohort, owner);
+                    state.members.extend(view.member(cohort, owner).await?.map(|it| (place, it)));
+                    state.seats.extend(view.seat(cohort, owner).await?.map(|it| (place, it)));
                 }
                 _ => {}
             }
@@ -158,6 +166,16 @@ impl State {
         Ok((grant, self.listings.get(&grant.listing).ok_or(Refusal::UnknownListing)?))
     }
 
+    /// A cohort's table, and how many in it have yet to report.
+    pub fn roll(&self, id: CohortId) -> Roll {
+        self.rolls.get(&id).cloned().unwrap_or_default()
+    }
+
+    pub(crate) fn set_roll(&mut self, id: CohortId, roll: Roll) {
+        self.rolls.remove(&id);
+        self.rolls.extend((roll != Roll::default()).then_some((id, roll)));
+    }
+
     pub(crate) fn set_name(&mut self, buyer: Address, name: Option<Name>) {
         self.names.remove(&buyer);
         self.names.extend(name.map(|name| (buyer, name)));
@@ -201,6 +219,13 @@ impl State {
             .chain(
                 differing(&self.members, &other.members)
                     .map(|(id, who)| format!("the place of {who} in cohort {id}")),
+            )
+            .chain(
+                differing(&self.rolls, &other.rolls).map(|id| format!("the roll of cohort {id}")),
+            )
+            .chain(
+                differing(&self.seats, &other.seats)
+                    .map(|(id, who)| format!("the seat of {who} in cohort {id}")),
             )
             .chain(differing(&self.names, &other.names).map(|who| format!("the name of {who}")))
             .chain(

@@ -4,9 +4,10 @@
 //! not show up as many.
 
 use twinmarket_protocol::{
-    Address, Amount, Attestation, CoverageClaim, Event, Grant, GrantId, Listing, ListingId, Metric,
-    ModelQuery, ModelTerms, MonthlyBudget, Name, Offer, Order, OrderId, RefundReason, Refusal, Set,
-    Subscription, SubscriptionId, Timestamp, Window,
+    Address, Amount, Attestation, CohortId, CoverageClaim, Event, Grant, GrantId, Listing,
+    ListingId, Metric, ModelQuery, ModelTerms, MonthlyBudget, Name, Offer, Order, OrderId,
+    RefundReason, Refusal, Set, Subscription, SubscriptionId, Timestamp, Window,
+    cohort::Roll,
     market::{Books, Counter},
     require,
 };
@@ -98,8 +99,8 @@ impl Books for Step<'_> {
         self.replay.state.set_name(buyer, name.cloned());
     }
 
-    fn is_attested(&self, attestation: &Attestation) -> bool {
-        self.replay.state.attestations.contains_key(attestation)
+    fn attested(&self, attestation: &Attestation) -> Set<Metric> {
+        self.replay.state.attestations.get(attestation).copied().unwrap_or(Set::EMPTY)
     }
 
     fn put_attestation(&mut self, attestation: &Attestation, metrics: Set<Metric>) {
@@ -124,6 +125,24 @@ impl Books for Step<'_> {
 
     fn put_move(&mut self, previous: ListingId, id: ListingId) {
         self.replay.state.moves.insert(previous, id);
+    }
+
+    fn roll(&self, id: CohortId) -> Roll {
+        self.replay.state.roll(id)
+    }
+
+    fn put_roll(&mut self, id: CohortId, roll: &Roll) {
+        self.replay.state.set_roll(id, roll.clone());
+    }
+
+    fn seat(&self, id: CohortId, owner: Address) -> Option<Window> {
+        self.replay.state.seats.get(&(id, owner)).copied()
+    }
+
+    fn put_seat(&mut self, id: CohortId, owner: Address, days: Option<Window>) {
+        let seats = &mut self.replay.state.seats;
+        seats.remove(&(id, owner));
+        seats.extend(days.map(|days| ((id, owner), days)));
     }
 
     fn model_terms(&self, query: &ModelQuery) -> Result<ModelTerms, Refusal> {

@@ -31,7 +31,7 @@ impl Clamp {
         ((i64::from(self.low) + i64::from(self.high)) >> 1) as i32
     }
 
-    fn holds(self, value: i32) -> bool {
+    pub(crate) fn holds(self, value: i32) -> bool {
         (self.low..=self.high).contains(&value)
     }
 }
@@ -170,6 +170,12 @@ impl Figure {
             Rule::Points(tiers) => tiers.as_slice().iter().all(|tier| range.holds(tier.from)),
         };
         require(is_inside, Refusal::OutsideRange).map(|()| figure)
+    }
+
+    /// The values that the contract takes a measure to have.
+    pub(crate) fn range_on_chain(measure: Measure) -> Clamp {
+        let widest = Clamp { low: *Self::VALUES.start(), high: *Self::VALUES.end() };
+        if measure.code() < Self::ROWS_ON_CHAIN { Clamp::of(measure) } else { widest }
     }
 
     /// What is asked about.

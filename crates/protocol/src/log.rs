@@ -84,6 +84,10 @@ pub enum Event {
     ListingMoved { listing: ListingId, previous: ListingId, history: History },
     /// An owner laid open the floors of a listing's snapshot.
     CoveragePublished { listing: ListingId, by: Address, claim: CoverageClaim },
+    /// The cohort just funded asks for this table.
+    TableAsked { cohort: CohortId, table: cohort::Table },
+    /// A seller took a seat in a cohort, which reserves nothing.
+    SeatTaken { cohort: CohortId, by: Address, grant: GrantId },
 }
 
 /// An event and its place in the log.

@@ -38,6 +38,9 @@ coded! {
         Threshold = 7 "threshold",
         /// Points by [`Tiers`](crate::Tiers).
         Points = 8 "points",
+        /// In a cohort: groups, and a clamp, threshold or edges of the buyer's. It allows no
+        /// answer about the owner alone.
+        Table = 9 "table",
     }
 }
 

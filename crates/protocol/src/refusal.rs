@@ -64,7 +64,7 @@ refusals! {
         QueryKindNotGranted => "The owner's consent does not cover this kind of query. Choose one that `twinmarket listing show` gives.",
         MetricNotGranted => "The owner's consent does not cover this metric. Choose one that `twinmarket listing show` gives.",
         ModelNotGranted => "The owner's consent does not name this model. Choose one that `twinmarket listing show` gives.",
-        FeatureNotGranted => "The model reads a feature that the owner's consent does not cover. Ask the owner for a wider grant.",
+        FeatureNotGranted => "The model or table reads a feature that the owner's consent does not cover. Ask the owner for a wider grant.",
         ModelNotProvable => "The model is of another shape than the circuit runs, so its answers cannot be sold. Choose another.",
         WrongModelTerms => "The offer's features or weights are not those of the model in the registry.",
         PurposeNotGranted => "The owner's consent does not cover this purpose. `twinmarket listing show` gives those that it does.",
@@ -118,7 +118,7 @@ refusals! {
     }
     IMarket2 {
         ReversedClamp => "A clamp's low end must be below its high end, as in 0:25000.",
-        OutsideRange => "A clamp, threshold or tier must lie inside the metric's range.",
+        OutsideRange => "A clamp, threshold, tier or edge must lie inside the metric's range.",
         TiersOutOfOrder => "Each tier must start above the one before it, as in 7000:3,10000:5.",
         InvalidTiers => "A question has one to three tiers, of 0 to 65,535 points each, and one must earn some.",
         MonthExhausted => "A month that the question reads has too little of the listing's budget left. Ask about other months, or for a smaller ε.",
@@ -126,6 +126,10 @@ refusals! {
         NoPredecessor => "This market succeeds no other, so no listing can move to it.",
         StillListed => "A listing must be withdrawn from the earlier market before it moves.",
         AlreadyMoved => "That listing has already moved to this market.",
+        EdgesOutOfOrder => "Bands need one edge or more, each above the one before it, as in 40,60.",
+        TableTooLarge => "A table has at most 31 edges in a list, and 256 totals: for each group, one for each bin or two for a mean or share. Use fewer bands.",
+        NotSeated => "A report for a table needs a seat in its cohort.",
+        TooFewSeats => "Nobody reports until the cohort's minimum number of seats is taken.",
     }
     IFederation {
         UnknownFederation => "There is no such federation. Check the number with `twinmarket federation list`.",

@@ -163,6 +163,17 @@ impl Logged for Event {
                 by: by.into(),
                 coverage: claim.into(),
             }),
+            Event::TableAsked { cohort, table } => encoded(sol2::TableAsked {
+                link: link.into(),
+                cohort: cohort.0,
+                table: table.into(),
+            }),
+            Event::SeatTaken { cohort, by, grant } => encoded(sol2::SeatTaken {
+                link: link.into(),
+                cohort: cohort.0,
+                by: by.into(),
+                grant: grant.0,
+            }),
         }
     }
 

@@ -14,6 +14,7 @@ mod settlements;
 mod status;
 mod subscriptions;
 mod successor;
+mod tables;
 mod values;
 
 use alloc::vec::Vec;

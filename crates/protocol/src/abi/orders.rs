@@ -57,7 +57,11 @@ impl TryFrom<sol::Query> for Query {
             QueryKind::Count => aggregate(Statistic::Count),
             QueryKind::Band => model(Detail::Band),
             QueryKind::Score => model(Detail::Score),
-            QueryKind::Cohort | QueryKind::Clamp | QueryKind::Threshold | QueryKind::Points => None,
+            QueryKind::Cohort
+            | QueryKind::Clamp
+            | QueryKind::Threshold
+            | QueryKind::Points
+            | QueryKind::Table => None,
         });
         query.ok_or(Refusal::InvalidQuery)
     }

@@ -6,7 +6,10 @@ use super::{
     IMarket,
     IMarket2::{self as sol, IMarket2Events as Raw},
 };
-use crate::{Budget, Coverage, CoverageClaim, Event, History, ListingId, Refusal, Snapshot};
+use crate::{
+    Budget, CohortId, Coverage, CoverageClaim, Event, GrantId, History, ListingId, Refusal,
+    Snapshot,
+};
 
 impl From<IMarket::Link> for sol::Link {
     fn from(IMarket::Link { sequence, previousBlock, time }: IMarket::Link) -> Self {
@@ -58,6 +61,18 @@ pub(super) fn read_event(topic: &[u8; 32], data: &[u8]) -> Option<(IMarket::Link
                 listing: ListingId(raw.listing),
                 by: raw.by.into(),
                 claim: raw.coverage.try_into().ok()?,
+            },
+        ),
+        Raw::TableAsked(raw) => (
+            raw.link,
+            Event::TableAsked { cohort: CohortId(raw.cohort), table: raw.table.try_into().ok()? },
+        ),
+        Raw::SeatTaken(raw) => (
+            raw.link,
+            Event::SeatTaken {
+                cohort: CohortId(raw.cohort),
+                by: raw.by.into(),
+                grant: GrantId(raw.grant),
             },
         ),
     };

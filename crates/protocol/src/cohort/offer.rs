@@ -2,9 +2,10 @@
 
 use codec::{Decode, Encode};
 
+use super::Tally;
 use crate::{
-    Address, Amount, Asker, Condition, Epsilon, Grant, Listing, Metric, Purpose, QueryKind,
-    Refusal, Timestamp, Window, coded::coded, refusal::require,
+    Address, Amount, Asker, Condition, Epsilon, Grant, Listing, Measure, Metric, Purpose,
+    QueryKind, Refusal, Set, Timestamp, Window, coded::coded, refusal::require,
 };
 
 coded! {
@@ -17,6 +18,9 @@ coded! {
         Count = 1 "count",
         /// How many have one in each of some equal parts of the metric's range.
         Histogram = 2 "histogram",
+        /// A [`Table`](super::Table), which is kept in the cohort's [`Roll`](super::Roll). Of the
+        /// rest of the question only the window counts.
+        Table = 3 "table",
     }
 }
 
@@ -44,7 +48,8 @@ pub struct Offer {
     pub purpose: Purpose,
     /// What is paid for each member whose report is accepted.
     pub price: Amount,
-    /// With fewer accepted reports, nothing is released.
+    /// With fewer accepted reports, nothing is released. For a table: with fewer seats, nobody
+    /// reports.
     pub min_size: u32,
     /// The most who can enrol.
     pub max_size: u32,
@@ -54,7 +59,7 @@ pub struct Offer {
     pub aggregators: [Address; 2],
     /// A one-time X25519 public key that their sums are sealed to.
     pub buyer_key: [u8; 32],
-    /// The last moment to enrol.
+    /// The last moment to take a seat, and but for a table, to report.
     pub closes: Timestamp,
     /// The last moment for the aggregators to agree.
     pub deadline: Timestamp,
@@ -83,6 +88,25 @@ impl Offer {
         Amount(self.price.0.saturating_mul(members.into()))
     }
 
+    /// The last moment to report. A table's last seat may be taken as it closes, so its members
+    /// have half of the time that is then left.
+    pub fn last_report(&self) -> Timestamp {
+        let left = self.deadline.0.saturating_sub(self.closes.0);
+        self.closes.plus(if self.question.summary == Summary::Table { left / 2 } else { 0 })
+    }
+
+    /// Whether these two tallies make a sale. A table's reports were sent on the strength of its
+    /// seats, so they are paid for however few they are.
+    pub fn is_sale(&self, first: Tally, second: Tally) -> bool {
+        let least = if self.question.summary == Summary::Table { 1 } else { self.min_size };
+        first.root == second.root && first.count == second.count && first.count >= least
+    }
+
+    /// The days that it reads of a listing's snapshot.
+    pub fn days_of(&self, listing: &Listing) -> Result<Window, Refusal> {
+        self.question.window.overlap(listing.snapshot.range).ok_or(Refusal::WindowOutsideSnapshot)
+    }
+
     /// Checks that a grant covers it at `now`, and that the grant's listing suits it. All of that is
     /// public, so who enrols says nothing of who has data.
     pub fn check_suits(
@@ -92,22 +116,33 @@ impl Offer {
         listing: &Listing,
         now: Timestamp,
     ) -> Result<(), Refusal> {
-        let (terms, Question { metric, window, .. }) = (&grant.terms, self.question);
+        require(self.question.summary != Summary::Table, Refusal::InvalidQuery)?;
+        let measures = [Measure::from(self.question.metric)].into_iter().collect();
+        self.check_suits_reading(measures, buyer, grant, listing, now)
+    }
+
+    pub(super) fn check_suits_reading(
+        &self,
+        measures: Set<Measure>,
+        buyer: Asker,
+        grant: &Grant,
+        listing: &Listing,
+        now: Timestamp,
+    ) -> Result<(), Refusal> {
+        let terms = &grant.terms;
         grant.check_in_force(listing, buyer, now)?;
         require(terms.kinds.contains(QueryKind::Cohort), Refusal::QueryKindNotGranted)?;
         let [first, second] = self.aggregators;
         let is_named = |pair| pair == [first, second] || pair == [second, first];
         require(terms.aggregators.is_some_and(is_named), Refusal::AggregatorsNotGranted)?;
-        require(terms.metrics.contains(metric), Refusal::MetricNotGranted)?;
+        require(terms.metrics.measures().covers(measures), Refusal::MetricNotGranted)?;
         require(terms.purposes.contains(self.purpose), Refusal::PurposeNotGranted)?;
         require(self.epsilon <= terms.max_epsilon, Refusal::EpsilonAboveGrant)?;
         // A relayer enrols by itself, and there is no order for the owner to approve.
         require(!terms.conditions.contains(Condition::OwnerApproval), Refusal::ApprovalRequired)?;
         grant.check_room(listing, self.epsilon.into())?;
 
-        let range = listing.snapshot.range;
-        let overlaps = range.first() <= window.last() && window.first() <= range.last();
-        require(overlaps, Refusal::WindowOutsideSnapshot)?;
+        self.days_of(listing)?;
         require(listing.snapshot.quality.score() >= self.min_quality, Refusal::QualityTooLow)?;
         require(listing.price() <= self.price, Refusal::Underpaid)
     }

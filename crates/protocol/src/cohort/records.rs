@@ -2,7 +2,7 @@
 
 use codec::{Decode, Encode};
 
-use super::Offer;
+use super::{Offer, Roll};
 use crate::{Address, Amount, GrantId, Refusal, Timestamp, coded::coded, refusal::require};
 
 coded! {
@@ -102,19 +102,15 @@ impl Cohort {
         require(!self.keys.contains(&[0; 32]), Refusal::CohortKeysMissing)
     }
 
-    /// The state that `by` can end it in at `now`.
+    /// The state that `by` can end it in at `now`. For a table, ask [`Roll::ending`].
     pub fn ending(&self, by: Address, now: Timestamp) -> Result<State, Refusal> {
-        let Offer { closes, deadline, min_size, .. } = self.offer;
-        let (may_end, state) = match self.state {
-            State::Open => {
-                let is_too_small = now > closes && self.enrolled < min_size;
-                let is_cancelled = by == self.buyer && self.enrolled == 0;
-                (now > deadline || is_too_small || is_cancelled, State::Refunded)
-            }
-            State::Agreed => (now > deadline.plus(Self::CLAIM_PERIOD), State::Closed),
-            State::Refunded | State::Closed => return Err(Refusal::CohortOver),
-        };
-        require(may_end, Refusal::CohortStillRuns).map(|()| state)
+        Roll::default().ending(self, by, now)
+    }
+
+    /// Whether the report of a member who was not paid may have been summed, which is so unless
+    /// every accepted report is known to be another's.
+    pub(crate) fn may_have_summed_unpaid(&self) -> bool {
+        self.size().is_some_and(|size| self.claimed < size)
     }
 }
 

@@ -1,6 +1,6 @@
 //! Every change to a cohort, and what it does to consent, budgets and money.
 
-use super::{Cohort, Member, MemberState, Offer, Path, State, Tally, leaf};
+use super::{Cohort, Member, MemberState, Offer, Path, Roll, State, Tally, leaf};
 use crate::{
     Address, Amount, Asker, CohortId, Grant, GrantId, Listing, ListingId, Refusal, Timestamp,
     refusal::require,
@@ -58,6 +58,24 @@ impl Action {
         by: Address,
         now: Timestamp,
     ) -> Result<(), Refusal> {
+        if let Self::Enrol { grant, .. } = *self {
+            let cohort = books.cohort(id).ok_or(Refusal::UnknownCohort)?;
+            let (grant, listing) = sellers_consent(books, id, grant, by)?;
+            cohort.check_takes_members(now)?;
+            cohort.offer.check_suits(books.buyer(cohort.buyer, &grant), &grant, &listing, now)?;
+        }
+        self.apply_admitted(books, id, &Roll::default(), by, now)
+    }
+
+    /// The caller has checked that whoever enrols may.
+    pub(crate) fn apply_admitted(
+        &self,
+        books: &mut impl Books,
+        id: CohortId,
+        roll: &Roll,
+        by: Address,
+        now: Timestamp,
+    ) -> Result<(), Refusal> {
         let cohort = match (self, books.cohort(id)) {
             (Self::Offer { offer, paid }, None) => open(books, *offer, *paid, by, now)?,
             (Self::Offer { .. }, Some(_)) => return Err(Refusal::InvalidCohort),
@@ -66,10 +84,10 @@ impl Action {
             (Self::Enrol { grant, report }, Some(cohort)) => {
                 let member =
                     Member { grant: *grant, report: *report, state: MemberState::Enrolled };
-                enrol(books, (id, cohort), member, by, now)?
+                enrol(books, (id, cohort), member)?
             }
             (Self::PostTally { tally }, Some(cohort)) => {
-                post_tally(books, cohort, *tally, by, now)?
+                post_tally(books, (cohort, roll), *tally, by, now)?
             }
             (Self::Claim { owner, path }, Some(cohort)) => {
                 claim(books, (id, cohort), *owner, path)?
@@ -78,7 +96,7 @@ impl Action {
                 return release(books, (id, &cohort), *owner);
             }
             (Self::End, Some(cohort)) => {
-                let state = cohort.ending(by, now)?;
+                let state = roll.ending(&cohort, by, now)?;
                 advance(books, cohort, state)?
             }
         };
@@ -114,19 +132,26 @@ fn post_key(mut cohort: Cohort, by: Address, key: [u8; 32]) -> Result<Cohort, Re
     Ok(cohort)
 }
 
-/// A member is an owner and not a listing, as the noise is made for one report from each person.
+/// A grant of `by`'s, whose owner has not enrolled. A member is an owner and not a listing, as the
+/// noise is made for one report from each person.
+pub(crate) fn sellers_consent(
+    books: &impl Books,
+    id: CohortId,
+    grant: GrantId,
+    by: Address,
+) -> Result<(Grant, Listing), Refusal> {
+    let (grant, listing) = books.consent(grant)?;
+    require(listing.is_seller(by), Refusal::NotRelayer)?;
+    require(books.member(id, listing.owner).is_none(), Refusal::AlreadyEnrolled)?;
+    Ok((grant, listing))
+}
+
 fn enrol(
     books: &mut impl Books,
     (id, mut cohort): (CohortId, Cohort),
     member: Member,
-    by: Address,
-    now: Timestamp,
 ) -> Result<Cohort, Refusal> {
     let (mut grant, mut listing) = books.consent(member.grant)?;
-    require(listing.is_seller(by), Refusal::NotRelayer)?;
-    require(books.member(id, listing.owner).is_none(), Refusal::AlreadyEnrolled)?;
-    cohort.check_takes_members(now)?;
-    cohort.offer.check_suits(books.buyer(cohort.buyer, &grant), &grant, &listing, now)?;
 
     cohort.enrolled += 1;
     grant.reserve(&mut listing, cohort.offer.epsilon.into());
@@ -138,22 +163,21 @@ fn enrol(
 
 fn post_tally(
     books: &mut impl Books,
-    mut cohort: Cohort,
+    (mut cohort, roll): (Cohort, &Roll),
     tally: Tally,
     by: Address,
     now: Timestamp,
 ) -> Result<Cohort, Refusal> {
     let side = cohort.side_of(by)?;
     require(cohort.state == State::Open, Refusal::CohortOver)?;
-    require(cohort.is_settled_on_members(now), Refusal::CohortStillRuns)?;
+    require(roll.has_all_reports(&cohort, now), Refusal::CohortStillRuns)?;
     require(now <= cohort.offer.deadline, Refusal::DeadlinePassed)?;
     require(cohort.tallies[side].is_none(), Refusal::AlreadyPosted)?;
     require(tally.count <= cohort.enrolled, Refusal::TallyTooLarge)?;
 
     cohort.tallies[side] = Some(tally);
     let Some(other) = cohort.tallies[1 - side] else { return Ok(cohort) };
-    let agree = (tally.root, tally.count) == (other.root, other.count);
-    let is_sale = agree && tally.count >= cohort.offer.min_size;
+    let is_sale = cohort.offer.is_sale(tally, other);
     advance(books, cohort, if is_sale { State::Agreed } else { State::Refunded })
 }
 
@@ -204,7 +228,7 @@ fn enrolled(books: &impl Books, id: CohortId, owner: Address) -> Result<Member, 
 }
 
 /// Ends a member's reservation. One who was not paid is still charged if their report may have been
-/// summed, which is so unless every accepted report is known to be another's.
+/// summed.
 fn finish(
     books: &mut impl Books,
     (id, cohort): (CohortId, &Cohort),
@@ -215,7 +239,7 @@ fn finish(
     let cost = cohort.offer.epsilon.into();
     let is_paid = member.state == MemberState::Paid;
     grant.unreserve(&mut listing, cost);
-    if is_paid || cohort.size().is_some_and(|size| cohort.claimed < size) {
+    if is_paid || cohort.may_have_summed_unpaid() {
         grant.spend(&mut listing, cost);
         listing.sales = listing.sales.saturating_add(is_paid.into());
     }

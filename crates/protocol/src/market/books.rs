@@ -2,9 +2,10 @@
 
 use super::orders;
 use crate::{
-    Address, Amount, Attestation, CoverageClaim, Event, Grant, GrantId, Listing, ListingId, Metric,
-    ModelQuery, ModelTerms, MonthlyBudget, Name, Offer, Order, OrderId, RefundReason, Refusal, Set,
-    Subscription, SubscriptionId, Timestamp, Window, cohort, refusal::require,
+    Address, Amount, Attestation, CohortId, CoverageClaim, Event, Grant, GrantId, Listing,
+    ListingId, Metric, ModelQuery, ModelTerms, MonthlyBudget, Name, Offer, Order, OrderId,
+    RefundReason, Refusal, Set, Subscription, SubscriptionId, Timestamp, Window, cohort,
+    refusal::require,
 };
 
 /// The records that are numbered as they are made.
@@ -37,7 +38,7 @@ pub trait Books: cohort::Books + Sized {
     fn put_subscription(&mut self, id: SubscriptionId, subscription: &Subscription);
     fn is_named(&self, buyer: Address) -> bool;
     fn put_name(&mut self, buyer: Address, name: Option<&Name>);
-    fn is_attested(&self, attestation: &Attestation) -> bool;
+    fn attested(&self, attestation: &Attestation) -> Set<Metric>;
     /// With no metrics it removes the record.
     fn put_attestation(&mut self, attestation: &Attestation, metrics: Set<Metric>);
     /// A listing's budget if it is one for each month, with at least the years of `window`.
@@ -47,6 +48,12 @@ pub trait Books: cohort::Books + Sized {
     /// What a listing of the predecessor has become here.
     fn moved_to(&self, previous: ListingId) -> Option<ListingId>;
     fn put_move(&mut self, previous: ListingId, id: ListingId);
+    fn roll(&self, id: CohortId) -> cohort::Roll;
+    fn put_roll(&mut self, id: CohortId, roll: &cohort::Roll);
+    /// The days that a place reads. They are kept while its owner waits to report, and after that
+    /// only if they were taken from a budget for each month.
+    fn seat(&self, id: CohortId, owner: Address) -> Option<Window>;
+    fn put_seat(&mut self, id: CohortId, owner: Address, days: Option<Window>);
     /// The registry's terms for the model that `query` names.
     fn model_terms(&self, query: &ModelQuery) -> Result<ModelTerms, Refusal>;
 

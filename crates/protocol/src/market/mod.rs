@@ -8,6 +8,7 @@
 #![deny(clippy::arithmetic_side_effects)]
 
 mod books;
+mod cohorts;
 mod consent;
 mod listings;
 mod money;
@@ -19,6 +20,7 @@ mod subscriptions;
 mod vouching;
 
 pub use books::{Books, Counter};
+pub use cohorts::{act_in, ask_table, offer_cohort, take_seat};
 pub use consent::{approve, give_consent, revoke};
 pub use listings::{create_listing, delist, post_snapshot, publish_coverage, replace_relayer};
 pub use money::withdraw;

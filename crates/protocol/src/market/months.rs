@@ -50,6 +50,10 @@ impl Share<'_> {
         }
     }
 
+    pub(crate) fn is_monthly(self, books: &impl Books) -> bool {
+        self.budget(books).is_some()
+    }
+
     fn budget(self, books: &impl Books) -> Option<MonthlyBudget> {
         self.listing.may_be_monthly().then(|| books.monthly_budget(self.id, self.window))?
     }

@@ -30,7 +30,7 @@ pub fn attest(
 ) -> Result<(), Refusal> {
     let attestation = Attestation { listing, snapshot, attester: books.caller() };
     if metrics.is_empty() {
-        books.obey(require(books.is_attested(&attestation), Refusal::NotAttested))?;
+        books.obey(require(!books.attested(&attestation).is_empty(), Refusal::NotAttested))?;
     } else {
         books.obey(attestation.validate(&books.listing(listing)?))?;
     }

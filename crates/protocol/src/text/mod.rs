@@ -13,6 +13,7 @@ macro_rules! serialized_as_text {
     )+};
 }
 
+mod cohorts;
 mod dates;
 mod names;
 mod numbers;

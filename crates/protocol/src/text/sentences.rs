@@ -7,7 +7,7 @@ use alloc::{
 };
 use core::fmt;
 
-use crate::{Coded, Figure, Name, Offer, Query, QueryKind, Set, Terms, cohort};
+use crate::{Coded, Feature, Figure, Name, Offer, Query, QueryKind, Set, Terms};
 
 impl fmt::Display for Query {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -35,18 +35,13 @@ impl fmt::Display for Name {
     }
 }
 
-impl fmt::Display for cohort::Question {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "cohort {} of {} from {}", self.summary, self.metric, self.window)
-    }
-}
-
 fn figure_in_words(kind: QueryKind) -> Option<&'static str> {
     match kind {
         QueryKind::Mean | QueryKind::Sum | QueryKind::Count => Some(kind.name()),
         QueryKind::Threshold => Some("days over or under a threshold"),
         QueryKind::Points => Some("points by tiers"),
-        QueryKind::Band | QueryKind::Score | QueryKind::Cohort | QueryKind::Clamp => None,
+        QueryKind::Band | QueryKind::Score | QueryKind::Clamp => None,
+        QueryKind::Cohort | QueryKind::Table => None,
     }
 }
 
@@ -64,8 +59,18 @@ impl fmt::Display for Terms {
         if let Some([first, second]) =
             self.aggregators.filter(|_| self.kinds.contains(QueryKind::Cohort))
         {
+            let tables = if self.kinds.contains(QueryKind::Table) {
+                let facts =
+                    self.features.iter().filter(|it| matches!(it, Feature::Age | Feature::Sex));
+                let facts: String = facts.map(|fact| format!(" or {fact}")).collect();
+                format!(
+                    ", with bounds that the buyer chooses and in groups by those metrics{facts}"
+                )
+            } else {
+                String::new()
+            };
             goods.push(format!(
-                "a part in cohorts on {} (summed by {first} and {second})",
+                "a part in cohorts on {}{tables} (summed by {first} and {second})",
                 self.metrics
             ));
         }

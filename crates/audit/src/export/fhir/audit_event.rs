@@ -36,11 +36,12 @@ impl Sale {
             }
             Event::Cohort { cohort, action: Action::Claim { owner, .. }, .. } => {
                 let Cohort { offer, buyer, .. } = *state.cohorts.get(&cohort)?;
+                let question = state.roll(cohort).in_words(offer.question);
                 Some(Self {
                     grant: state.members.get(&(cohort, owner))?.grant,
                     name: ("contribution", entry.sequence),
                     buyer,
-                    description: format!("a part in cohort {cohort}: {}", offer.question),
+                    description: format!("a part in cohort {cohort}: {question}"),
                     epsilon: Some(offer.epsilon),
                     purpose: offer.purpose,
                     price: offer.price,
