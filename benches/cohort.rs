@@ -11,10 +11,11 @@ use twinmarket_federation::{CohortAggregator, CohortDesk};
 use twinmarket_mailbox::Mailbox;
 use twinmarket_node_client::{Account, Chain};
 use twinmarket_protocol::{
-    Amount, Epsilon, Metric, Purpose, Timestamp, Window,
-    cohort::{Offer, Question, Summary},
+    Amount, Epsilon, Measure, Purpose, Timestamp, Window,
+    cohort::{Column, Offer, Table},
 };
-use twinmarket_relayer::{Buyer, deploy};
+use twinmarket_relayer::Buyer;
+use twinmarket_sale::operator::launch;
 use twinmarket_vault::Vault;
 
 use crate::shared::cpu::cpu_seconds;
@@ -26,7 +27,7 @@ async fn main() -> Result<()> {
     let given = shared::arguments().map(|size| size.parse());
     let given: Vec<u32> = given.collect::<Result<_, _>>()?;
     println!(
-        "CPU milliseconds a member, and the ratio to the first size: enrolling, summing, claiming"
+        "CPU milliseconds a member, and the ratio to the first size: seating and reporting, summing, claiming"
     );
     let mut first = None;
     for &size in if given.is_empty() { &SIZES[..] } else { &given } {
@@ -52,7 +53,7 @@ async fn run(size: u32) -> Result<[f64; 3]> {
     let (faucet, mailbox) =
         (Account::from_seed(&embedded.faucet_seed()?), Mailbox::folder(dir.path().join("mailbox")));
     let (chain, vault) = (Chain::connect(embedded).await?, Vault::ephemeral(dir.path()));
-    let market = deploy(&chain, &faucet, &mailbox).await?;
+    let market = launch(&chain, &faucet, &mailbox).await?;
     let (pair, mut aggregators) =
         ([(); 2].map(|()| Account::from_seed(&OsRng.r#gen())), Vec::new());
     for account in &pair {
@@ -70,7 +71,7 @@ async fn run(size: u32) -> Result<[f64; 3]> {
     let window = Window::new("2025-01-01".parse()?, "2025-12-31".parse()?).context("no window")?;
     let buyer = Buyer::new(market.clone(), mailbox.clone(), faucet.clone(), vault);
     let offer = Offer {
-        question: Question { summary: Summary::Mean, bins: 1, metric: Metric::Steps, window },
+        question: Table::question(window),
         epsilon: Epsilon::ONE,
         purpose: Purpose::Research,
         price: Amount::TOKEN,
@@ -82,7 +83,7 @@ async fn run(size: u32) -> Result<[f64; 3]> {
         closes: now.plus(Timestamp::DAY),
         deadline: now.plus(2 * Timestamp::DAY),
     };
-    let id = buyer.offer_cohort(offer).await?;
+    let id = buyer.offer_table(offer, &Table::new(Measure::STEPS, Column::Mean(None))).await?;
     for aggregator in &aggregators {
         aggregator.step(id).await?;
     }
@@ -93,6 +94,9 @@ async fn run(size: u32) -> Result<[f64; 3]> {
         members.push((desk.make_up_owner(&faucet).await?, generate_twin()));
     }
     let started = cpu_seconds()?;
+    for ((owner, grant), _) in &members {
+        market.take_seat(owner, id, *grant).await?;
+    }
     for ((owner, grant), value) in &members {
         desk.enrol(owner, *grant, desk.report(owner.address(), *value)?).await?;
     }

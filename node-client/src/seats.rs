@@ -67,7 +67,9 @@ impl View {
     /// that only on a listing with a budget for each month.
     pub async fn seat(&self, id: CohortId, owner: Address) -> Result<Option<Window>, Error> {
         let call = sol::seatOfCall { cohort: id.0, owner: owner.into() };
-        let Some([first, days @ 1..]) = self.read_if_second(call).await? else { return Ok(None) };
+        let Some([first, days @ 1..=u32::MAX]) = self.read_if_second(call).await? else {
+            return Ok(None);
+        };
         let ends = Day::from_number(first).zip(Day::from_number(first.saturating_add(days - 1)));
         let window = ends.and_then(|(first, last)| Window::new(first, last));
         window.map(Some).ok_or_else(|| Error::unreadable("seat"))

@@ -32,6 +32,9 @@ pub enum Error {
     /// Sigma is above [`Scheme::MOST_SIGMA`](crate::Scheme::MOST_SIGMA).
     #[error("The noise is too large for a sum to hold.")]
     TooMuchNoise,
+    /// A scale of Laplace noise has a zero above or below the line.
+    #[error("The scale of the noise must be a ratio of two numbers above zero.")]
+    UnsupportedScale,
     /// A released share does not decode.
     #[error("An aggregator's share of the sum is malformed.")]
     MalformedShare,

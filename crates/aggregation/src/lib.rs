@@ -4,6 +4,9 @@
 //! signed values and discrete Gaussian noise. Carrying the messages in secret, and taking each
 //! participant's report only once, is left to the caller.
 //!
+//! A cohort's table uses Prio3L1BoundSum (draft-ietf-ppm-l1-bound-sum-01) in the same steps, with
+//! discrete Laplace noise: see [`Scheme::with_total`].
+//!
 //! ```
 //! use twinmarket_aggregation::{Scheme, Side};
 //!
@@ -33,7 +36,7 @@
 //! 5. `combine`: anyone with both shares gets the sum, with noise of variance 2σ².
 //!
 //! Privacy holds while one aggregator is honest. A correct sum needs both, and a verify key that no
-//! participant knows. The proof bounds each value, and not the vector's norm.
+//! participant knows. The proof of [`Scheme::new`] bounds each value, and not the vector's norm.
 //!
 //! # Parameters
 //!
@@ -57,9 +60,10 @@
 //! - Proving and querying are specialised to this circuit, since `prio`'s general ones took most of
 //!   a round's time. Tests compare their output with `prio`'s, element for element.
 
+mod circuit;
 mod error;
-mod gaussian;
 mod merkle;
+mod noise;
 mod range;
 mod scheme;
 mod sum;

@@ -15,7 +15,7 @@ use prio::{
 use sha3::{Digest, Keccak256};
 use zeroize::Zeroizing;
 
-use crate::{Error, Side, Sum, range::Range};
+use crate::{Error, Side, Sum, circuit::Circuit, range::Range};
 
 pub(crate) const SEED_LEN: usize = 32;
 /// Each side's part of the joint randomness, as the participant claims it.
@@ -29,7 +29,7 @@ const ALGORITHM: u32 = 0xFFFF_0000;
 const MOST_LENGTH: usize = 1 << 17;
 const MOST_BOUND: u64 = 1 << 32;
 
-type Vdaf = Prio3<Range, XofTurboShake128, SEED_LEN>;
+type Vdaf = Prio3<Circuit, XofTurboShake128, SEED_LEN>;
 
 /// Reports of a fixed number of integers, each within a fixed bound either side of zero.
 ///
@@ -37,7 +37,7 @@ type Vdaf = Prio3<Range, XofTurboShake128, SEED_LEN>;
 #[derive(Clone, Debug)]
 pub struct Scheme {
     pub(crate) vdaf: Vdaf,
-    circuit: Range,
+    circuit: Circuit,
     bound: u64,
 }
 
@@ -64,13 +64,23 @@ impl Scheme {
 
     /// A scheme for `length` values (1 to 2^17), each within ±`bound` (1 to 2^32).
     pub fn new(length: usize, bound: u64) -> Result<Self, Error> {
+        Self::of(length, bound, || Range::new(length, 2 * bound).map(Circuit::Each))
+    }
+
+    /// A scheme for `length` values, none negative, that add up to at most `bound`. However long a
+    /// report is, it then weighs no more than that.
+    pub fn with_total(length: usize, bound: u64) -> Result<Self, Error> {
+        Self::of(length, bound, || Circuit::of_total(length, bound))
+    }
+
+    fn of(length: usize, bound: u64, circuit: impl Fn() -> Option<Circuit>) -> Result<Self, Error> {
         if !(1..=MOST_LENGTH).contains(&length) {
             return Err(Error::UnsupportedLength);
         }
         if !(1..=MOST_BOUND).contains(&bound) {
             return Err(Error::UnsupportedBound);
         }
-        let circuit = Range::new(length, 2 * bound).ok_or(Error::Library)?;
+        let circuit = circuit().ok_or(Error::Library)?;
         let vdaf = Vdaf::new(2, PROOFS, ALGORITHM, circuit.clone()).map_err(|_| Error::Library)?;
         Ok(Self { vdaf, circuit, bound })
     }
@@ -100,10 +110,10 @@ impl Scheme {
         if values.len() != self.length() {
             return Err(Error::WrongLength);
         }
-        if values.iter().any(|value| value.unsigned_abs() > self.bound) {
+        if !self.admits(values) {
             return Err(Error::OutOfRange);
         }
-        let raised = values.iter().map(|&value| self.bound.saturating_add_signed(value));
+        let raised = values.iter().map(|&value| self.offset().saturating_add_signed(value));
         let raised = Zeroizing::new(raised.collect());
 
         let (public, shares) =
@@ -157,7 +167,7 @@ impl Scheme {
                 .map_err(|_| Error::MalformedShare)
         });
         let (first, second) = (first?, second?);
-        let raised_by = Field64::from(self.bound * u64::from(reports));
+        let raised_by = Field64::from(self.offset() * u64::from(reports));
         let pairs = first.as_ref().iter().zip(second.as_ref());
         Ok(pairs.map(|(&first, &second)| nearest_zero(first + second - raised_by)).collect())
     }
@@ -166,12 +176,30 @@ impl Scheme {
     /// with another meaning, under every bound of as many bits. It is a hash because `prio` panics
     /// on a long context.
     pub(crate) fn domain(&self, context: &[u8]) -> [u8; 32] {
-        Keccak256::new_with_prefix(b"twinmarket aggregation 1")
+        let label = match self.circuit {
+            Circuit::Each(_) => b"twinmarket aggregation 1",
+            Circuit::Total(_) => b"twinmarket bound total 1",
+        };
+        Keccak256::new_with_prefix(label)
             .chain_update((self.length() as u64).to_le_bytes())
             .chain_update(self.bound.to_le_bytes())
             .chain_update(context)
             .finalize()
             .into()
+    }
+
+    fn admits(&self, values: &[i64]) -> bool {
+        let each_fits = values.iter().all(|value| value.unsigned_abs() <= self.bound);
+        let total_fits = || {
+            values.iter().all(|&value| value >= 0)
+                && values.iter().sum::<i64>().unsigned_abs() <= self.bound
+        };
+        each_fits && (matches!(self.circuit, Circuit::Each(_)) || total_fits())
+    }
+
+    /// What each value is raised by, so that none is negative.
+    fn offset(&self) -> u64 {
+        if matches!(self.circuit, Circuit::Each(_)) { self.bound } else { 0 }
     }
 
     fn length(&self) -> usize {

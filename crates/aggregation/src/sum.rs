@@ -10,7 +10,7 @@ use prio::{
 };
 
 use crate::{
-    Error, Scheme, Side, gaussian,
+    Error, Scheme, Side, noise,
     scheme::{PUBLIC_SHARE_LEN, SEED_LEN, encode},
 };
 
@@ -76,9 +76,29 @@ impl Sum {
             return Err(Error::TooMuchNoise);
         }
         if sigma > 0 {
-            gaussian::add_noise(&mut self.totals, sigma)?;
+            noise::add_gaussian(&mut self.totals, sigma)?;
         }
         encode(&[&AggregateShare::from(self.totals)])
+    }
+
+    /// As [`Self::release`], with discrete Laplace noise of scale `numerator / denominator`.
+    pub fn release_with_laplace(
+        mut self,
+        numerator: u32,
+        denominator: u32,
+    ) -> Result<Vec<u8>, Error> {
+        noise::add_laplace(&mut self.totals, numerator, denominator)?;
+        encode(&[&AggregateShare::from(self.totals)])
+    }
+
+    /// Turns each pair of totals of a [`Scheme::with_total`] into its difference and its sum, for
+    /// the noise to be added to those.
+    #[doc(hidden)]
+    pub fn take_differences_and_sums(&mut self) {
+        for pair in self.totals.as_chunks_mut().0 {
+            let [first, second] = *pair;
+            *pair = [first - second, first + second];
+        }
     }
 }
 

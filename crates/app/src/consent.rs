@@ -31,7 +31,8 @@ pub struct Consent {
     pub metrics: Vec<Measure>,
     /// The registered models that may be run on the twin.
     pub models: Vec<ModelId>,
-    /// What those may read, and what a cohort may group by. If empty, all that the models do read.
+    /// What those may read; if empty, all that they do read. With aggregators and no models, what
+    /// a cohort's table may be grouped by.
     pub features: Vec<Feature>,
     /// The two who may sum the twin's reports in a cohort. Together they could read its value.
     pub aggregators: Option<[Address; 2]>,
@@ -215,9 +216,11 @@ impl Consent {
 
     /// The contract would take each of these, as a grant that cannot do what it says.
     fn check_parts(&self) -> Result<()> {
+        let is_for_groups =
+            |it: &Feature| self.aggregators.is_some() && matches!(it, Feature::Age | Feature::Sex);
         ensure!(
-            self.features.is_empty() || !self.models.is_empty() || self.aggregators.is_some(),
-            "Features need a model to read them, or aggregators for a cohort to group by them."
+            self.features.iter().all(is_for_groups) || !self.models.is_empty(),
+            "Features need a model to read them. With --aggregators, age and sex can also make a cohort's groups."
         );
         if self.aggregators.is_some() {
             ensure!(!self.metrics.is_empty(), "A part in cohorts needs a metric.");
@@ -227,27 +230,31 @@ impl Consent {
     }
 
     fn kinds_granted(&self) -> Result<Set<QueryKind>> {
-        use QueryKind::{Band, Clamp, Cohort, Count, Mean, Score, Sum};
+        use QueryKind::{Band, Clamp, Cohort, Count, Mean, Score, Sum, Table};
         let has_subject = |kind: &QueryKind| match kind {
             Band | Score => !self.models.is_empty(),
-            Cohort => self.aggregators.is_some(),
+            Cohort | Table => self.aggregators.is_some(),
             _ => !self.metrics.is_empty(),
         };
+        // Features with no model to read them can only be meant for groups.
+        let is_for_tables =
+            self.kinds.contains(&Table) || !self.features.is_empty() && self.models.is_empty();
+        let for_tables = [Cohort, Table].into_iter().filter(|_| is_for_tables);
         if self.kinds.is_empty() {
             let usual = match self.aggregators {
                 None => &[Mean, Sum, Count, Band][..],
                 Some(_) => &[Cohort, Band],
             };
-            return Ok(usual.iter().copied().filter(has_subject).collect());
+            return Ok(usual.iter().copied().filter(has_subject).chain(for_tables).collect());
         }
         ensure!(
             self.kinds.iter().all(has_subject),
-            "A question about days needs --metrics, a band or score needs --models, and a cohort needs --aggregators."
+            "A question about days needs --metrics, a band or score needs --models, and a cohort or table needs --aggregators."
         );
-        let kinds: Set<QueryKind> = self.kinds.iter().copied().collect();
+        let kinds: Set<QueryKind> = self.kinds.iter().copied().chain(for_tables).collect();
         ensure!(
-            !kinds.contains(Clamp) || [Mean, Sum, Cohort].into_iter().any(|it| kinds.contains(it)),
-            "A clamp is put on a mean or a sum. Add one of those to --kinds."
+            !kinds.contains(Clamp) || [Mean, Sum].into_iter().any(|it| kinds.contains(it)),
+            "A clamp is put on a mean or a sum. Add one of those to --kinds. In a cohort, the kind `table` allows it."
         );
         Ok(kinds)
     }

@@ -140,6 +140,11 @@ impl Book {
         self.losses.insert(charge.id, loss) != Some(loss)
     }
 
+    /// Says whether the book changed.
+    pub fn strike_out(&mut self, id: &[u8; 32]) -> bool {
+        self.losses.remove(id).is_some()
+    }
+
     pub fn spending(&self) -> Spending {
         let all = || self.losses.values();
         let hiding = |hides| all().filter(move |loss| loss.hides == hides);

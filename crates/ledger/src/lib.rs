@@ -202,6 +202,13 @@ impl Ledger {
         self.change(|book| shown.iter().filter(|charge| book.enter(charge)).count() > 0).map(drop)
     }
 
+    /// Strikes out the charges with these IDs. The caller has seen, in a finalized block, that
+    /// their reports can never be part of a released sum.
+    #[doc(hidden)]
+    pub fn give_back(&self, ids: &[[u8; 32]]) -> Result<(), Error> {
+        self.change(|book| ids.iter().filter(|id| book.strike_out(id)).count() > 0).map(drop)
+    }
+
     /// A twin that has never been listed or opted in has spent nothing; any other has a ledger.
     fn read(&self) -> Result<Book, Error> {
         if let Some(book) = self.stored()? {

@@ -1,17 +1,18 @@
 //! A cohort's question as a sum of vectors with Gaussian noise, and reading that sum.
 //!
-//! A person with no value adds zeros, so the guarantee is for their data against none.
+//! This is the kind of cohort that a market of the first generation has. A person with no value
+//! adds zeros, and the noise is sized for their data against none, so a changed record can cost more.
 //!
 //! For a mean, a person adds their value, scaled from the metric's range to ±4 units, and a weight
 //! of 3 units. The sensitivity is therefore 5 units, and the interval is Fieller's for a ratio of
 //! two noisy totals. For a count or histogram, a person adds one unit to their bin.
 
 use twinmarket_protocol::{
-    Epsilon,
-    cohort::{Question, Summary},
+    Budget, Epsilon,
+    cohort::{Column, Question, Summary, Table},
 };
 
-use crate::{Estimate, least_sigma};
+use crate::{Estimate, Rho, Worth, least_sigma};
 
 /// For a mean, a person adds their value, scaled to within ±4 units, and a weight of 3 units. Those
 /// are at most 5 units long together, and make the error small over the whole range.
@@ -43,6 +44,17 @@ impl CohortMechanism {
     /// The scale of the noise that each aggregator adds to each total.
     pub fn sigma(&self) -> u64 {
         self.sigma
+    }
+
+    /// The ε, at [`Self::DELTA`], for any change to one person's record. A mean's value can cross
+    /// its whole range, and a histogram's leaves one bin and enters another.
+    pub fn epsilon_for_changed_record(&self) -> Budget {
+        let distance = match self.question.summary {
+            Summary::Mean => 8 * UNIT,
+            Summary::Histogram => (2 * HEAD * HEAD).isqrt() + 1,
+            _ => HEAD,
+        };
+        Rho::of_gaussian(distance, self.sigma).map_or(Budget(u32::MAX), |it| it.budget(Self::DELTA))
     }
 
     /// How many numbers a person adds, and how far from zero each can be.
@@ -88,6 +100,13 @@ impl CohortMechanism {
         // At an end of the range, where the weights' noise counts most.
         let share = self.reach() * (5.0 / 12.0) / (f64::from(UNIT) * f64::from(size));
         (share * (high - low) / 2.0).min(high - low)
+    }
+
+    /// How much the answer can tell, if `size` people have a value.
+    pub fn worth(&self, size: u32) -> Worth {
+        let column = if self.is_mean() { Column::Mean(None) } else { Column::Count };
+        let table = Table::new(self.question.metric.into(), column);
+        Worth::in_cohort(&table, self.expected_error(size), f64::from(size) / self.bins() as f64)
     }
 
     /// Where each bin begins, and then where the last one ends.

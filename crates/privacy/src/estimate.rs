@@ -23,7 +23,7 @@ use crate::{
 };
 
 /// How often an interval may miss the truth.
-const MISS: f64 = 0.05;
+pub(crate) const MISS: f64 = 0.05;
 
 /// An answer with its 95% interval. All three are finite, and `low ≤ value ≤ high`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -146,7 +146,7 @@ fn mean(noisy: Totals, residual: &Residual, least: f64, most: f64) -> Estimate {
 }
 
 /// Where `holds` ends on the way from `inside` to `limit`, rounded outward.
-fn edge(mut inside: f64, mut limit: f64, holds: impl Fn(f64) -> bool) -> f64 {
+pub(crate) fn edge(mut inside: f64, mut limit: f64, holds: impl Fn(f64) -> bool) -> f64 {
     if holds(limit) {
         return limit;
     }

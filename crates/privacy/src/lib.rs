@@ -12,6 +12,7 @@ mod laplace;
 mod response;
 mod sensitivity;
 mod table;
+mod tabulation;
 mod worth;
 
 pub use accountant::{Rho, epsilon_for_changed_record, least_sigma};
@@ -20,6 +21,7 @@ pub use estimate::{Estimate, estimate, estimate_figure, expected_error};
 pub use response::{band_accuracy, band_threshold};
 pub use sensitivity::sum_sensitivity;
 pub use table::{COIN_BITS, COINS, COUNT_DIGITS, NoiseTable, SIGNED_COINS, SUM_DIGITS, THRESHOLDS};
+pub use tabulation::{Group, Person, Row, Span, TableMechanism};
 pub use worth::{Prospect, Worth};
 
 /// The δ of one answer, 2^-40. It covers every way in which the noise that is drawn differs from

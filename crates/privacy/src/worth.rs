@@ -70,12 +70,19 @@ impl Prospect {
             Rule::Sum(_) => (of_a_level * f64::from(days)).min((most - least) / 2.0),
             _ => (most - least) / 4.0,
         };
-        if error >= most - least {
-            Worth::Nothing
+        Worth::of_error(error, most - least, guess)
+    }
+}
+
+impl Worth {
+    /// Of an answer with this error, whose truth lies in a range of `width`.
+    pub(crate) fn of_error(error: f64, width: f64, guess: f64) -> Self {
+        if error >= width {
+            Self::Nothing
         } else if error >= guess {
-            Worth::Little
+            Self::Little
         } else {
-            Worth::Something
+            Self::Something
         }
     }
 }

@@ -102,7 +102,7 @@ impl Relayer {
         if !self.watch.sold.is_empty() {
             self.holdings.ledger().raise(&self.watch.sold)?;
         }
-        Ok(())
+        self.give_back_void_reports()
     }
 
     /// It may need the mailbox, so it comes before each new key and never before a refund or a retry.

@@ -62,8 +62,8 @@ pub struct GrantArgs {
     /// The registered models that may be run on you, at most 16
     #[arg(long, value_delimiter = ',', value_name = "LIST")]
     models: Vec<ModelId>,
-    /// What models may read (the first six metrics, age, sex, incident), and what cohorts may group
-    /// by (age, sex) [default: what those models read]
+    /// What models may read (the first six metrics, age, sex, incident), and what a cohort's table
+    /// may group by (age, sex). With no models, it grants the kind `table` [default: what those models read]
     #[arg(long, requires = "reader", value_delimiter = ',', value_name = "LIST")]
     features: Vec<Feature>,
     /// Any of research, public-health, actuarial, underwriting
@@ -79,7 +79,7 @@ pub struct GrantArgs {
     )]
     aggregators: Vec<String>,
     /// Any of mean, sum, count, clamp, threshold, points (or `aggregates` for those six), band, score,
-    /// cohort [default: the first three for metrics, band for models, cohort alone with --aggregators]
+    /// cohort, table [default: the first three for metrics, band for models, cohort alone with --aggregators]
     #[arg(long, value_delimiter = ',', value_name = "LIST", value_parser = kinds)]
     kinds: Vec<Set<QueryKind>>,
     /// The largest ε of one answer

@@ -30,8 +30,9 @@ fn with_no_file_it_makes_a_sample_and_leaves_nothing_behind() {
     assert!(
         ["low", "medium", "high"].contains(&result["risk"]["answer"]["band"].as_str().unwrap())
     );
-    assert_eq!(result["cohort"]["size"], 25);
-    assert!(result["cohort"]["answer"]["value"].is_number());
+    assert_eq!(result["cohort"]["size"], 80);
+    assert_eq!(result["cohort"]["answer"]["groups"][0]["age"], serde_json::json!([null, 50]));
+    assert!(result["cohort"]["caution"].is_null());
     assert_eq!(fs::read_dir(home.0.path()).unwrap().count(), 0);
 }
 
@@ -53,7 +54,7 @@ fn it_tells_the_whole_story_of_a_real_export_and_a_real_survey() {
         "pays the owner 0.98",
         "95% interval",
         "GrantRevoked",
-        "the cohort's mean",
+        "the cohort's table",
         "10297 people at 29 sites",
         "proof of the inference",
         "in order",

@@ -50,6 +50,7 @@ async fn an_owner_is_in_once_by_their_own_word_and_in_time() {
     world.market.grant(&world.owner, world.list("5").await, terms).await.unwrap();
     world.market.revoke(&world.owner, GRANT).await.unwrap();
     world.assert_refused(&world.owner, enrolment(1), Refusal::GrantRevoked).await;
+    panel.add(None).await;
     assert_eq!(panel.relay().await, [Membership::Enrolled]);
     world.assert_refused(&world.owner, enrolment(1), Refusal::AlreadyEnrolled).await;
 
@@ -91,7 +92,7 @@ async fn terms_that_cannot_be_carried_out_are_refused_and_an_empty_cohort_can_be
 
 #[tokio::test]
 async fn steps_come_in_order_from_the_right_party_and_none_comes_twice() {
-    let panel = Panel::open(|offer, _| offer.max_size = 2).await;
+    let panel = Panel::open(|offer, _| offer.max_size = 3).await;
     let (world, first) = (&panel.world, &panel.aggregators[0]);
     let key = sol::postCohortKeyCall { cohort: 1, key: [3; 32].into() };
     let tally = |count| sol::postCohortTallyCall {
@@ -100,6 +101,7 @@ async fn steps_come_in_order_from_the_right_party_and_none_comes_twice() {
     };
     let release = sol::releaseMemberCall { cohort: 1, owner: world.owner.address().into() };
     let claim = sol::claimCall { cohort: 1, owner: release.owner, index: 0, siblings: Vec::new() };
+    panel.add(None).await;
     panel.relay().await;
     world.assert_refused(&world.buyer, key.clone(), Refusal::NotCohortAggregator).await;
     world.assert_refused(first, key, Refusal::AlreadyPosted).await;
@@ -111,7 +113,7 @@ async fn steps_come_in_order_from_the_right_party_and_none_comes_twice() {
 
     panel.add(None).await;
     world.assert_refused(&world.buyer, tally(2), Refusal::NotCohortAggregator).await;
-    world.assert_refused(first, tally(3), Refusal::TallyTooLarge).await;
+    world.assert_refused(first, tally(4), Refusal::TallyTooLarge).await;
     panel.aggregate().await;
     world.assert_refused(first, tally(2), Refusal::CohortOver).await;
     world.assert_refused(&world.buyer, release, Refusal::CohortStillRuns).await;

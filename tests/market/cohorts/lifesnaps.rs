@@ -12,10 +12,10 @@ const TRUE_MEAN: f64 = 8_480.4;
 async fn the_mean_of_71_real_people_is_near_the_true_one() {
     let table = public_file("cohort/lifesnaps_daily.csv");
     let window = Window::new(of("2021-04-01"), of("2022-01-31")).unwrap();
-    let panel = Panel::open(|offer, _| {
-        (offer.question.summary, offer.question.window) = (Summary::Mean, window);
+    let panel = Panel::open_for(Table::new(Measure::STEPS, Column::Mean(None)), |offer, _| {
+        offer.question.window = window;
         (offer.epsilon, offer.price, offer.min_size, offer.max_size) =
-            (Epsilon::MAX, of("0.2"), 50, 71);
+            (Epsilon::MAX, of("0.2"), 71, 71);
     })
     .await;
     let (world, mut relayers) = (&panel.world, Vec::new());
@@ -44,8 +44,15 @@ async fn the_mean_of_71_real_people_is_near_the_true_one() {
         ));
     }
 
-    for expected in [Membership::Enrolled, Membership::Paid(of("0.196"))] {
-        for relayer in &mut relayers {
+    // The last to take a seat reports at once.
+    let rounds = [
+        (0..70, Membership::Seated),
+        (70..71, Membership::Enrolled),
+        (0..70, Membership::Enrolled),
+        (0..71, Membership::Paid(of("0.196"))),
+    ];
+    for (who, expected) in rounds {
+        for relayer in &mut relayers[who] {
             let steps = relayer.run_once().await.unwrap().cohorts;
             assert!(matches!(steps[..], [(ID, Ok(step))] if step == expected), "{steps:?}");
         }
@@ -54,7 +61,7 @@ async fn the_mean_of_71_real_people_is_near_the_true_one() {
     let CohortPurchase { cohort, answer, .. } = panel.collect().await;
     let mean = answer.unwrap()[0];
     println!("{mean:?} against {TRUE_MEAN}");
-    assert!(cohort.size() == Some(71) && mean.high - mean.low < 2_500.0);
+    assert!(cohort.size() == Some(71) && mean.high - mean.low < 1_000.0);
     assert_near(mean, TRUE_MEAN);
     world.assert_sound().await;
 }

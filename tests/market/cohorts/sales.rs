@@ -14,6 +14,9 @@ pub fn assert_near(estimate: twinmarket_privacy::Estimate, truth: f64) {
 pub async fn a_full_cohort_pays_and_charges_each_member_and_only_then_is_read() {
     let panel = Panel::open(|offer, _| offer.max_size = 2).await;
     let world = &panel.world;
+    assert_eq!(panel.relay().await, [Membership::Seated]);
+    panel.add(Some(5.0)).await;
+    assert_eq!(panel.step(0).await, CohortStep::WaitingForMembers);
     assert_eq!(panel.relay().await, [Membership::Enrolled]);
     assert_eq!(panel.relay().await, []);
     let spending = world.holdings.ledger().spending().unwrap();
@@ -21,8 +24,6 @@ pub async fn a_full_cohort_pays_and_charges_each_member_and_only_then_is_read() 
         [spending.spent, spending.spent_on_person, world.listing().await.reserved],
         [of("2"); 3]
     );
-    assert_eq!(panel.step(0).await, CohortStep::WaitingForMembers);
-    panel.add(Some(5.0)).await;
 
     for (side, step) in [
         (0, CohortStep::WaitingForPeer),
@@ -85,7 +86,8 @@ async fn a_histogram_and_a_count_leave_out_those_with_no_data_who_are_paid_all_t
     }
 }
 
-async fn assert_refunded_unread(panel: &Panel) {
+pub(super) async fn assert_refunded_unread(panel: &Panel) {
+    assert_eq!(panel.world.ledger_spent(), of("2"), "a report is charged before it is sent");
     let (world, purchase) = (&panel.world, panel.collect().await);
     assert!(purchase.cohort.state == State::Refunded && purchase.answer.is_none());
     assert_eq!(world.paid_out_to(&world.buyer).await, of("4"));
@@ -96,13 +98,15 @@ async fn assert_refunded_unread(panel: &Panel) {
 
     assert_eq!(panel.relay().await, [Membership::Released]);
     assert_eq!(world.listing().await.budget_left(), of("10"));
-    assert_eq!(world.ledger_spent(), of("2"), "a report that was sent stays charged");
+    assert_eq!(world.ledger_spent(), Budget::ZERO, "no sum with the report can be released");
     world.assert_sound().await;
 }
 
 #[tokio::test]
 async fn below_the_minimum_everything_is_refunded() {
     let panel = Panel::open(|_, _| {}).await;
+    // A buyer can fill the seats with accounts of their own, which never report.
+    panel.seat().await;
     panel.relay().await;
     panel.world.wait(DAY + 1);
     assert_refunded_unread(&panel).await;
@@ -111,8 +115,8 @@ async fn below_the_minimum_everything_is_refunded() {
 #[tokio::test]
 async fn so_it_is_if_too_few_of_the_reports_are_valid() {
     let panel = Panel::open(|_, _| {}).await;
-    panel.relay().await;
     panel.add_with(|_, _| b"rubbish".to_vec()).await;
+    panel.relay().await;
     panel.world.wait(DAY + 1);
     assert!(panel.aggregate().await.contains(&CohortStep::Tallied(1)));
     assert_refunded_unread(&panel).await;
@@ -121,8 +125,8 @@ async fn so_it_is_if_too_few_of_the_reports_are_valid() {
 #[tokio::test]
 async fn so_it_is_if_an_aggregator_vanishes() {
     let panel = Panel::open(|_, _| {}).await;
-    panel.relay().await;
     panel.add(Some(1.0)).await;
+    panel.relay().await;
     panel.world.wait(DAY + 1);
     panel.step(1).await;
     assert_eq!(panel.step(0).await, CohortStep::Tallied(2));
@@ -134,8 +138,8 @@ async fn so_it_is_if_an_aggregator_vanishes() {
 #[tokio::test]
 async fn so_it_is_if_the_aggregators_disagree() {
     let panel = Panel::open(|_, _| {}).await;
-    panel.relay().await;
     panel.add(Some(1.0)).await;
+    panel.relay().await;
     panel.world.wait(DAY + 1);
     panel.step(1).await;
     panel.step(0).await;
@@ -152,8 +156,9 @@ async fn so_it_is_if_the_aggregators_disagree() {
 #[tokio::test]
 async fn rubbish_and_a_copy_of_anothers_report_earn_nothing() {
     let panel = Panel::open(|_, _| {}).await;
+    let honest = panel.add(Some(1.0)).await;
+    let copied = panel.blobs("reports").remove(0);
     panel.relay().await;
-    let (copied, honest) = (panel.blobs("reports").remove(0), panel.add(Some(1.0)).await);
     let cheats = [panel.add_with(|_, _| copied).await, panel.add_with(|_, _| vec![0; 500]).await];
     panel.aggregate().await;
     assert_eq!(panel.collect().await.cohort.size(), Some(2));
@@ -178,8 +183,8 @@ async fn rubbish_and_a_copy_of_anothers_report_earn_nothing() {
 async fn a_member_is_paid_late_and_with_their_place_in_the_mailbox_flooded() {
     let panel = Panel::open(|offer, _| offer.max_size = 2).await;
     let world = &panel.world;
-    panel.relay().await;
     panel.add(None).await;
+    panel.relay().await;
     let (market, owner) = (hex::encode(world.market.id()), hex::encode(world.owner.address().0));
     for junk in 0..300_u32 {
         world
@@ -197,8 +202,8 @@ async fn a_member_is_paid_late_and_with_their_place_in_the_mailbox_flooded() {
 #[tokio::test]
 async fn pay_that_nobody_claims_goes_back_after_ninety_days_and_its_epsilon_stays_spent() {
     let panel = Panel::open(|offer, _| offer.max_size = 2).await;
-    panel.relay().await;
     panel.add(None).await;
+    panel.relay().await;
     panel.aggregate().await;
     panel.world.wait(91 * DAY);
     assert_eq!(panel.collect().await.cohort.state, State::Agreed);
@@ -213,6 +218,7 @@ async fn pay_that_nobody_claims_goes_back_after_ninety_days_and_its_epsilon_stay
 #[tokio::test]
 async fn the_twins_cap_stops_a_report_and_a_new_ledger_is_raised_to_those_sent() {
     let panel = Panel::open(|_, _| {}).await;
+    panel.seat().await;
     let ledger = panel.world.holdings.ledger();
     ledger.set_cap(of("1.99")).unwrap();
     assert!(panel.relay().await.is_empty() && panel.blobs("reports").is_empty());

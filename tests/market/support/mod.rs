@@ -78,11 +78,15 @@ impl World {
 
     /// As [`Self::new`], on the market that release 0.1.0 deployed.
     pub async fn first_generation() -> Self {
-        let dir = tempfile::tempdir().unwrap();
-        let world = Self::around(Deployed::first_generation(dir.path()).await, dir, None);
+        let world = Self::unlisted_on_first_generation().await;
         let listing = world.list("5").await;
         world.market.grant(&world.owner, listing, world.terms().await).await.unwrap();
         world
+    }
+
+    pub async fn unlisted_on_first_generation() -> Self {
+        let dir = tempfile::tempdir().unwrap();
+        Self::around(Deployed::first_generation(dir.path()).await, dir, None)
     }
 
     fn around(deployed: Deployed, dir: TempDir, export: Option<&Path>) -> Self {

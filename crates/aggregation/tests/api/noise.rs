@@ -1,7 +1,7 @@
 //! The noise that each side releases. It comes from the operating system, so each check is set to
 //! fail by chance about once in 10^9 runs at most.
 
-use twinmarket_aggregation::Scheme;
+use twinmarket_aggregation::{Error, Scheme, Side};
 use twinmarket_test_kit::slow;
 
 use crate::Pair;
@@ -52,6 +52,28 @@ fn the_two_sides_add_their_full_variance_independently() {
         let odd = noise.iter().filter(|&value| value % 2 != 0).count();
         assert!((odd as f64 / DRAWS as f64 - 0.5).abs() < 0.01, "{sigma}");
     }
+}
+
+#[test]
+fn each_side_draws_the_exact_discrete_laplace() {
+    const DRAWS: usize = 1 << 15;
+    let scheme = Scheme::with_total(DRAWS, 1).unwrap();
+    for (numerator, denominator) in [(100, 100), (200, 35)] {
+        let noisy = scheme.sum(Side::First).release_with_laplace(numerator, denominator).unwrap();
+        let plain = scheme.sum(Side::Second).release(0).unwrap();
+        let noise = scheme.combine([&noisy, &plain], 0).unwrap();
+
+        let q = (-f64::from(denominator) / f64::from(numerator)).exp();
+        let reach = i64::from(4 * numerator / denominator);
+        let misfit = |bin: i64| {
+            let tail = if bin.abs() == reach { 1.0 } else { 1.0 - q };
+            let expected = DRAWS as f64 * tail / (1.0 + q) * q.powi(bin.abs() as i32);
+            let found = noise.iter().filter(|&&value| value.clamp(-reach, reach) == bin).count();
+            (found as f64 - expected).powi(2) / expected
+        };
+        assert!((-reach..=reach).map(misfit).sum::<f64>() < chi_square_limit(2.0 * reach as f64));
+    }
+    assert_eq!(scheme.sum(Side::First).release_with_laplace(0, 1), Err(Error::UnsupportedScale));
 }
 
 #[test]

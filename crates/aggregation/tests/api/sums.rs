@@ -69,3 +69,18 @@ fn the_same_values_are_shared_afresh_each_time() {
 fn a_context_may_be_long() {
     assert!(Scheme::new(1, 1).unwrap().split(&vec![0; 1 << 17], &NONCE, &[1]).is_ok());
 }
+
+#[test]
+fn a_scheme_with_a_total_sums_what_weighs_no_more_than_that() {
+    let scheme = Scheme::with_total(4, 100).unwrap();
+    let mut pair = Pair::new(&scheme);
+    for values in [[100, 0, 0, 0], [0, 0, 30, 70], [0; 4], [1, 2, 3, 4]] {
+        pair.add(&values);
+    }
+    pair.sums.iter_mut().for_each(twinmarket_aggregation::Sum::take_differences_and_sums);
+    assert_eq!(pair.total([0, 0]), [101 - 2, 101 + 2, 33 - 74, 33 + 74]);
+    for values in [[100, 0, 0, 1], [-1, 0, 0, 0]] {
+        let refusal = scheme.split(b"", &[0; 16], &values).unwrap_err();
+        assert_eq!(refusal, twinmarket_aggregation::Error::OutOfRange);
+    }
+}

@@ -6,7 +6,8 @@ use anyhow::{Result, bail};
 use serde::{Serialize, Serializer};
 use twinmarket_protocol::{
     Address, Amount, Budget, Feature, FederationId, GrantId, ListingId, Metric, OrderState, Set,
-    Terms, Timestamp, Window, cohort::MemberState,
+    Terms, Timestamp, Window,
+    cohort::{MemberState, State},
 };
 
 use crate::{
@@ -122,13 +123,17 @@ impl Access {
             .map(|it| Request { order: OrderInfo::of(it.id, it.order), time: it.time })
             .partition(|it| it.order.state == OrderState::Settled);
         let cohorts: Vec<_> = (logged.cohorts.into_iter())
-            .map(|it| CohortPlace { cohort: CohortInfo::of(it.id, it.cohort), member: it.state })
+            .map(|it| CohortPlace {
+                cohort: CohortInfo::of(it.id, it.cohort, &it.roll),
+                member: it.state,
+            })
             .collect();
 
         let orders = sales
             .iter()
             .map(|Request { order, .. }| (order.buyer, order.record.offer.cost(), order.price));
-        let reports = cohorts.iter().map(|CohortPlace { cohort, member }| {
+        let summed = cohorts.iter().filter(|it| it.cohort.state != State::Refunded);
+        let reports = summed.map(|CohortPlace { cohort, member }| {
             let price = if *member == MemberState::Paid { cohort.price } else { Amount::ZERO };
             (cohort.buyer, cohort.epsilon.into(), price)
         });

@@ -1,5 +1,7 @@
 //! One answer about many people, in which no one's own value shows.
 
+mod answer;
+mod asking;
 mod buying;
 mod serving;
 
@@ -7,11 +9,16 @@ use anyhow::Result;
 use serde::Serialize;
 use twinmarket_protocol::{
     Address, Amount, CohortId, Epsilon, Purpose, Timestamp,
-    cohort::{Cohort, State},
+    cohort::{Cohort, Roll, State},
 };
 
+#[doc(hidden)]
+pub use twinmarket_privacy::Person;
+
 pub use self::{
-    buying::{Bin, CohortAnswer, CohortAsk, CohortPurchase, CohortQuote},
+    answer::{Bin, CohortAnswer, GroupFigure, Part},
+    asking::{CohortAsk, CohortQuote},
+    buying::CohortPurchase,
     serving::{Aggregated, Claimed},
 };
 use crate::App;
@@ -34,9 +41,14 @@ pub struct CohortInfo {
     pub max_size: u32,
     pub min_quality: u8,
     pub aggregators: [Address; 2],
-    /// When enrolment ends.
+    /// Who must vouch for each member's snapshot.
+    pub attester: Option<Address>,
+    /// Until when people can join.
     pub closes: Timestamp,
     pub deadline: Timestamp,
+    /// How many have a seat, or have reported.
+    pub seats: u32,
+    /// How many have reported.
     pub enrolled: u32,
     /// How many reports both aggregators accepted.
     pub size: Option<u32>,
@@ -49,19 +61,23 @@ pub struct CohortInfo {
 impl App {
     /// Every cohort. It needs no account.
     pub async fn cohorts(&self) -> Result<Vec<CohortInfo>> {
-        let cohorts = self.market().await?.view().await?.cohorts().await?;
-        Ok(cohorts.into_iter().map(|(id, cohort)| CohortInfo::of(id, cohort)).collect())
+        let view = self.market().await?.view().await?;
+        let mut cohorts = Vec::new();
+        for (id, cohort) in view.cohorts().await? {
+            cohorts.push(CohortInfo::of(id, cohort, &view.roll(id).await?));
+        }
+        Ok(cohorts)
     }
 }
 
 impl CohortInfo {
-    pub(crate) fn of(id: CohortId, cohort: Cohort) -> Self {
+    pub(crate) fn of(id: CohortId, cohort: Cohort, roll: &Roll) -> Self {
         let offer = cohort.offer;
         Self {
             id,
             state: cohort.state,
             buyer: cohort.buyer,
-            query: offer.question.to_string(),
+            query: roll.in_words(offer.question),
             epsilon: offer.epsilon,
             purpose: offer.purpose,
             price: offer.price,
@@ -69,8 +85,10 @@ impl CohortInfo {
             max_size: offer.max_size,
             min_quality: offer.min_quality,
             aggregators: offer.aggregators,
+            attester: roll.attester(),
             closes: offer.closes,
             deadline: offer.deadline,
+            seats: roll.seats(&cohort),
             enrolled: cohort.enrolled,
             size: cohort.size(),
             escrow: cohort.escrow(),

@@ -7,6 +7,7 @@ use serde::Serialize;
 use tokio::time::sleep;
 use twinmarket_federation::{CohortAggregator, CohortDesk, CohortStep};
 use twinmarket_node_client::Wallet;
+use twinmarket_privacy::Person;
 use twinmarket_protocol::{Amount, CohortId, cohort::State};
 
 use crate::{App, Until, home::AGGREGATOR};
@@ -76,14 +77,21 @@ impl App {
         Ok(Claimed { cohort: id, earned })
     }
 
-    /// For the demo: enrols a new owner with no twin for each value, at this account's expense.
+    /// For the demo: seats a new owner with no twin for each person, at this account's expense, and
+    /// then has each report.
     #[doc(hidden)]
-    pub async fn enrol_made_up_owners(&self, id: CohortId, values: &[f64]) -> Result<()> {
-        let desk = CohortDesk::open(&self.market().await?, &self.mailbox()?, id).await?;
+    pub async fn enrol_made_up_owners(&self, id: CohortId, people: &[Person]) -> Result<()> {
+        let market = self.market().await?;
+        let desk = CohortDesk::open(&market, &self.mailbox()?, id).await?;
         let funder = self.wallet()?.account;
-        for &value in values {
+        let mut seated = Vec::new();
+        for person in people {
             let (owner, grant) = desk.make_up_owner(&funder).await?;
-            desk.enrol(&owner, grant, desk.report(owner.address(), Some(value))?).await?;
+            market.take_seat(&owner, id, grant).await?;
+            seated.push((owner, grant, person));
+        }
+        for (owner, grant, person) in seated {
+            desk.enrol(&owner, grant, desk.report_of(owner.address(), person)?).await?;
         }
         Ok(())
     }

@@ -4,7 +4,7 @@ mod news;
 
 use std::{
     cell::RefCell,
-    collections::{BTreeMap, BTreeSet},
+    collections::{BTreeMap, BTreeSet, VecDeque},
     net::SocketAddr,
     time::Duration,
 };
@@ -13,7 +13,7 @@ use anyhow::{Result, anyhow};
 use serde::Serialize;
 use twinmarket_node_client::Market;
 use twinmarket_protocol::{Address, Amount};
-use twinmarket_relayer::{Relayer, Service};
+use twinmarket_relayer::{Membership, Relayer, Report, Service};
 use twinmarket_sale::Holdings;
 use twinmarket_vault::Vault;
 
@@ -104,11 +104,15 @@ impl Relayers {
     pub async fn run_once(self) -> Result<News> {
         let task = self.app.busy("Serving orders");
         let mut news = News::default();
-        for mut relayer in self.relayers {
-            match (relayer.run_once().await, self.names.get(&relayer.owner())) {
+        let mut turns: VecDeque<_> = self.relayers.into_iter().collect();
+        while let Some(mut relayer) = turns.pop_front() {
+            let pass = relayer.run_once().await;
+            let goes_again = !turns.is_empty() && pass.as_ref().is_ok_and(has_taken_a_seat);
+            match (pass, self.names.get(&relayer.owner())) {
                 (Err(error), None) => return Err(error.into()),
                 (pass, name) => news.add(&self.market, name, pass).await,
             }
+            turns.extend(goes_again.then_some(relayer));
         }
         drop(task);
         news.warnings.iter().for_each(|warning| self.app.warn(warning));
@@ -144,4 +148,9 @@ impl Relayers {
         service.run(tell, stop).await;
         Ok(())
     }
+}
+
+/// The twins that are served after this one may fill the cohort, so it is worth another turn.
+fn has_taken_a_seat(pass: &Report) -> bool {
+    pass.cohorts.iter().any(|(_, step)| matches!(step, Ok(Membership::Seated)))
 }

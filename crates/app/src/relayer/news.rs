@@ -82,6 +82,7 @@ pub struct CohortNews {
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum MemberStep {
+    Seated,
     Enrolled,
     Paid,
     /// The place ended with no pay.
@@ -196,15 +197,23 @@ impl OrderNews {
 impl CohortNews {
     async fn read(view: Option<&View>, id: CohortId, step: Membership) -> (Self, String) {
         let (step, earned, words) = match step {
+            Membership::Seated => {
+                (MemberStep::Seated, None, "took a seat, which costs no ε".into())
+            }
             Membership::Enrolled => (MemberStep::Enrolled, None, "sent a report".into()),
             Membership::Paid(pay) => (MemberStep::Paid, Some(pay), format!("earned {pay:#}")),
             Membership::Released => (MemberStep::Released, None, "ended with no pay".into()),
             _ => (MemberStep::Served, None, "took a step".into()),
         };
-        let cohort = async { view?.cohort(id).await.ok() }.await;
-        let asked = cohort.map(|it| {
-            format!(" {} asked for the {}, for {}.", it.buyer, it.offer.question, it.offer.purpose)
-        });
+        let asked = async {
+            let (cohort, roll) = (view?.cohort(id).await.ok()?, view?.roll(id).await.ok()?);
+            let question = roll.in_words(cohort.offer.question);
+            Some(format!(
+                " {} asked for the {question}, for {}.",
+                cohort.buyer, cohort.offer.purpose
+            ))
+        };
+        let asked = asked.await;
         let line = format!("Cohort {id}: {words}.{}", asked.unwrap_or_default());
         (Self { cohort: id, step, earned, account: None }, line)
     }

@@ -37,7 +37,7 @@ type Summed = (Accepted, Vec<u8>);
 pub enum CohortStep {
     /// Gave the key that reports are sealed to.
     PostedKey,
-    /// Nothing, as members can still enrol.
+    /// Nothing, as members can still take seats or report.
     WaitingForMembers,
     /// Nothing new, as it is the other aggregator's turn.
     WaitingForPeer,
@@ -103,7 +103,9 @@ impl CohortAggregator {
             State::Refunded => job.erase(&FILES).map(|()| CohortStep::Discarded),
             State::Agreed | State::Closed => job.release().await,
             State::Open if cohort.keys[side] == [0; 32] => job.post_key().await,
-            State::Open if !cohort.is_settled_on_members(now) => Ok(CohortStep::WaitingForMembers),
+            State::Open if !job.desk.roll.has_all_reports(cohort, now) => {
+                Ok(CohortStep::WaitingForMembers)
+            }
             State::Open if cohort.tallies[side].is_some() => Ok(CohortStep::WaitingForPeer),
             State::Open => job.tally().await,
         }
@@ -234,7 +236,7 @@ impl Job<'_> {
             }
         }
         // A buyer whose key is unusable is told nothing, and still pays.
-        let share = seal(&offer.buyer_key, &desk.context, &sum.release(desk.mechanism.sigma())?);
+        let share = seal(&offer.buyer_key, &desk.context, &desk.method.release(sum)?);
         let summed = (accepted, blob_of(&share.unwrap_or_default()));
         self.store("sum", &summed).map(|()| summed)
     }

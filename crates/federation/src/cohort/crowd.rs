@@ -2,7 +2,9 @@
 
 use rand::{Rng, rngs::OsRng};
 use twinmarket_node_client::{Account, Market};
-use twinmarket_protocol::{Amount, GrantId, Quality, QueryKind, Scalar, Set, Snapshot, Terms};
+use twinmarket_protocol::{
+    Amount, GrantId, Quality, QueryKind, Scalar, Set, Snapshot, Terms, cohort::Table,
+};
 
 use super::CohortDesk;
 use crate::Error;
@@ -24,11 +26,13 @@ impl CohortDesk {
             Amount(1),
             offer.epsilon.into(),
         );
+        let table = self.roll.table.as_ref();
+        let metric = || [offer.question.metric].into_iter().collect();
         let terms = Terms {
             buyer: Some(self.cohort.buyer),
-            metrics: [offer.question.metric].into_iter().collect(),
-            features: Set::EMPTY,
-            kinds: [QueryKind::Cohort].into_iter().collect(),
+            metrics: table.map_or_else(metric, |table| table.measures().into()),
+            features: table.map_or(Set::EMPTY, Table::features),
+            kinds: [QueryKind::Cohort].into_iter().chain(table.map(Table::kind)).collect(),
             models: Vec::new(),
             aggregators: Some(offer.aggregators),
             purposes: [offer.purpose].into_iter().collect(),

@@ -8,21 +8,22 @@
 
 mod aggregator;
 mod crowd;
+mod member;
+mod method;
 
 use alloy_primitives::keccak256;
 use codec::{Decode, DecodeAll, Encode};
 use twinmarket_aggregation::Scheme;
-use twinmarket_ledger::{Charge, Hides};
 use twinmarket_mailbox::{Mailbox, SecretKey};
 use twinmarket_node_client::{Account, Market};
-use twinmarket_privacy::{CohortMechanism, Estimate};
+use twinmarket_privacy::{Estimate, Row};
 use twinmarket_protocol::{
-    Address, Amount, CohortId, GrantId,
-    cohort::{Action, Cohort, MemberState, Offer, Path, State, Tally, Tree, leaf},
+    Address, CohortId,
+    cohort::{Action, Cohort, Offer, Roll, Tally, Tree, leaf},
 };
-use zeroize::Zeroizing;
 
 pub use self::aggregator::{CohortAggregator, CohortStep};
+use self::method::Method;
 use crate::{Error, report};
 
 /// The first byte of each blob that is not signed.
@@ -49,7 +50,8 @@ pub struct CohortDesk {
     mailbox: Mailbox,
     id: CohortId,
     cohort: Cohort,
-    mechanism: CohortMechanism,
+    roll: Roll,
+    method: Method,
     scheme: Scheme,
     context: [u8; 32],
 }
@@ -57,17 +59,18 @@ pub struct CohortDesk {
 impl CohortDesk {
     /// Reads the cohort.
     pub async fn open(market: &Market, mailbox: &Mailbox, id: CohortId) -> Result<Self, Error> {
-        let cohort = market.view().await?.cohort(id).await?;
-        let mechanism = CohortMechanism::new(cohort.offer.question, cohort.offer.epsilon);
-        let (length, bound) = mechanism.shape();
+        let view = market.view().await?;
+        let (cohort, roll) = (view.cohort(id).await?, view.roll(id).await?);
+        let method = Method::of(&cohort.offer, &roll);
         Ok(Self {
             market: market.clone(),
             mailbox: mailbox.clone(),
-            scheme: Scheme::new(length, bound)?,
+            scheme: method.scheme()?,
             context: context_of(market.id(), id, &cohort.offer),
             id,
             cohort,
-            mechanism,
+            roll,
+            method,
         })
     }
 
@@ -76,82 +79,9 @@ impl CohortDesk {
         &self.cohort
     }
 
-    /// What `owner`'s report in it costs a twin's ledger. A twin that is restored into another
-    /// account would be counted again, and so is charged again.
-    pub fn charge(market: [u8; 32], id: CohortId, offer: &Offer, owner: Address) -> Charge {
-        let name = keccak(&report::binding(&context_of(market, id, offer), owner));
-        Charge::new(name, Hides::Person, offer.epsilon.into(), CohortMechanism::DELTA)
-    }
-
-    /// The report of `owner`'s value. It is as long, and as good, with no value.
-    pub fn report(&self, owner: Address, value: Option<f64>) -> Result<Vec<u8>, Error> {
-        let values = Zeroizing::new(self.mechanism.encode(value));
-        Ok(blob_of(&report::shares(&self.scheme, self.cohort.keys, &self.binding(owner), &values)?))
-    }
-
-    /// Sends a report, and then enrols with it. The caller has checked consent and charged the ledger.
-    pub async fn enrol(
-        &self,
-        seller: &Account,
-        grant: GrantId,
-        report: Vec<u8>,
-    ) -> Result<(), Error> {
-        let report = self.mailbox.put(&self.place("reports"), report).await?;
-        self.act(seller, Action::Enrol { grant, report }).await
-    }
-
-    /// Has an enrolled owner paid, or else their reservation freed, if either can be done yet, and
-    /// gives what they earned. Anyone may.
-    pub async fn settle_member(
-        &mut self,
-        anyone: &Account,
-        owner: Address,
-    ) -> Result<Option<Amount>, Error> {
-        let member = self.market.view().await?.member(self.id, owner).await?;
-        let Some(member) = member.filter(|it| it.state == MemberState::Enrolled) else {
-            return Ok(None);
-        };
-        // A claim comes first, as ending an old cohort gives its unclaimed pay back to the buyer.
-        if let Some(path) = self.path_of(owner, member.report).await? {
-            self.act(anyone, Action::Claim { owner, path }).await?;
-            return Ok(Some(self.cohort.offer.price.split_fee_down().0));
-        }
-        self.end_if_overdue(anyone).await?;
-        if self.cohort.escrow() > Amount::ZERO {
-            return Ok(None);
-        }
-        self.act(anyone, Action::Release { owner }).await.map(|()| Some(Amount::ZERO))
-    }
-
-    /// The proof that a report was accepted, if the cohort is agreed and it was.
-    async fn path_of(&self, owner: Address, report: [u8; 32]) -> Result<Option<Path>, Error> {
-        let (State::Agreed, [Some(first), Some(second)]) = (self.cohort.state, self.cohort.tallies)
-        else {
-            return Ok(None);
-        };
-        let holds =
-            |path: &Path| path.root(leaf(owner, report), first.count, keccak) == Some(first.root);
-        let place = self.path_place(owner);
-        let hashes = self.mailbox.names(&place, MOST_BLOBS).await.map(|names| names.hashes);
-        if let Ok(hashes) = hashes {
-            let open = |blob: &[u8]| value_of(blob).filter(holds);
-            let path = self.mailbox.search(&place, &hashes, LONGEST_NOTE, open).await?;
-            if path.is_some() || hashes.is_empty() {
-                return Ok(path);
-            }
-        }
-        // Anyone can flood that place, and a buyer would gain by it. The list is fetched by its hash.
-        for tally in [first, second] {
-            let Some(Contents { list, .. }) = self.contents(tally).await? else { continue };
-            let longest = 52 * u64::from(tally.count) + LONGEST_NOTE;
-            let list: Accepted =
-                self.fetch(&self.place("lists"), list, longest).await?.unwrap_or_default();
-            let index = list.iter().position(|(listed, _)| *listed == owner);
-            if let Some(path) = index.map(|index| tree_of(&list).path(index as u32)).filter(holds) {
-                return Ok(Some(path));
-            }
-        }
-        Ok(None)
+    /// Its table, and how many in it have yet to report.
+    pub fn roll(&self) -> &Roll {
+        &self.roll
     }
 
     async fn contents(&self, tally: Tally) -> Result<Option<Contents>, Error> {
@@ -170,9 +100,9 @@ impl CohortDesk {
     /// Ends it if its time has run out, and says whether it did. Anyone may.
     pub async fn end_if_overdue(&mut self, anyone: &Account) -> Result<bool, Error> {
         let view = self.market.view().await?;
-        self.cohort = view.cohort(self.id).await?;
+        (self.cohort, self.roll) = (view.cohort(self.id).await?, view.roll(self.id).await?);
         // Asked for nobody, so that the buyer does not cancel by accident.
-        let is_overdue = self.cohort.ending(Address::ZERO, view.clock().await?).is_ok();
+        let is_overdue = self.roll.ending(&self.cohort, Address::ZERO, view.clock().await?).is_ok();
         if is_overdue {
             self.act(anyone, Action::End).await?;
             self.cohort = self.market.view().await?.cohort(self.id).await?;
@@ -182,6 +112,11 @@ impl CohortDesk {
 
     /// The answer, once both aggregators have handed over the shares that they committed to.
     pub async fn answer(&self, key: &SecretKey) -> Result<Option<Vec<Estimate>>, Error> {
+        Ok(self.rows(key).await?.map(|rows| rows.iter().map(|row| row.estimate).collect()))
+    }
+
+    /// The same, with whom each figure is about.
+    pub async fn rows(&self, key: &SecretKey) -> Result<Option<Vec<Row>>, Error> {
         let Some(size) = self.cohort.size() else { return Ok(None) };
         let mut shares = Vec::new();
         for (tally, aggregator) in
@@ -197,7 +132,7 @@ impl CohortDesk {
             shares.push(share.ok_or(Error::BadCohortShare(aggregator))?);
         }
         let [first, second] = &shares[..] else { return Ok(None) };
-        Ok(Some(self.mechanism.estimate(&self.scheme.combine([first, second], size)?, size)))
+        Ok(Some(self.method.rows(&self.scheme.combine([first, second], size)?, size)))
     }
 
     async fn act(&self, from: &Account, action: Action) -> Result<(), Error> {

@@ -8,6 +8,7 @@ mod intervals;
 mod opendp;
 mod response;
 mod sampler;
+mod tabulation;
 mod thresholds;
 
 use rand::{Rng, rngs::StdRng};

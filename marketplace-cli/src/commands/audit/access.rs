@@ -4,7 +4,7 @@ use anyhow::Result;
 use clap::Args;
 use twinmarket_app::{
     audit::{Access, AttesterSeen, CohortPlace, GrantInForce, Request, Training},
-    protocol::Scalar,
+    protocol::{Scalar, cohort::State},
     subscription::SubscriptionInfo,
     words::{self, Names},
 };
@@ -98,13 +98,16 @@ fn unsold(Request { order, time, .. }: &Request, names: &Names) -> String {
 }
 
 fn cohort(CohortPlace { cohort, member, .. }: &CohortPlace, names: &Names) -> String {
+    let cost = match cohort.state {
+        State::Refunded => "It was never part of an answer, and cost you no ε".to_owned(),
+        _ => format!("It cost you ε = {}", cohort.epsilon),
+    };
     format!(
-        "You sent a report for the {}, which {} wants for {}. It cost you ε = {}. The cohort is {}, \
+        "You sent a report for the {}, which {} wants for {}. {cost}. The cohort is {}, \
          and you are {member}. (Cohort {})",
         cohort.query,
         names.call(cohort.buyer),
         words::purpose(cohort.purpose),
-        cohort.epsilon,
         cohort.state,
         cohort.id
     )

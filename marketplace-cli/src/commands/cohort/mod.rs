@@ -1,21 +1,16 @@
 //! `cohort`.
 
 mod terms;
+pub mod text;
+
+use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Subcommand;
-use twinmarket_app::{
-    App,
-    cohort::{Bin, CohortAnswer, CohortAsk, CohortInfo, CohortPurchase},
-    protocol::{CohortId, cohort::State},
-};
+use twinmarket_app::{cohort::CohortPurchase, protocol::CohortId};
 
 use self::terms::Terms;
-use crate::{
-    commands::{offer::text::estimate, until},
-    context::Context,
-    shell::Output,
-};
+use crate::{commands::until, context::Context, shell::Output};
 
 const COLUMNS: &[(&str, &str)] = &[
     ("COHORT", "cohort"),
@@ -24,26 +19,34 @@ const COLUMNS: &[(&str, &str)] = &[
     ("ε", "epsilon"),
     ("PURPOSE", "purpose"),
     ("PRICE", "price"),
+    ("SEATS", "seats"),
     ("ENROLLED", "enrolled"),
     ("ACCEPTED", "size"),
 ];
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Show a cohort's escrow, fees and expected error. No money moves
+    /// Show a cohort's escrow, fees, eligible listings and expected error. No money moves
     #[command(after_help = "\
 Example:
   twinmarket cohort quote --mean steps --from 2025-01-01 --to 2025-06-30 --price 0.25 --min-size 500 --max-size 2000 --purpose actuarial --aggregators first,second")]
     Quote(Box<Terms>),
-    /// Fund a question about many people. Relayers whose grants allow it enrol by themselves
+    /// Fund a question about many people. Relayers whose grants allow it take part by themselves
     #[command(after_help = "\
-Example:
+Examples:
+  twinmarket cohort offer --mean steps --clamp 0:20000 --by sex --by age:40,60 --from 2025-01-01 --to 2025-06-30 --price 0.25 --min-size 500 --max-size 2000 --purpose actuarial --aggregators first,second
+  twinmarket cohort offer --share phq9 --at-least 10 --by steps:5000,10000 --attester clinic --from 2025-01-01 --to 2025-06-30 --price 0.25 --min-size 2000 --max-size 5000 --purpose research --aggregators first,second
   twinmarket cohort offer --histogram sleep_minutes --bins 8 --from 2025-01-01 --to 2025-06-30 --price 0.25 --min-size 500 --max-size 2000 --purpose research --aggregators first,second")]
     Offer(Box<Terms>),
     /// As its buyer, read a cohort's answer, and take back what was not used
-    #[command(after_help = "Example:\n  twinmarket cohort collect 1")]
-    Collect { cohort: CohortId },
-    /// As its buyer, take back a cohort that nobody has joined
+    #[command(after_help = "Example:\n  twinmarket cohort collect 1 --out table.csv")]
+    Collect {
+        cohort: CohortId,
+        /// Also write the answer to this file, as CSV
+        #[arg(long, value_name = "FILE")]
+        out: Option<PathBuf>,
+    },
+    /// As its buyer, take back a cohort to which nobody has sent a report
     #[command(after_help = "Example:\n  twinmarket cohort cancel 1")]
     Cancel { cohort: CohortId },
     /// Work as one of a cohort's two aggregators, until it is released or refunded
@@ -66,12 +69,19 @@ impl Command {
     pub async fn run(self, context: &Context) -> Result<Output> {
         let app = &context.app;
         match self {
-            Self::Quote(terms) => quote(app, &terms.read(context)?).await,
+            Self::Quote(terms) => {
+                let ask = terms.read(context)?;
+                let quote = app.quote_cohort(&ask).await?;
+                Output::new(&quote, text::quote(&ask, &quote))
+            }
             Self::Offer(terms) => {
                 let cohort = app.offer_cohort(&terms.read(context)?).await?;
-                Output::new(&cohort, standing(&cohort))
+                Output::new(&cohort, text::standing(&cohort))
             }
-            Self::Collect { cohort } => report(app.collect_cohort(cohort).await?),
+            Self::Collect { cohort, out: None } => report(app.collect_cohort(cohort).await?),
+            Self::Collect { cohort, out: Some(out) } => {
+                report(app.save_cohort(cohort, &out).await?)
+            }
             Self::Cancel { cohort } => report(app.cancel_cohort(cohort).await?),
             Self::Aggregate { cohort, once } => {
                 let work = app.aggregate_cohort(cohort, until(once)).await?;
@@ -92,52 +102,6 @@ impl Command {
     }
 }
 
-async fn quote(app: &App, ask: &CohortAsk) -> Result<Output> {
-    let quote = app.quote_cohort(ask).await?;
-    let lines = [
-        format!("The {}:", ask.question),
-        format!("  escrow          {:#}, of which what is not used comes back", quote.escrow),
-        format!("  chain fees      up to {:#}", quote.fees),
-        format!(
-            "  expected error  at 95%, up to ±{:.1} if {} have data, and ±{:.1} if {} do",
-            quote.expected_error,
-            ask.size.start(),
-            quote.expected_error_if_full,
-            ask.size.end()
-        ),
-    ];
-    Output::new(quote, lines.join("\n"))
-}
-
-fn standing(cohort: &CohortInfo) -> String {
-    let CohortInfo { id, state, query, epsilon, enrolled, closes, escrow, .. } = cohort;
-    let standing = match (state, cohort.size) {
-        (_, Some(size)) => {
-            format!("It has {size} people, for {:#}.", cohort.record.offer.price_of(size))
-        }
-        (State::Refunded, _) => {
-            "Nothing was released, and the escrow is returned in full.".to_owned()
-        }
-        _ => format!(
-            "{enrolled} have enrolled, and others can until {closes}. The contract holds {escrow:#}. \
-             Each aggregator runs `twinmarket cohort aggregate {id}`, and `twinmarket cohort collect {id}` \
-             reads the answer."
-        ),
-    };
-    format!("Cohort {id} is {state}: {query} at ε = {epsilon}.\n{standing}")
-}
-
 fn report(purchase: CohortPurchase) -> Result<Output> {
-    let line = |Bin { count, range: [from, to], .. }: &Bin| {
-        format!("\n  {from:>7.1} to {to:>7.1}  {}", estimate(*count, 1))
-    };
-    let answer = match &purchase.answer {
-        Some(CohortAnswer::Number(number)) => format!("\nAnswer: {}", estimate(*number, 1)),
-        Some(CohortAnswer::Histogram { bins }) => bins.iter().map(line).collect(),
-        None if purchase.cohort.size.is_some() => {
-            "\nAn aggregator has yet to hand over its share.".to_owned()
-        }
-        _ => String::new(),
-    };
-    Output::new(&purchase, standing(&purchase.cohort) + &answer)
+    Output::new(&purchase, text::purchase(&purchase))
 }

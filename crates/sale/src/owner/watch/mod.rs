@@ -8,9 +8,10 @@ use twinmarket_ledger::Charge;
 use twinmarket_node_client::View;
 use twinmarket_protocol::{
     Address, Entry, Event, GrantId, ListingId, LogHead, OrderId, Snapshot, Timestamp, Window,
+    cohort::Action,
 };
 
-pub use self::cohorts::Cohorts;
+pub use self::cohorts::{Cohorts, Invitation};
 use super::charge_of;
 use crate::{Error, Holdings};
 
@@ -58,7 +59,7 @@ pub struct Watch {
     pub grants: BTreeMap<GrantId, ListingId>,
     pub open: BTreeMap<OrderId, OpenOrder>,
     pub cohorts: Cohorts,
-    /// Every sale and report so far.
+    /// Every sale so far, and every report that has been summed or may yet be.
     pub sold: Vec<Charge>,
     /// The confirmed orders that have ended since this was last emptied, and whether each paid.
     pub ended: Vec<(OrderId, Charge, bool)>,
@@ -74,7 +75,7 @@ impl Watch {
             listings: BTreeMap::new(),
             grants: BTreeMap::new(),
             open: BTreeMap::new(),
-            cohorts: Cohorts::default(),
+            cohorts: Cohorts::new(market, owner),
             sold: Vec::new(),
             ended: Vec::new(),
         }
@@ -136,8 +137,19 @@ impl Watch {
             }
             Event::Settled { order, .. } => self.end(order, true),
             Event::Refunded { order, .. } => self.end(order, false),
+            Event::TableAsked { cohort, table } => self.cohorts.note_table(cohort, table),
+            Event::SeatTaken { cohort, grant, .. } => self.cohorts.note_seat(cohort, grant, time),
+            Event::Cohort { cohort, action: Action::Enrol { grant, .. }, .. } => {
+                if let Some(offering) = self.grants.get(&grant).and_then(|id| self.listings.get(id))
+                {
+                    let range = offering.endorsed.range;
+                    self.sold.extend(self.cohorts.note_report(cohort, grant, range, time));
+                }
+            }
             Event::Cohort { cohort, action, .. } => {
-                self.sold.extend(self.cohorts.note(self.market, self.owner, cohort, action));
+                if let Some(void) = self.cohorts.note(cohort, action) {
+                    self.sold.retain(|charge| charge.id() != void);
+                }
             }
             _ => {}
         }
