@@ -37,6 +37,8 @@ pub enum Call {
     Renew(SubscriptionId, Offer),
     End(SubscriptionId),
     Cohort(CohortId, Action),
+    Table(cohort::Offer, cohort::Table),
+    Seat(CohortId, GrantId),
     Name(Address, Option<Name>),
     Attest(ListingId, Snapshot, Set<Metric>),
     Withdraw(Address),
@@ -44,7 +46,7 @@ pub enum Call {
 
 impl Call {
     /// How many messages these stand for.
-    pub const MESSAGES: usize = 30;
+    pub const MESSAGES: usize = 32;
 
     pub fn encode(&self) -> Vec<u8> {
         match self.clone() {
@@ -86,6 +88,10 @@ impl Call {
             Self::Renew(id, offer) => sol::renewCall::new((id.0, offer.into())).abi_encode(),
             Self::End(id) => sol::endSubscriptionCall::new((id.0,)).abi_encode(),
             Self::Cohort(id, action) => action.to_call(id),
+            Self::Table(offer, it) => {
+                sol2::offerTableCall::new((offer.into(), it.into())).abi_encode()
+            }
+            Self::Seat(id, grant) => sol2::takeSeatCall::new((id.0, grant.0)).abi_encode(),
             Self::Name(buyer, name) => {
                 sol::nameBuyerCall::new((buyer.into(), Name::or_empty(name))).abi_encode()
             }

@@ -36,6 +36,8 @@ pub fn same_records(found: &State, expected: &State, whose: &str) {
         subscriptions,
         cohorts,
         members,
+        rolls,
+        seats,
         names,
         attestations,
         credits,
@@ -76,6 +78,18 @@ pub fn budgets_hold(state: &State) {
                 *loss.entry(day).or_default() += hundredths(order.offer.epsilon);
             }
         }
+        for (place, days) in &state.seats {
+            let is_ours = |it: &&cohort::Member| state.grants[&it.grant].listing == *id;
+            if state
+                .members
+                .get(place)
+                .filter(is_ours)
+                .is_some_and(|it| it.state != MemberState::Released)
+            {
+                let cost = hundredths(Some(state.cohorts[&place.0].offer.epsilon));
+                days.days().for_each(|day| *loss.entry(day).or_default() += cost);
+            }
+        }
         assert!(loss.values().all(|loss| *loss <= budget.per_month().0), "a day of listing {id}");
     }
     for (id, grant) in &state.grants {
@@ -89,9 +103,8 @@ pub fn consent_was_live(state: &State, entry: &Entry) {
         Event::Confirmed { order, .. } => {
             (state.orders[&order].offer.grant, state.orders[&order].buyer)
         }
-        Event::Cohort { cohort, action: Action::Enrol { grant, .. }, .. } => {
-            (grant, state.cohorts[&cohort].buyer)
-        }
+        Event::Cohort { cohort, action: Action::Enrol { grant, .. }, .. }
+        | Event::SeatTaken { cohort, grant, .. } => (grant, state.cohorts[&cohort].buyer),
         _ => return,
     };
     let Grant { listing, terms, revoked, .. } = &state.grants[&grant];

@@ -5,7 +5,9 @@ use std::collections::BTreeMap;
 use codec::{Decode, DecodeAll};
 use twinmarket_audit::State;
 use twinmarket_federation::Records;
-use twinmarket_protocol::{Amount, ListingId, MonthlyBudget, Status, federation::Totals};
+use twinmarket_protocol::{
+    Amount, ListingId, MonthlyBudget, Status, cohort::Roll, federation::Totals,
+};
 
 pub type Storage = BTreeMap<Vec<u8>, Vec<u8>>;
 
@@ -52,6 +54,9 @@ pub fn market(storage: &Storage) -> State {
             }
             12 => add(&mut state.coverage_claims, key, value),
             13 => add(&mut state.moves, key, value),
+            14 if whole::<Roll>(value) == Roll::default() => {}
+            14 => add(&mut state.rolls, key, value),
+            15 => add(&mut state.seats, key, value),
             _ => panic!("the market has no table {table}"),
         }
     }

@@ -5,7 +5,7 @@ use std::{collections::BTreeMap, fmt::Debug, thread};
 use alloy_primitives::U256;
 use rand::{SeedableRng, rngs::StdRng};
 use twinmarket_audit::State;
-use twinmarket_protocol::{Amount, Event, ListingId, Period, Query};
+use twinmarket_protocol::{Amount, Event, ListingId, Period, Query, cohort::Action};
 use twinmarket_test_kit::slow;
 
 use crate::{
@@ -89,6 +89,8 @@ fn the_market_follows_its_model_and_keeps_its_invariants() {
         "a figure sold",
         "a history moved",
         "a month renewed",
+        "a table's member paid",
+        "a report's months given back",
     ] {
         assert!(seen.contains_key(rare), "no walk had this: {rare}");
     }
@@ -150,6 +152,13 @@ impl Walk<'_> {
                 "a history moved",
                 outcome.succeeded && matches!(step.call, Call::Move { previous: ListingId(2), .. }),
             ),
+            ("a table's member paid", entries.iter().any(|it| self.paid_for_a_table(&it.event))),
+            (
+                "a report's months given back",
+                matches!(step.call, Call::Cohort(..))
+                    && self.state.monthly_budgets != before.monthly_budgets
+                    && self.state.cohorts == before.cohorts,
+            ),
             ("a month renewed", entries.iter().any(|it| self.renewed_by_month(&it.event))),
         ] {
             if happened {
@@ -161,6 +170,13 @@ impl Walk<'_> {
     fn sold_a_figure(&self, event: &Event) -> bool {
         let Event::Settled { order, .. } = event else { return false };
         matches!(self.state.orders[order].offer.query, Query::Figure(_))
+    }
+
+    fn paid_for_a_table(&self, event: &Event) -> bool {
+        let Event::Cohort { cohort, action: Action::Claim { .. }, .. } = event else {
+            return false;
+        };
+        self.state.roll(*cohort).table.is_some()
     }
 
     fn renewed_by_month(&self, event: &Event) -> bool {

@@ -4,11 +4,15 @@
 mod cohorts;
 mod months;
 mod orders;
+mod tables;
 
 use twinmarket_audit::State;
 use twinmarket_protocol::{cohort::Action, *};
 
-pub use self::{cohorts::escrow_of, months::days_read};
+pub use self::{
+    cohorts::{escrow_of, last_report},
+    months::days_read,
+};
 use crate::{
     call::{Call, Move},
     chain::UNIT,
@@ -35,7 +39,10 @@ pub fn predict(stage: &Stage, state: &State, step: &Move, now: Timestamp) -> Opt
     let paid = step.value.checked_mul(UNIT)?;
     let is_payable = matches!(
         step.call,
-        Call::Offer(_) | Call::Subscribe { .. } | Call::Cohort(_, Action::Offer { .. })
+        Call::Offer(_)
+            | Call::Subscribe { .. }
+            | Call::Table(..)
+            | Call::Cohort(_, Action::Offer { .. })
     );
     need(is_payable || paid == 0)?;
     (state.status.escrowed.0 + state.status.credited.0).checked_add(paid)?;
@@ -127,6 +134,8 @@ impl Model<'_> {
             Call::Renew(id, offer) => self.renew(id, offer)?,
             Call::End(id) => self.end_subscription(id)?,
             Call::Cohort(id, action) => self.act_in_cohort(id, action, paid)?,
+            Call::Table(offer, table) => self.offer_cohort(offer, Some(table), paid)?,
+            Call::Seat(id, grant) => self.take_seat(id, grant)?,
             Call::Name(buyer, name) => {
                 need(self.by == self.state.status.operator)?;
                 let was_named = self.state.names.remove(&buyer).is_some();

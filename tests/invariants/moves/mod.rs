@@ -16,7 +16,7 @@ use twinmarket_protocol::*;
 use crate::{
     call::{Call, Move},
     chain::{self, Limits, UNIT},
-    model::{DAY, HIGHEST_PRICE},
+    model::{DAY, HIGHEST_PRICE, last_report},
     stage::{MODEL, Stage, snapshot},
 };
 
@@ -40,7 +40,9 @@ impl Director {
         let edges = (orders.map(|it| it.offer.deadline))
             .chain(state.grants.values().map(|it| it.terms.expires))
             .chain(state.subscriptions.values().map(|it| Timestamp(it.due.0 - 1)))
-            .chain(cohorts.flat_map(|it| [it.closes, it.deadline, it.deadline.plus(90 * DAY)]));
+            .chain(cohorts.flat_map(|it| {
+                [it.closes, Timestamp(last_report(&it)), it.deadline, it.deadline.plus(90 * DAY)]
+            }));
         match edges.filter(|edge| (now..now.plus(100 * DAY)).contains(edge)).min() {
             Some(edge) if edge == now => now.plus(self.random.gen_range(0..2)),
             Some(edge) if self.one_in(40) => edge,
