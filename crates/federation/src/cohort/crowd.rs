@@ -17,7 +17,7 @@ impl CohortDesk {
         let (market, offer) = (&self.market, self.cohort.offer);
         let owner = funder.kin_from_seed(&OsRng.r#gen());
         market.chain().transfer(funder, owner.id(), Amount(Market::CALL_ALLOWANCE.0 * 4)).await?;
-        let (range, quality) = (offer.question.window, Quality::rounded_down(100));
+        let (range, quality) = (offer.question.window.recent(), Quality::rounded_down(100));
         let snapshot = Snapshot { commitment: Scalar::ZERO, range, quality };
         let listing = market.create_listing(
             &owner,

@@ -1,4 +1,4 @@
-//! The demo's last story: a table about a small crowd.
+//! The demo's second story: a table about a small crowd.
 
 use anyhow::{Result, bail};
 use rand::{Rng, rngs::OsRng};
