@@ -4,11 +4,12 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::{Args, Parser, Subcommand};
+use twinmarket_app::market::MarketName;
 
 use crate::{
     commands::{
         attestation, audit, buy, buyer, cohort, consent, demo, deploy, federation, init, listing,
-        mailbox, manual, model, offer, relayer, serve, subscription, twin, wallet,
+        mailbox, manual, market, model, offer, relayer, serve, subscription, twin, wallet,
     },
     context::Context,
     shell::Output,
@@ -49,6 +50,10 @@ pub struct Globals {
     /// chain that several homes share [default: the one given to `init`]
     #[arg(long, global = true, env = "TWINMARKET_CHAIN", value_name = "URL")]
     pub chain: Option<String>,
+    /// Which of the home's markets, once it has upgraded: a number from `market list`, or an address
+    /// [default: the newest, or the one that has your order, listing or grant]
+    #[arg(long, global = true, env = "TWINMARKET_MARKET", value_name = "N")]
+    pub on_market: Option<MarketName>,
     /// Read the password from the first line of this file
     #[arg(long, global = true, env = "TWINMARKET_PASSWORD_FILE", value_name = "FILE")]
     pub password_file: Option<PathBuf>,
@@ -65,6 +70,9 @@ pub enum Command {
     Demo(demo::Demo),
     Init(init::Init),
     Deploy(deploy::Deploy),
+    /// Go on to a market's successor, and see the markets that this home has used
+    #[command(subcommand)]
+    Market(market::Command),
     /// Make accounts, and see and move their money
     #[command(subcommand)]
     Wallet(wallet::Command),
@@ -119,6 +127,7 @@ impl Command {
             Self::Demo(command) => command.run(context).await,
             Self::Init(command) => command.run(context).await,
             Self::Deploy(command) => command.run(context).await,
+            Self::Market(command) => command.run(context).await,
             Self::Mailbox(command) => command.run(context).await,
             Self::Wallet(command) => command.run(context).await,
             Self::Twin(command) => command.run(context).await,

@@ -28,6 +28,9 @@ impl Context {
         if let Some(chain) = &globals.chain {
             app = app.on_chain(chain);
         }
+        if let Some(market) = globals.on_market {
+            app = app.on_market(market);
+        }
         Ok(Self { app, shell, password })
     }
 

@@ -3,6 +3,7 @@
 mod cli;
 mod commands;
 mod context;
+mod numbered;
 mod parse;
 mod progress;
 mod secrets;
@@ -12,15 +13,20 @@ mod terminal;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, FromArgMatches};
 
 use crate::{cli::Cli, context::Context, shell::Shell};
 
 fn main() -> ExitCode {
-    let Cli { globals, command } = Cli::parse();
+    let matches = Cli::command().get_matches();
+    let Cli { globals, command } = Cli::from_arg_matches(&matches).unwrap_or_else(|it| it.exit());
     let shell = Shell::new(globals.json);
     let run = async {
-        let output = command.run(&Context::new(globals, shell)?).await?;
+        let mut context = Context::new(globals, shell)?;
+        if let Some(record) = numbered::record_in(&matches) {
+            context.app = context.app.on_market_of(record).await?;
+        }
+        let output = command.run(&context).await?;
         shell.print(&output)?;
         anyhow::Ok(output.succeeded)
     };

@@ -12,6 +12,20 @@ use twinmarket_protocol::{
 use crate::{Account, Error, Market, View};
 
 impl Market {
+    /// The markets that this one succeeds, oldest first, and then itself.
+    pub async fn lineage(&self) -> Result<Vec<Self>, Error> {
+        let mut markets = vec![self.clone()];
+        while markets[0].generation() != Generation::First
+            && let Some(address) = markets[0].view().await?.predecessor().await?
+        {
+            if markets.iter().any(|market| market.address() == address) {
+                return Err(Error::unreadable("predecessor"));
+            }
+            markets.insert(0, Self::at(self.chain(), address).await?);
+        }
+        Ok(markets)
+    }
+
     /// As [`Self::create_listing`], with a budget for each calendar month.
     pub async fn create_monthly_listing(
         &self,

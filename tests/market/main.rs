@@ -28,6 +28,7 @@ mod secrecy;
 mod sent_keys;
 mod settlement;
 mod subscriptions;
+mod succession;
 mod support;
 mod training;
 mod walking_away;

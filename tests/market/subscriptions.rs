@@ -1,5 +1,8 @@
 //! Prepaid answers: each is an ordinary sale, and whatever is not sold goes back.
 
+mod months;
+mod pauses;
+
 use twinmarket_relayer::Progress;
 
 use crate::support::*;
@@ -30,6 +33,16 @@ async fn sell(world: &World) -> Order {
     let latest = follow(world).await.latest;
     assert!(latest.answer.is_some());
     latest.order
+}
+
+fn draft_of(world: &World, days: Window) -> Draft {
+    Draft::new(&world.twin.timeline().unwrap(), Some(days.first()), Some(days.last())).unwrap()
+}
+
+/// Puts other days on sale in the listing that the subscription asks.
+async fn refresh(world: &World, days: Window) {
+    let listing = world.view().await.subscription(ID).await.unwrap().listing;
+    world.as_owner().refresh(listing, &draft_of(world, days)).await.unwrap();
 }
 
 async fn escrowed(world: &World) -> Amount {

@@ -20,7 +20,8 @@ use twinmarket_vault::{Password, Vault};
 use crate::{
     Dialog, Progress,
     dialog::Task,
-    home::{Home, Location, PURCHASES, TWIN},
+    home::{Followed, Home, Location, PURCHASES, TWIN},
+    market::MarketName,
 };
 
 pub(crate) const NO_DEPLOYMENT: &str = "This home knows no market on that network. Load the operator's file with \
@@ -33,6 +34,9 @@ pub struct App {
     pub(crate) home: Home,
     pub(crate) account: Option<String>,
     pub(crate) chain: Option<String>,
+    pub(crate) market: Option<MarketName>,
+    /// The successors that the home had followed, if later ones are to be ignored.
+    pub(crate) followed: Option<Followed>,
     pub(crate) dialog: Arc<dyn Dialog>,
     /// The account's keys, once an operation has had to sign. It never holds another account's.
     pub(crate) unlocked: Arc<OnceLock<Wallet>>,
@@ -45,6 +49,8 @@ impl App {
             home: Home::new(home)?,
             account: None,
             chain: None,
+            market: None,
+            followed: None,
             dialog: Arc::new(dialog),
             unlocked: Arc::default(),
         })
@@ -198,28 +204,6 @@ impl App {
                 other => other?,
             },
         })
-    }
-
-    /// The market that this home uses on `chain`, if it has one.
-    pub(crate) async fn market_on(&self, chain: &Chain) -> Result<Option<Market>> {
-        let address = match self.location()? {
-            Location::Folder(folder) => folder.market()?,
-            Location::Network(_) => {
-                self.home.deployment()?.map(|it| it.market_on(chain)).transpose()?
-            }
-        };
-        let Some(address) = address else { return Ok(None) };
-        Ok(Some(Market::at(chain, address).await?))
-    }
-
-    pub(crate) async fn market(&self) -> Result<Market> {
-        let missing = match self.location()? {
-            Location::Folder(_) => {
-                "No market is deployed on this chain. Run `twinmarket init` first, or name another chain with --chain."
-            }
-            Location::Network(_) => NO_DEPLOYMENT,
-        };
-        self.market_on(&self.connect().await?).await?.context(missing)
     }
 
     pub(crate) async fn board(&self) -> Result<Board> {

@@ -48,6 +48,7 @@ impl App {
     /// Searches the catalog. It needs no account.
     pub async fn catalog(&self, search: &Search) -> Result<Catalog> {
         let market = self.market().await?;
+        self.mention_earlier_listings().await?;
         let mut state = if search.attester.is_some() {
             self.indexed(async |it| it.logged_state(&market).await).await?
         } else {

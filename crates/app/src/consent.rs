@@ -141,7 +141,8 @@ impl App {
     pub async fn revoke(&self, id: GrantId) -> Result<GrantInfo> {
         let market = self.market().await?;
         market.revoke(&self.wallet()?.account, id).await?;
-        GrantInfo::read(&market, id).await
+        let grant = GrantInfo::read(&market, id).await?;
+        self.revoke_copies(&market, grant.listing).await.map(|()| grant)
     }
 
     /// The grants on `listing`, or else on all of the account's, oldest first.
@@ -151,6 +152,7 @@ impl App {
             vec![view.listing(id).await?]
         } else {
             let me = self.address()?;
+            self.mention_earlier_markets().await?;
             view.listings().await?.into_values().filter(|listing| listing.owner == me).collect()
         };
         let mut grants = Vec::new();

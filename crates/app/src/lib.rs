@@ -26,6 +26,7 @@ pub mod federation;
 mod files;
 mod home;
 pub mod listing;
+pub mod market;
 pub mod model;
 pub mod order;
 mod period;

@@ -62,6 +62,7 @@ impl App {
     pub async fn orders(&self) -> Result<Vec<OrderStatus>> {
         let market = self.market().await?;
         let me = self.address()?;
+        self.mention_earlier_markets().await?;
         let state = self.indexed(async |it| it.market_state(&market).await).await?;
         let is_mine = |it: &OrderStatus| it.order.buyer == me || it.listing.owner == me;
         let mut orders: Vec<_> =

@@ -2,7 +2,8 @@
 
 use anyhow::{Result, ensure};
 use serde::Serialize;
-use twinmarket_protocol::{Address, Name};
+use twinmarket_node_client as client;
+use twinmarket_protocol::{Address, Name, Refusal, require};
 
 use crate::App;
 
@@ -38,8 +39,17 @@ impl App {
     }
 
     async fn name_buyer(&self, buyer: Address, name: Option<Name>) -> Result<Registration> {
-        let market = self.market().await?;
-        market.name_buyer(&self.wallet()?.account, buyer, name.clone()).await?;
+        let markets = self.markets().await?;
+        let operator = self.wallet()?.account;
+        // On every market, since a listing that has not moved relies on the earlier register.
+        let mut has_changed = false;
+        for market in &markets {
+            match market.name_buyer(&operator, buyer, name.clone()).await {
+                Err(error) if error.refusal() == Some(Refusal::NotRegistered) => {}
+                other => has_changed = other.map(|()| true)?,
+            }
+        }
+        require(has_changed, Refusal::NotRegistered).map_err(client::Error::from)?;
         Ok(Registration { buyer, name })
     }
 }

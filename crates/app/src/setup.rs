@@ -20,7 +20,8 @@ use crate::{
     App,
     app::NO_DEPLOYMENT,
     faucet::Faucet,
-    home::{Location, read_deployment},
+    home::{ChainFolder, Location, Succession, read_deployment},
+    market::successor_at,
 };
 
 const DEPLOYING: &str = "Making the proof keys and deploying the contracts";
@@ -81,8 +82,8 @@ impl App {
 
         let _one_at_a_time = folder.lock_deployment()?;
         let existing = folder.market()?;
-        let market = if let Some(address) = existing {
-            Market::at(&faucet.chain, address).await?
+        let market = if let Some(market) = self.newest_market_on(&faucet.chain).await? {
+            self.join_at(market, &folder).await?
         } else {
             let _task = self.busy(DEPLOYING);
             let operator = operator.as_ref().map_or(&faucet.account, |wallet| &wallet.account);
@@ -147,13 +148,45 @@ impl App {
         Ok((Server::bind(address, &dir, limits).await?, dir))
     }
 
+    /// A new home starts on the successor, if there is one. Any other stays where it is.
+    async fn join_at(&self, market: Market, folder: &ChainFolder) -> Result<Market> {
+        match successor_at(&market, Succession(folder.0.clone()).announced()?).await? {
+            Some(successor) if self.home.is_new()? => {
+                self.home.follow(&market, &successor)?;
+                return Ok(successor);
+            }
+            Some(_) => {
+                self.say("This market has a successor. `twinmarket market upgrade` goes there.")
+            }
+            None => {}
+        }
+        Ok(market)
+    }
+
     async fn adopt(&self, deployment: Deployment) -> Result<Setup> {
         let task = self.busy("Checking the contracts and the proving keys");
         let chain = deployment.dial(&deployment.chain).await?;
         let market = deployment.check(&chain, &Mailbox::at(&deployment.mailbox)?).await?;
+        // An earlier file does not take the home back from a successor.
+        let newest = self.home.followed()?.newest_from(&chain, market.address());
+        let market = Market::at(&chain, newest).await?;
+        let markets = market.lineage().await?;
         let setup = self.setup(&market, MeetingPlace::Mailbox(deployment.mailbox.clone())).await?;
         drop(task);
+
         self.home.create()?;
+        let is_kept = |before: &Deployment| {
+            before.market_on(&chain).is_ok_and(|it| markets.iter().any(|new| new.address() == it))
+        };
+        if let Some(left) = self.home.deployment().ok().flatten().filter(|it| !is_kept(it)) {
+            self.warn(format_args!(
+                "this home leaves another market, and serves nothing there. To go back, load {}.",
+                self.home.set_network_aside(&left)?.display()
+            ));
+        }
+        if let [.., earlier, newest] = &markets[..] {
+            self.home.follow(earlier, newest)?;
+        }
         self.home.remember_network(&deployment)?;
         Ok(setup)
     }

@@ -83,7 +83,7 @@ pub struct Balance {
     pub address: Address,
     /// What it can spend.
     pub balance: Amount,
-    /// What the market owes it.
+    /// What the home's markets owe it.
     pub credit: Amount,
 }
 
@@ -168,10 +168,12 @@ impl App {
             Some(id) => chain.balance_of(id).await?,
             None => chain.balance(address).await?,
         };
-        let credit = match self.market_on(&chain).await? {
-            Some(market) => market.view().await?.credit(address).await?,
-            None => Amount::ZERO,
-        };
+        let mut credit = Amount::ZERO;
+        if let Some(newest) = self.newest_market_on(&chain).await? {
+            for market in newest.lineage().await? {
+                credit.0 = credit.0.saturating_add(market.view().await?.credit(address).await?.0);
+            }
+        }
         Ok(Balance { address, balance, credit })
     }
 
@@ -194,11 +196,16 @@ impl App {
         Ok(Transfer { to: address, amount })
     }
 
-    /// Takes what the market owes the account.
+    /// Takes what each of the home's markets owes the account.
     pub async fn withdraw(&self) -> Result<Withdrawal> {
-        let market = self.market().await?;
+        let markets = self.markets().await?;
         let account = self.wallet()?.account;
-        Ok(Withdrawal { withdrawn: market.withdraw(&account, account.address()).await? })
+        let mut withdrawn = Amount::ZERO;
+        for market in markets {
+            let paid = market.withdraw(&account, account.address()).await?;
+            withdrawn.0 = withdrawn.0.saturating_add(paid.0);
+        }
+        Ok(Withdrawal { withdrawn })
     }
 
     async fn add(&self, name: &str, secret: Secret<'_>) -> Result<NewAccount> {

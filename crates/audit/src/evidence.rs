@@ -11,7 +11,8 @@ use twinmarket_protocol::{
 };
 
 use crate::{
-    Report, State,
+    Predecessor, Report, State,
+    predecessor::check_succession,
     replay::{References, Replay},
 };
 
@@ -31,13 +32,15 @@ pub struct Evidence {
     pub verifying_keys: [VerifyingKey; 2],
     /// The registry's entry for each model that was ordered.
     pub models: BTreeMap<ModelId, RegisteredModel>,
+    /// What the market that it succeeds shows.
+    pub predecessor: Option<Predecessor>,
 }
 
 impl Evidence {
     /// Evidence of nothing yet, for one who reads the chain by other means to fill in.
     pub fn new(market: Address, verifying_keys: [VerifyingKey; 2]) -> Self {
         let (entries, state, balance, models) = Default::default();
-        Self { market, entries, state, balance, verifying_keys, models }
+        Self { market, entries, state, balance, verifying_keys, models, predecessor: None }
     }
 
     /// Reads the log and every record. It fails if the log does not give the contract's hash.
@@ -58,6 +61,7 @@ impl Evidence {
 
         Ok(Self {
             market: market.address(),
+            predecessor: Predecessor::gather(market, &entries).await?,
             entries,
             state,
             balance: view.balance().await?,
@@ -87,6 +91,7 @@ impl Evidence {
             Some(Event::Deployed { verifying_keys, .. }) if *verifying_keys == hashes => {}
             _ => report.fault(None, "the verifying key is not the one that the log starts with"),
         }
+        check_succession(self.predecessor.as_ref(), &self.entries, &replayed, &mut report);
         // Reading the log has already checked its block and hash.
         replayed.status.log = LogHead { entries: report.entries, ..self.state.status.log };
         for record in replayed.differences(&self.state) {

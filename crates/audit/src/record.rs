@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Serialize, Serializer};
 use twinmarket_protocol::{
     Address, Amount, Attestation, CohortId, Day, Entry, Epsilon, Event, GrantId, History,
-    ListingId, OrderId, Purpose, Query, SubscriptionId, Timestamp, cohort::Action,
+    ListingId, OrderId, Period, Purpose, Query, SubscriptionId, Timestamp, cohort::Action,
 };
 
 /// What an entry is about. An entry about an order carries all that is known of the order.
@@ -241,7 +241,8 @@ fn describe(event: &Event) -> (&'static str, String) {
         Event::Subscribed { subscription, order, answers, period, each } => (
             "subscribed",
             format!(
-                "subscription {subscription} starts with order {order}: {answers} answers, {period} seconds apart, at up to {each} each"
+                "subscription {subscription} starts with order {order}: {answers} answers, one every {}, at up to {each} each",
+                Period::from_code(*period).unwrap_or(Period::Seconds(*period))
             ),
         ),
         Event::Renewed { subscription, order } => {

@@ -29,6 +29,13 @@ impl Laplace {
         if bound > 0.0 { tail(bound) } else { 1.0 - tail(1.0 - bound) }
     }
 
+    /// The chance that one draw exceeds another by `gap` or more, for a whole `gap` above 0.
+    pub(crate) fn gap_at_least(self, gap: f64) -> f64 {
+        let q = self.ratio;
+        let spread = (gap + 1.0) * (1.0 - q) + 2.0 * q * q / (1.0 + q) + q;
+        (-self.rate * gap).exp() * spread / (1.0 + q).powi(2)
+    }
+
     /// Each value with its probability, but for tails that weigh less than 10^-8 in all.
     fn masses(self) -> impl Iterator<Item = (f64, f64)> {
         let reach = (20.0 / self.rate).ceil() as i32;

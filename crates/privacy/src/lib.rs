@@ -11,6 +11,7 @@ mod estimate;
 mod laplace;
 mod response;
 mod sensitivity;
+mod stoppage;
 mod table;
 mod tabulation;
 mod worth;
@@ -20,6 +21,8 @@ pub use cohort::CohortMechanism;
 pub use estimate::{Estimate, estimate, estimate_figure, expected_error};
 pub use response::{band_accuracy, band_threshold};
 pub use sensitivity::sum_sensitivity;
+#[doc(hidden)]
+pub use stoppage::StoppageTest;
 pub use table::{COIN_BITS, COINS, COUNT_DIGITS, NoiseTable, SIGNED_COINS, SUM_DIGITS, THRESHOLDS};
 pub use tabulation::{Group, Person, Row, Span, TableMechanism};
 pub use worth::{Prospect, Worth};

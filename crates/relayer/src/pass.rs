@@ -35,6 +35,8 @@ pub struct Relayer {
     pub(crate) mailbox: Mailbox,
     pub(crate) holdings: Holdings,
     pub(crate) watch: Watch,
+    /// The owner's other markets, whose sales the same ledger covers.
+    elsewhere: Vec<(Market, Watch)>,
     pub(crate) prover: Arc<Prover>,
     pub(crate) pace: Duration,
     /// Those of the pass under way.
@@ -63,6 +65,7 @@ impl Relayer {
             mailbox,
             holdings,
             watch,
+            elsewhere: Vec::new(),
             prover: Arc::new(Prover::new()),
             pace: Self::DEFAULT_PACE,
             warnings: Mutex::default(),
@@ -76,6 +79,18 @@ impl Relayer {
     pub fn beside(&self, holdings: Holdings, owner: Address) -> Self {
         let fresh = Self::new(self.market.clone(), self.mailbox.clone(), holdings, owner);
         Self { prover: Arc::clone(&self.prover), pace: self.pace, ..fresh }
+    }
+
+    /// The same, counting against the ledger what the owner has sold on these markets too.
+    pub fn also_counting(self, markets: &[Market]) -> Self {
+        let others = markets.iter().filter(|market| market.id() != self.market.id());
+        let elsewhere = others.map(|it| (it.clone(), Watch::new(it.id(), self.owner))).collect();
+        Self { elsewhere, ..self }
+    }
+
+    /// The market that it serves.
+    pub fn market(&self) -> &Market {
+        &self.market
     }
 
     /// Whose listings it serves.
@@ -98,9 +113,12 @@ impl Relayer {
 
     /// It raises by every sale each time, since the ledger can be replaced while this runs.
     async fn follow_sales(&mut self) -> Result<(), Error> {
-        self.watch.follow(&self.market.view().await?, &self.holdings).await?;
-        if !self.watch.sold.is_empty() {
-            self.holdings.ledger().raise(&self.watch.sold)?;
+        let elsewhere = self.elsewhere.iter_mut().map(|(market, watch)| (&*market, watch));
+        for (market, watch) in elsewhere.chain([(&self.market, &mut self.watch)]) {
+            watch.follow(&market.view().await?, &self.holdings).await?;
+            if !watch.sold.is_empty() {
+                self.holdings.ledger().raise(&watch.sold)?;
+            }
         }
         self.give_back_void_reports()
     }

@@ -106,7 +106,7 @@ pub enum Error {
     )]
     CohortKeyMissing(CohortId),
     /// A disclosure is of a listing on another market.
-    #[error("The request is for another market. Check --chain.")]
+    #[error("The request is for another market. Check --chain and --on-market.")]
     OtherMarket,
     /// An attester's records are empty where they would be compared.
     #[error("Your records have no {0} from {1}, so there is nothing to compare.")]

@@ -38,7 +38,7 @@ impl Server {
         let listener = Listener::bind(address).await.map_err(|cause| {
             anyhow!("Cannot listen on {address}: {cause}. Give another --port, or none.")
         })?;
-        let accounts = Accounts::unlock(app, warn)?;
+        let accounts = Accounts::unlock(&app.staying_put()?, warn)?;
         let guard = Guard::new(listener.address())?;
         Ok(Self { listener, url: guard.url(), site: Arc::new(Site::new(guard, accounts)) })
     }

@@ -14,6 +14,7 @@ pub mod init;
 pub mod listing;
 pub mod mailbox;
 pub mod manual;
+pub mod market;
 pub mod model;
 pub mod offer;
 pub mod relayer;

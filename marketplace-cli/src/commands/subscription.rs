@@ -1,12 +1,10 @@
 //! `subscription`.
 
-use std::time::Duration;
-
 use anyhow::Result;
 use clap::{Args, Subcommand};
 use twinmarket_app::{
-    protocol::SubscriptionId,
-    subscription::{Collected, SubscriptionInfo, SubscriptionState},
+    protocol::{Period, Quality, SubscriptionId},
+    subscription::{Collected, Plan, SubscriptionInfo, SubscriptionState},
 };
 
 use crate::{
@@ -21,6 +19,7 @@ const COLUMNS: &[(&str, &str)] = &[
     ("STATE", "state"),
     ("LISTING", "listing"),
     ("LATEST ORDER", "latest_order"),
+    ("EVERY", "period"),
     ("TO COME", "remaining"),
     ("PREPAID", "balance"),
     ("NEXT", "due"),
@@ -39,6 +38,17 @@ Example:
     Collect {
         subscription: SubscriptionId,
     },
+    /// Let a paused subscription make its next order
+    #[command(after_help = "\
+Examples:
+  twinmarket subscription resume 1
+  twinmarket subscription resume 1 --min-quality 20")]
+    Resume {
+        subscription: SubscriptionId,
+        /// The least quality of a snapshot from now on [default: as before, but for the next order]
+        #[arg(long, value_name = "N", value_parser = parse::least_quality)]
+        min_quality: Option<Quality>,
+    },
     /// End a subscription, as its buyer or the listing's owner. A confirmed order finishes, and the
     /// rest is refunded
     #[command(after_help = "Example:\n  twinmarket subscription end 1")]
@@ -54,9 +64,13 @@ Example:
 #[derive(Args)]
 #[command(after_help = "\
 --max-price is set aside for each answer, and what its price leaves over comes back. Later answers cover
-as many days as the first, up to the last day of the newest snapshot.
+as many days as the first, up to the last day of the newest snapshot. With a period of calendar
+months they cover whole months in turn, from the snapshot's latest or from --from.
 
-Example:
+It pauses, at no cost, when an answer shows that the data has stopped.
+
+Examples:
+  twinmarket subscription start 1 --mean steps --purpose actuarial --answers 12 --every 1mo --min-quality 20
   twinmarket subscription start 1 --mean steps --epsilon 0.2 --purpose research --answers 12 --every 30d")]
 #[command(mut_arg("attester", |flag| flag.hide(true)))]
 pub struct Start {
@@ -65,9 +79,12 @@ pub struct Start {
     /// How many answers to prepay, at most 1,000
     #[arg(long, value_name = "N", conflicts_with = "attester")]
     answers: u32,
-    /// The period, from 1m to 366d
-    #[arg(long, value_name = "TIME", value_parser = parse::duration)]
-    every: Duration,
+    /// The period: from 1m (a minute) to 366d, or from 1mo to 12mo in calendar months
+    #[arg(long, value_name = "TIME", value_parser = parse::period)]
+    every: Period,
+    /// Pause if the owner's snapshot comes to have a lower quality than this, from 0 to 100
+    #[arg(long, value_name = "N", value_parser = parse::least_quality)]
+    min_quality: Option<Quality>,
 }
 
 impl Command {
@@ -76,7 +93,9 @@ impl Command {
         match self {
             Self::Start(start) => {
                 let ask = start.ask.read(context)?;
-                let started = app.subscribe(&ask, start.answers, start.every).await?;
+                let mut plan = Plan::new(start.answers, start.every);
+                plan.min_quality = start.min_quality;
+                let started = app.subscribe(&ask, plan).await?;
                 let text = format!(
                     "{}\nThe first order lapses at {}. Run `twinmarket subscription collect {}` every \
                      few minutes from now on.",
@@ -87,10 +106,15 @@ impl Command {
                 Output::new(started, text)
             }
             Self::Collect { subscription } => report(app.collect_subscription(subscription).await?),
+            Self::Resume { subscription, min_quality } => {
+                let it = app.resume_subscription(subscription, min_quality).await?;
+                let change = if it.resumed { "Resumed." } else { "It was not paused." };
+                Output::new(&it, format!("{change} {}", standing(&it.subscription)))
+            }
             Self::End { subscription } => {
                 let ended = app.end_subscription(subscription).await?;
                 let text = format!(
-                    "{} The {:#} prepaid for later answers goes back to the buyer.",
+                    "{} The buyer gets back the {:#} prepaid for later answers.",
                     standing(&ended.subscription),
                     ended.refund
                 );
@@ -102,12 +126,16 @@ impl Command {
 }
 
 fn standing(subscription: &SubscriptionInfo) -> String {
-    let SubscriptionInfo { id, latest_order, remaining, balance, .. } = subscription;
+    let SubscriptionInfo { id, latest_order, remaining, balance, period, .. } = subscription;
     let outlook = match (subscription.state, subscription.due) {
         (SubscriptionState::Ended, _) => "has been ended".to_owned(),
+        (SubscriptionState::Paused, _) => format!(
+            "is paused, and spends none of the {balance:#} that the contract holds. Go on with \
+             `twinmarket subscription resume {id}`, or take that back with `twinmarket subscription end {id}`"
+        ),
         (_, None) => "has no more to come".to_owned(),
         (_, Some(due)) => format!(
-            "has {remaining} more to come, for which the contract holds {balance:#}. From {due}, \
+            "has {remaining} more to come, one every {period}, for which the contract holds {balance:#}. From {due}, \
              `twinmarket subscription collect {id}` orders the next"
         ),
     };
@@ -118,6 +146,10 @@ fn report(collected: Collected) -> Result<Output> {
     let refused = collected.refused;
     let mut lines: Vec<String> = collected.orders.iter().map(offer::text::purchase).collect();
     lines.extend(refused.map(|it| format!("The next order is refused. {it} [{}]", it.name())));
+    lines.extend(collected.paused.map(|pause| pause.to_string()));
+    lines.extend(collected.waits_for.map(|months| {
+        format!("The next order waits, at no cost, until {months} is over and the owner's snapshot covers it.")
+    }));
     lines.push(standing(&collected.subscription));
     Ok(Output::new(collected, lines.join("\n"))?.failed_if(refused.is_some()))
 }

@@ -18,7 +18,10 @@ use std::{
 use tempfile::TempDir;
 use zip::{ZipWriter, write::SimpleFileOptions};
 
-use crate::home::{EXPORT, PASSWORD};
+use crate::{
+    home::{EXPORT, PASSWORD},
+    releases::released_home,
+};
 
 const ENDED: &str = "the block has ended";
 const FAILED: &str = "a command has failed";
@@ -26,6 +29,8 @@ const FAILED: &str = "a command has failed";
 const LONGEST_SILENCE: Duration = Duration::from_secs(600);
 /// A page that links here begins with the tutorial's last block.
 const TUTORIAL_END: &str = "tutorial.md#start-again-from-here";
+/// One that links here begins in a copy of that folder.
+const RELEASED_FILES: &str = "releases/0.1.0/files)";
 
 #[derive(Debug, PartialEq)]
 struct Block {
@@ -145,7 +150,8 @@ fn follow_how_to(path: &Path, tutorial_home: &Path, tutorial_end: &Block) {
     let blocks = Block::all_in(&page);
     assert!(blocks.iter().any(|block| !block.shown.is_empty()), "it shows no result");
 
-    let new_home = folder_with_export();
+    let new_home =
+        if page.contains(RELEASED_FILES) { released_home().0 } else { folder_with_export() };
     let continues = page.contains(TUTORIAL_END);
     let mut terminal = Terminal::open(if continues { tutorial_home } else { new_home.path() });
     for block in continues.then_some(tutorial_end).into_iter().chain(&blocks) {

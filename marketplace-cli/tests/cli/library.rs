@@ -4,7 +4,7 @@
 #[expect(dead_code, reason = "its `main` reads this process's environment")]
 mod example;
 
-use std::{process::Stdio, time::Duration};
+use std::process::Stdio;
 
 use serde_json::{json, to_value};
 use twinmarket_app::{
@@ -13,10 +13,11 @@ use twinmarket_app::{
     buying::{Ask, Question},
     consent::Consent,
     protocol::{
-        Address, Day, Detail, Epsilon, Feature, FederationId, ListingId, Metric, ModelId, Purpose,
-        Refusal, Set, Statistic,
+        Address, Day, Detail, Epsilon, Feature, FederationId, ListingId, Metric, ModelId, Period,
+        Purpose, Refusal, Set, Statistic,
     },
     refusal,
+    subscription::Plan,
 };
 
 use crate::home::{Home, PASSWORD, Running, files};
@@ -98,7 +99,7 @@ async fn what_the_command_line_would_not_parse_is_refused_to_a_program_too() {
         (grant(|it| it.metrics.clear()).await, "needs a metric"),
         (grant(|it| it.features = vec![Feature::Age]).await, "need a model"),
         (owner.quote(&dated).await.err(), "takes no dates"),
-        (owner.subscribe(&attested, 2, Duration::from_secs(60)).await.err(), "an attester"),
+        (owner.subscribe(&attested, Plan::new(2, Period::Seconds(60))).await.err(), "an attester"),
         (owner.log(Some(FederationId(1)), &by_listing).await.err(), "has no listing"),
         (request.await.err(), "Name a metric"),
         (owner.log_by_hand(None, None, None).err(), "Give a mood"),

@@ -19,6 +19,7 @@ mod home;
 mod library;
 mod links;
 mod manual;
+mod markets;
 mod model;
 mod network;
 mod node;

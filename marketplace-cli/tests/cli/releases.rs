@@ -51,7 +51,14 @@ fn copy(from: &Path, to: &Path) {
     }
 }
 
-fn wait_days(home: &Home, days: u64) {
+/// A copy of the home that 0.1.0 left.
+pub fn released_home() -> Home {
+    let home = Home::empty();
+    copy(&checkout().join("releases/0.1.0/files"), home.0.path());
+    home
+}
+
+pub fn wait_days(home: &Home, days: u64) {
     let chain = EmbeddedChain::open(&home.0.path().join("home/chain")).unwrap();
     chain.advance_clock(Duration::from_secs(days * 86_400)).unwrap();
 }

@@ -3,6 +3,7 @@
 
 mod leaving;
 mod program;
+mod succeeding;
 
 use std::{env, time::Duration};
 
@@ -21,6 +22,16 @@ const CONFIRMED: u64 = 4;
 #[test]
 #[ignore = "needs a released program: run `cargo xtask release-test`"]
 fn work_that_a_release_left_is_finished() {
+    finish_what_is_left(false);
+}
+
+#[test]
+#[ignore = "needs a released program: run `cargo xtask release-test`"]
+fn it_is_finished_after_an_upgrade_too_and_then_a_listing_moves() {
+    finish_what_is_left(true);
+}
+
+fn finish_what_is_left(upgrades_first: bool) {
     let folder = tempfile::tempdir().unwrap();
     let folder = folder.path();
     let path = env::var_os("TWINMARKET_RELEASED").expect("TWINMARKET_RELEASED names the program");
@@ -28,6 +39,9 @@ fn work_that_a_release_left_is_finished() {
     let today = Program { path: env!("CARGO_BIN_EXE_twinmarket").into(), folder };
 
     leaving::leave_work(&released);
+    if upgrades_first {
+        assert_eq!(today.json("market upgrade")["deployed"], true);
+    }
     let buyers_balance = released.balance("buyer");
     for account in ["owner", "other"] {
         assert_eq!(today.balance(account), released.balance(account));
@@ -44,11 +58,14 @@ fn work_that_a_release_left_is_finished() {
     // The buyer had paid for everything, so all that is left to them is the calls' fees.
     assert_near(today.balance("buyer"), buyers_balance, 0.1);
     assert_eq!(["owner", "other", "buyer"].map(|account| today.credit(account)), ["0"; 3]);
-    let audit = today.json("audit verify");
+    let audit = today.json("audit verify --on-market 1");
     assert_eq!(
         ["ok", "faults", "sales", "volume", "rounds_recomputed"].map(|field| &audit[field]),
         [&json!(true), &json!([]), &json!(5), &json!("5"), &json!(2)]
     );
+    if upgrades_first {
+        succeeding::sell_on_both_markets(&released, &today);
+    }
 }
 
 fn relay(account: &str) -> String {

@@ -11,11 +11,12 @@ use twinmarket_protocol::{
 };
 
 use crate::{
-    App, cohort::CohortInfo, consent::or_anyone, order::OrderInfo, subscription::SubscriptionInfo,
+    App, cohort::CohortInfo, consent::or_anyone, market::OnMarket, order::OrderInfo,
+    subscription::SubscriptionInfo,
 };
 
-/// All that the two logs show about the use of an owner's data. In its totals, a cohort's report
-/// counts from when it is sent, as it does in the twin's ledger.
+/// All that the logs of a home's markets and of training show about the use of an owner's data.
+/// In its totals, a cohort's report counts from when it is sent, as it does in the twin's ledger.
 #[derive(Debug, Serialize)]
 #[non_exhaustive]
 pub struct Access {
@@ -31,7 +32,7 @@ pub struct Access {
     pub unsold: Vec<Request>,
     pub training: Vec<Training>,
     /// Those with answers to come.
-    pub subscriptions: Vec<SubscriptionInfo>,
+    pub subscriptions: Vec<Prepaid>,
     pub attestations: Vec<AttesterSeen>,
     pub cohorts: Vec<CohortPlace>,
     pub grants: Vec<GrantInForce>,
@@ -42,9 +43,21 @@ pub struct Access {
 #[non_exhaustive]
 pub struct Request {
     #[serde(flatten)]
+    pub on: OnMarket,
+    #[serde(flatten)]
     pub order: OrderInfo,
     /// When it settled, or else when it was made.
     pub time: Timestamp,
+}
+
+/// A subscription to one of the owner's listings.
+#[derive(Debug, Serialize)]
+#[non_exhaustive]
+pub struct Prepaid {
+    #[serde(flatten)]
+    pub on: OnMarket,
+    #[serde(flatten)]
+    pub subscription: SubscriptionInfo,
 }
 
 /// The owner's part in a federation.
@@ -65,6 +78,8 @@ pub struct Training {
 #[derive(Debug, Serialize)]
 #[non_exhaustive]
 pub struct AttesterSeen {
+    #[serde(flatten)]
+    pub on: OnMarket,
     pub attester: Address,
     pub listing: ListingId,
     pub metrics: Set<Metric>,
@@ -77,6 +92,8 @@ pub struct AttesterSeen {
 #[non_exhaustive]
 pub struct CohortPlace {
     #[serde(flatten)]
+    pub on: OnMarket,
+    #[serde(flatten)]
     pub cohort: CohortInfo,
     pub member: MemberState,
 }
@@ -85,6 +102,8 @@ pub struct CohortPlace {
 #[derive(Debug, Serialize)]
 #[non_exhaustive]
 pub struct GrantInForce {
+    #[serde(flatten)]
+    pub on: OnMarket,
     pub grant: GrantId,
     pub listing: ListingId,
     #[serde(serialize_with = "or_anyone")]
@@ -100,7 +119,7 @@ fn in_words<S: Serializer>(terms: &Terms, serializer: S) -> Result<S::Ok, S::Err
 impl App {
     /// Every sale, request and training that touched the data of `owner`, or else of the account.
     pub async fn access(&self, owner: Option<Address>) -> Result<Access> {
-        let market = self.market().await?;
+        let newest = self.newest_market().await?;
         let owner = match owner {
             Some(owner) => owner,
             None if self.home.keystore().list()?.is_empty() => {
@@ -108,22 +127,34 @@ impl App {
             }
             None => self.address()?,
         };
-        let contract = market.federations().await?;
-        let sales = self.indexed(async |it| it.market_log(&market).await).await?;
-        let training = self.indexed(async |it| it.training_log(&contract).await).await?;
-        let logged =
-            twinmarket_audit::Access::of(owner, &sales.content, &training.content, sales.now);
-        Ok(Access::of(owner, logged))
+        let contract = newest.federations().await?;
+        let training = self.indexed(async |it| it.training_log(&contract).await).await?.content;
+        let mut logged = Vec::new();
+        for (on, market) in OnMarket::each(&newest.lineage().await?) {
+            let log = self.indexed(async |it| it.market_log(market).await).await?;
+            logged
+                .push((on, twinmarket_audit::Access::of(owner, &log.content, &training, log.now)));
+        }
+        Ok(Access::of(owner, &logged))
     }
 }
 
+/// One kind of record from every market, the oldest market's first.
+fn across<T: Clone + 'static>(
+    logged: &[(OnMarket, twinmarket_audit::Access)],
+    records: fn(&twinmarket_audit::Access) -> &Vec<T>,
+) -> impl Iterator<Item = (OnMarket, T)> {
+    logged.iter().flat_map(move |(on, it)| records(it).iter().map(|record| (*on, record.clone())))
+}
+
 impl Access {
-    fn of(owner: Address, logged: twinmarket_audit::Access) -> Self {
-        let (sales, unsold): (Vec<_>, Vec<_>) = (logged.requests.into_iter())
-            .map(|it| Request { order: OrderInfo::of(it.id, it.order), time: it.time })
+    fn of(owner: Address, logged: &[(OnMarket, twinmarket_audit::Access)]) -> Self {
+        let (sales, unsold): (Vec<_>, Vec<_>) = across(logged, |it| &it.requests)
+            .map(|(on, it)| Request { on, order: OrderInfo::of(it.id, it.order), time: it.time })
             .partition(|it| it.order.state == OrderState::Settled);
-        let cohorts: Vec<_> = (logged.cohorts.into_iter())
-            .map(|it| CohortPlace {
+        let cohorts: Vec<_> = across(logged, |it| &it.cohorts)
+            .map(|(on, it)| CohortPlace {
+                on,
                 cohort: CohortInfo::of(it.id, it.cohort, &it.roll),
                 member: it.state,
             })
@@ -133,14 +164,16 @@ impl Access {
             .iter()
             .map(|Request { order, .. }| (order.buyer, order.record.offer.cost(), order.price));
         let summed = cohorts.iter().filter(|it| it.cohort.state != State::Refunded);
-        let reports = summed.map(|CohortPlace { cohort, member }| {
+        let reports = summed.map(|CohortPlace { cohort, member, .. }| {
             let price = if *member == MemberState::Paid { cohort.price } else { Amount::ZERO };
             (cohort.buyer, cohort.epsilon.into(), price)
         });
         let all: Vec<(Address, Budget, Amount)> = orders.chain(reports).collect();
         let shares = all.iter().map(|(.., price)| price.split_fee_down().0.0);
 
-        let training = logged.enrolments.iter().map(|it| Training {
+        // The markets share one federation contract.
+        let enrolments = logged.iter().take(1).flat_map(|(_, it)| &it.enrolments);
+        let training = enrolments.map(|it| Training {
             federation: it.federation,
             coordinator: it.coordinator,
             aggregators: it.plan.aggregators,
@@ -149,19 +182,23 @@ impl Access {
             joined: it.joined,
             ended: it.ended,
         });
-        let attestations = logged.attestations.into_iter().map(|(it, metrics)| AttesterSeen {
-            attester: it.attester,
-            listing: it.listing,
-            metrics,
-            days: it.snapshot.range,
-        });
-        let grants = logged.grants.into_iter().map(|(id, grant)| GrantInForce {
+        let attestations =
+            across(logged, |it| &it.attestations).map(|(on, (it, metrics))| AttesterSeen {
+                on,
+                attester: it.attester,
+                listing: it.listing,
+                metrics,
+                days: it.snapshot.range,
+            });
+        let grants = across(logged, |it| &it.grants).map(|(on, (id, grant))| GrantInForce {
+            on,
             grant: id,
             listing: grant.listing,
             to: grant.terms.buyer,
             terms: grant.terms,
         });
-        let subscriptions = logged.subscriptions.iter();
+        let subscriptions = across(logged, |it| &it.subscriptions)
+            .map(|(on, (id, it))| Prepaid { on, subscription: SubscriptionInfo::of(id, &it) });
         Self {
             owner,
             buyers: all.iter().map(|(buyer, ..)| buyer).collect::<BTreeSet<_>>().len(),
@@ -171,7 +208,7 @@ impl Access {
             sales,
             unsold,
             training: training.collect(),
-            subscriptions: subscriptions.map(|(id, it)| SubscriptionInfo::of(*id, it)).collect(),
+            subscriptions: subscriptions.collect(),
             attestations: attestations.collect(),
             cohorts,
             grants: grants.collect(),

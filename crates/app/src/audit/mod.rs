@@ -12,7 +12,7 @@ use twinmarket_node_client::{self as client, Market};
 use twinmarket_protocol::FederationId;
 
 pub use self::{
-    access::{Access, AttesterSeen, CohortPlace, GrantInForce, Request, Training},
+    access::{Access, AttesterSeen, CohortPlace, GrantInForce, Prepaid, Request, Training},
     log::{Log, LogFormat},
     receipt::{ProvenSale, ReceiptCheck},
 };

@@ -6,7 +6,7 @@ use anyhow::{Result, anyhow, bail, ensure};
 use serde::Serialize;
 use serde_json::Value;
 use twinmarket_protocol::Address;
-use twinmarket_sale::{Error, Receipt};
+use twinmarket_sale::{Error, Receipt, ReceiptFault};
 use twinmarket_vault as vault;
 
 use crate::{App, buying::Answer, order::OrderInfo};
@@ -41,10 +41,18 @@ pub struct ProvenSale {
 }
 
 impl App {
-    /// Checks what [`Self::save_receipt`] wrote. A file that is no receipt at all gives an error.
+    /// Checks what [`Self::save_receipt`] wrote, on whichever of the home's markets it names. A file
+    /// that is no receipt at all gives an error.
     pub async fn check_receipt(&self, file: &Path) -> Result<ReceiptCheck> {
-        let market = self.market().await?;
-        match read_receipt(file)?.check(&market).await {
+        let markets = self.markets().await?;
+        let receipt = read_receipt(file)?;
+        let mut verdict = Err(ReceiptFault::OtherMarket.into());
+        for market in &markets {
+            if let Err(Error::Receipt(ReceiptFault::OtherMarket)) = verdict {
+                verdict = receipt.check(market).await;
+            }
+        }
+        match verdict {
             Ok(sale) => {
                 let mut sale = ProvenSale {
                     caution: Answer::caution(sale.answer, &sale.order.offer),

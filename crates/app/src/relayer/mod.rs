@@ -6,19 +6,24 @@ use std::{
     cell::RefCell,
     collections::{BTreeMap, BTreeSet, VecDeque},
     net::SocketAddr,
+    pin::pin,
     time::Duration,
 };
 
 use anyhow::{Result, anyhow};
 use serde::Serialize;
+use tokio::time::sleep;
 use twinmarket_node_client::Market;
 use twinmarket_protocol::{Address, Amount};
-use twinmarket_relayer::{Membership, Relayer, Report, Service};
+use twinmarket_relayer::{Error, Membership, Relayer, Report, Service};
 use twinmarket_sale::Holdings;
 use twinmarket_vault::Vault;
 
 pub use self::news::{Asked, CohortNews, MemberStep, News, OrderNews, OrderStep};
-use crate::App;
+use crate::{App, home::Followed, market::OnMarket};
+
+/// How often a running relayer looks whether its home has followed a successor.
+const UPGRADE_POLL: Duration = Duration::from_secs(1);
 
 /// Which twins to serve, and how.
 #[derive(Clone, Copy, Debug, Default)]
@@ -34,10 +39,13 @@ pub struct RelayerOptions {
 /// The relayers of unlocked twins, ready to run. They hold no owner's signing key.
 pub struct Relayers {
     app: App,
-    market: Market,
-    relayers: Vec<Relayer>,
+    twins: Vec<(Address, Holdings)>,
     /// Whose news is whose, where there are several.
     names: BTreeMap<Address, String>,
+    pace: Duration,
+    /// What the home had followed when `markets` were read.
+    followed: Followed,
+    markets: Vec<Market>,
 }
 
 /// The key that now serves the account's listings.
@@ -55,36 +63,37 @@ pub struct Reclaimed {
 }
 
 impl App {
-    /// Unlocks the twins to serve. No password is asked for after this.
+    /// Unlocks the twins to serve, on all the home's markets. No password is asked for after this.
     pub async fn relayers(&self, options: RelayerOptions) -> Result<Relayers> {
-        let market = self.market().await?;
+        let followed = self.home.followed()?;
+        let markets = self.markets().await?;
         let accounts = if options.all { self.home.keystore().list()? } else { Vec::new() };
         let accounts = if accounts.is_empty() { vec![self.account()?] } else { accounts };
-        let mut relayers = Vec::<Relayer>::new();
+        let mut twins = Vec::new();
         for (name, id) in &accounts {
             let is_own = self.chosen_account() == Some(name);
             let vault = if is_own { self.twin_vault() } else { self.acting_as(name).twin_vault() };
-            let holdings =
-                Holdings::new(vault.map_err(|cause| anyhow!("{cause} (account {name})"))?);
-            relayers.push(match relayers.first() {
-                Some(first) => first.beside(holdings, id.address()),
-                None => Relayer::new(market.clone(), self.mailbox()?, holdings, id.address())
-                    .with_pace(options.pace.unwrap_or(Relayer::DEFAULT_PACE)),
-            });
+            let vault = vault.map_err(|cause| anyhow!("{cause} (account {name})"))?;
+            twins.push((id.address(), Holdings::new(vault)));
         }
         let names = accounts.into_iter().map(|(name, id)| (id.address(), name));
-        let names = if relayers.len() > 1 { names.collect() } else { BTreeMap::new() };
-        Ok(Relayers { app: self.locked(), market, relayers, names })
+        let names = if twins.len() > 1 { names.collect() } else { BTreeMap::new() };
+        let pace = options.pace.unwrap_or(Relayer::DEFAULT_PACE);
+        Ok(Relayers { app: self.locked(), twins, names, pace, followed, markets })
     }
 
-    /// Gives all the account's listings a new relayer key, as when the old one may be stolen.
+    /// Gives all the account's listings, on every market, a new relayer key.
     pub async fn replace_relayer_key(&self) -> Result<NewKey> {
-        Ok(NewKey { relayer: self.owner(&self.market().await?)?.replace_relayer_key().await? })
+        Ok(NewKey {
+            relayer: self.owner(&self.newest_market().await?)?.replace_relayer_key().await?,
+        })
     }
 
     /// Takes back the fee money that the relayer's key has not spent.
     pub async fn reclaim_fee_money(&self) -> Result<Reclaimed> {
-        Ok(Reclaimed { reclaimed: self.owner(&self.market().await?)?.reclaim_float().await? })
+        Ok(Reclaimed {
+            reclaimed: self.owner(&self.newest_market().await?)?.reclaim_float().await?,
+        })
     }
 
     /// Raises a twin's ledger to what the chain shows of `owner`, in case it came from an old backup.
@@ -95,7 +104,8 @@ impl App {
         owner: Address,
     ) -> Result<()> {
         let holdings = Holdings::new(twin_vault.clone());
-        Ok(Relayer::new(market.clone(), self.mailbox()?, holdings, owner).catch_up().await?)
+        let relayer = Relayer::new(market.clone(), self.mailbox()?, holdings, owner);
+        Ok(relayer.also_counting(&self.markets().await?).catch_up().await?)
     }
 }
 
@@ -104,13 +114,17 @@ impl Relayers {
     pub async fn run_once(self) -> Result<News> {
         let task = self.app.busy("Serving orders");
         let mut news = News::default();
-        let mut turns: VecDeque<_> = self.relayers.into_iter().collect();
+        let mut turns: VecDeque<_> = self.one_for_each_twin_and_market()?.into();
         while let Some(mut relayer) = turns.pop_front() {
             let pass = relayer.run_once().await;
             let goes_again = !turns.is_empty() && pass.as_ref().is_ok_and(has_taken_a_seat);
-            match (pass, self.names.get(&relayer.owner())) {
-                (Err(error), None) => return Err(error.into()),
-                (pass, name) => news.add(&self.market, name, pass).await,
+            match pass {
+                Err(error) if self.twins.len() == 1 && self.markets.len() == 1 => {
+                    return Err(error.into());
+                }
+                pass => {
+                    self.report(&mut news, relayer.owner(), relayer.market().address(), pass).await
+                }
             }
             turns.extend(goes_again.then_some(relayer));
         }
@@ -121,32 +135,100 @@ impl Relayers {
 
     /// Serves until `stop`, with `/healthz` and `/metrics` at `listen`. `tell` hears of each pass, and
     /// apart from that of the errors in it that the pass before did not have.
+    ///
+    /// When the home follows a successor, it goes on to serve that too.
     pub async fn serve(
-        self,
-        listen: Option<SocketAddr>,
+        mut self,
+        mut listen: Option<SocketAddr>,
         tell: impl Fn(&News, &[&String]),
         stop: impl Future<Output = ()>,
     ) -> Result<()> {
-        let Self { app, market, relayers, names } = self;
-        let mut service = Service::new(relayers);
-        if let Some(address) = listen {
-            let bound = service.listen(address).await;
-            let bound = bound.map_err(|cause| anyhow!("Cannot listen on {address}: {cause}."))?;
-            app.say(format_args!("Health and metrics are at http://{bound}"));
-        }
-        app.say("Serving orders. Press Ctrl-C to stop.");
+        let mut stop = pin!(stop);
+        let mut greeting = "Serving orders. Press Ctrl-C to stop.";
+        loop {
+            let mut service = Service::new(self.one_for_each_twin_and_market()?);
+            if let Some(address) = listen {
+                let bound = service.listen(address).await;
+                let bound =
+                    bound.map_err(|cause| anyhow!("Cannot listen on {address}: {cause}."))?;
+                self.app.say(format_args!("Health and metrics are at http://{bound}"));
+                listen = Some(bound);
+            }
+            self.app.say(greeting);
 
-        let already_told: RefCell<BTreeMap<Address, BTreeSet<String>>> = RefCell::default();
-        let tell = async |owner, pass| {
+            let mut upgrade = None;
+            let stop_or_upgrade = async {
+                tokio::select! {
+                    () = &mut stop => {}
+                    found = self.next_upgrade() => upgrade = Some(found),
+                }
+            };
+            self.run(service, &tell, stop_or_upgrade).await;
+            let Some(upgrade) = upgrade else { return Ok(()) };
+            (self.followed, self.markets) = upgrade;
+            greeting = "The home has followed a successor, whose orders are now served too.";
+        }
+    }
+
+    async fn run(
+        &self,
+        service: Service,
+        tell: impl Fn(&News, &[&String]),
+        stop: impl Future<Output = ()>,
+    ) {
+        let already_told: RefCell<BTreeMap<[Address; 2], BTreeSet<String>>> = RefCell::default();
+        let tell = async |owner, market, pass| {
             let mut news = News::default();
-            news.add(&market, names.get(&owner), pass).await;
+            self.report(&mut news, owner, market, pass).await;
             let trouble = &news.errors | &news.warnings;
-            let told = already_told.borrow_mut().insert(owner, trouble).unwrap_or_default();
-            news.warnings.difference(&told).for_each(|warning| app.warn(warning));
+            let told =
+                already_told.borrow_mut().insert([owner, market], trouble).unwrap_or_default();
+            news.warnings.difference(&told).for_each(|warning| self.app.warn(warning));
             tell(&news, &news.errors.difference(&told).collect::<Vec<_>>());
         };
-        service.run(tell, stop).await;
-        Ok(())
+        service.run_by_market(tell, stop).await;
+    }
+
+    /// A failure to read the file or the chain only delays it, and stops no service.
+    async fn next_upgrade(&self) -> (Followed, Vec<Market>) {
+        loop {
+            sleep(UPGRADE_POLL).await;
+            if let Ok(followed) = self.app.home.followed()
+                && followed != self.followed
+                && let Ok(markets) = self.app.markets().await
+            {
+                return (followed, markets);
+            }
+        }
+    }
+
+    fn one_for_each_twin_and_market(&self) -> Result<Vec<Relayer>> {
+        let mut all = Vec::<Relayer>::new();
+        for market in &self.markets {
+            let first_here = all.len();
+            for (owner, holdings) in self.twins.iter().cloned() {
+                let relayer = match all.get(first_here) {
+                    Some(first) => first.beside(holdings, owner),
+                    None => Relayer::new(market.clone(), self.app.mailbox()?, holdings, owner),
+                };
+                all.push(relayer.with_pace(self.pace).also_counting(&self.markets));
+            }
+        }
+        Ok(all)
+    }
+
+    async fn report(
+        &self,
+        news: &mut News,
+        owner: Address,
+        market: Address,
+        pass: Result<Report, Error>,
+    ) {
+        if let Some((on, market)) =
+            OnMarket::each(&self.markets).find(|(on, _)| on.market == market)
+        {
+            news.add(market, on, self.names.get(&owner), pass).await;
+        }
     }
 }
 

@@ -9,6 +9,8 @@ use twinmarket_protocol::{
 };
 use twinmarket_relayer::{Error, Membership, Report, Step};
 
+use crate::market::OnMarket;
+
 /// What one or more passes did, and what failed. It prints as a line for each thing done.
 #[derive(Debug, Default, Serialize)]
 #[non_exhaustive]
@@ -30,6 +32,7 @@ pub struct News {
 #[derive(Debug, Serialize)]
 #[non_exhaustive]
 pub struct OrderNews {
+    pub market: Address,
     pub order: OrderId,
     #[serde(flatten)]
     pub step: OrderStep,
@@ -70,6 +73,7 @@ pub struct Asked {
 #[derive(Debug, Serialize)]
 #[non_exhaustive]
 pub struct CohortNews {
+    pub market: Address,
     pub cohort: CohortId,
     pub step: MemberStep,
     pub earned: Option<Amount>,
@@ -101,10 +105,12 @@ impl News {
     pub(super) async fn add(
         &mut self,
         market: &Market,
+        on: OnMarket,
         account: Option<&String>,
         pass: Result<Report, Error>,
     ) {
-        let whose = account.map(|name| format!("{name}: ")).unwrap_or_default();
+        let place = on.number.map(|number| format!("market {number}"));
+        let whose: String = account.into_iter().chain(&place).map(|it| it.clone() + ": ").collect();
         let mut fail =
             |what: &str, error: Error| self.errors.extend([format!("{whose}{what}{error}")]);
         let report = match pass {
@@ -119,7 +125,7 @@ impl News {
         for (id, outcome) in report.orders {
             match outcome {
                 Ok(step) => {
-                    let (news, line) = OrderNews::read(view.as_ref(), id, step).await;
+                    let (news, line) = OrderNews::read(view.as_ref(), on.market, id, step).await;
                     self.orders.push(OrderNews { account: account.cloned(), ..news });
                     lines.push(line);
                 }
@@ -129,7 +135,7 @@ impl News {
         for (id, outcome) in report.cohorts {
             match outcome {
                 Ok(step) => {
-                    let (news, line) = CohortNews::read(view.as_ref(), id, step).await;
+                    let (news, line) = CohortNews::read(view.as_ref(), on.market, id, step).await;
                     self.cohorts.push(CohortNews { account: account.cloned(), ..news });
                     lines.push(line);
                 }
@@ -164,7 +170,7 @@ impl fmt::Display for News {
 }
 
 impl OrderNews {
-    async fn read(view: Option<&View>, id: OrderId, step: Step) -> (Self, String) {
+    async fn read(view: Option<&View>, market: Address, id: OrderId, step: Step) -> (Self, String) {
         let order = async { view?.order(id).await.ok() }.await;
         let (step, words) = match step {
             Step::Answered => {
@@ -190,12 +196,17 @@ impl OrderNews {
             epsilon: offer.epsilon,
             purpose: offer.purpose,
         });
-        (Self { order: id, step, asked, account: None }, format!("Order {id}: {words}"))
+        (Self { market, order: id, step, asked, account: None }, format!("Order {id}: {words}"))
     }
 }
 
 impl CohortNews {
-    async fn read(view: Option<&View>, id: CohortId, step: Membership) -> (Self, String) {
+    async fn read(
+        view: Option<&View>,
+        market: Address,
+        id: CohortId,
+        step: Membership,
+    ) -> (Self, String) {
         let (step, earned, words) = match step {
             Membership::Seated => {
                 (MemberStep::Seated, None, "took a seat, which costs no ε".into())
@@ -215,6 +226,6 @@ impl CohortNews {
         };
         let asked = asked.await;
         let line = format!("Cohort {id}: {words}.{}", asked.unwrap_or_default());
-        (Self { cohort: id, step, earned, account: None }, line)
+        (Self { market, cohort: id, step, earned, account: None }, line)
     }
 }

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use serde::Serialize;
-use twinmarket_node_client::{Account, Wallet};
+use twinmarket_node_client::{Account, Market, Wallet};
 use twinmarket_protocol::federation::{Action, Books};
 use twinmarket_relayer::Relayer;
 use twinmarket_sale::{Holdings, Owner};
@@ -36,8 +36,9 @@ pub struct Withdrawn {
 }
 
 impl App {
-    /// Revokes and delists everything, then destroys the twin, its key and its snapshots. The data is
-    /// erased whatever goes wrong on the chain. The account and the privacy ledger stay.
+    /// Revokes and delists everything on every market, then destroys the twin, its key and its
+    /// snapshots. The data is erased whatever goes wrong on the chain. The account and the privacy
+    /// ledger stay.
     pub async fn erase_twin(&self) -> Result<Erased> {
         let Wallet { account, vault } = self.wallet()?;
         self.dialog.confirm(CAUTION)?;
@@ -52,7 +53,7 @@ impl App {
         let mut has_sent_keys = false;
         let withdrawn = match twin.map(Holdings::new) {
             Ok(holdings) => {
-                let withdrawn = self.leave_market(&account, &holdings).await;
+                let withdrawn = self.leave_markets(&account, &holdings).await;
                 has_sent_keys = holdings.erase_with(erase).await?;
                 withdrawn
             }
@@ -75,21 +76,36 @@ impl App {
         Ok(Erased { erased: true, withdrawn: withdrawn.ok(), chain_error })
     }
 
-    async fn leave_market(&self, account: &Account, holdings: &Holdings) -> Result<Withdrawn> {
-        let market = match self.market().await {
+    async fn leave_markets(&self, account: &Account, holdings: &Holdings) -> Result<Withdrawn> {
+        let newest = match self.newest_market().await {
             Err(_) if !holdings.has_listed()? => return Ok(Withdrawn::default()),
             other => other?,
         };
-        let owner = Owner::new(market.clone(), account.clone(), holdings.clone());
-        let (revoked, delisted) = owner.withdraw_everything().await?;
+        let markets = newest.lineage().await?;
+        let owner_on =
+            |market: &Market| Owner::new(market.clone(), account.clone(), holdings.clone());
+        // Trouble on one market is no reason to leave consent standing on another.
+        let mut outcomes = Vec::new();
+        for market in &markets {
+            outcomes.push(owner_on(market).withdraw_everything().await);
+        }
+        let mut withdrawn = Withdrawn::default();
+        for outcome in outcomes {
+            let (revoked, delisted) = outcome?;
+            withdrawn.revoked += revoked;
+            withdrawn.delisted += delisted;
+        }
 
         // With consent gone, one pass refunds every open order, or settles one whose key is out.
         let me = account.address();
-        let board = self.board_of(&market).await?;
-        let report = Relayer::new(market, self.mailbox()?, holdings.clone(), me).run_once().await?;
-        report.warnings.iter().for_each(|warning| self.warn(warning));
-        report.orders.into_iter().try_for_each(|(_, outcome)| outcome.map(drop))?;
-        owner.reclaim_float().await?;
+        let board = self.board_of(&newest).await?;
+        for market in markets {
+            let mut relayer = Relayer::new(market, self.mailbox()?, holdings.clone(), me);
+            let report = relayer.run_once().await?;
+            report.warnings.iter().for_each(|warning| self.warn(warning));
+            report.orders.into_iter().try_for_each(|(_, outcome)| outcome.map(drop))?;
+        }
+        owner_on(&newest).reclaim_float().await?;
 
         // The opt-ins go with the twin, and rounds should not wait for a member who cannot report.
         let records = board.records().await?;
@@ -98,6 +114,6 @@ impl App {
                 board.contract().act(account, id, Action::Remove { account: me }).await?;
             }
         }
-        Ok(Withdrawn { revoked, delisted })
+        Ok(withdrawn)
     }
 }

@@ -5,7 +5,7 @@ use core::{fmt, str::FromStr};
 use jiff::{SignedDuration, civil::Date};
 
 use super::ParseError;
-use crate::{Day, Month, Timestamp, Window};
+use crate::{Day, Month, Period, Timestamp, Window};
 
 const EPOCH: Date = Date::constant(1970, 1, 1);
 
@@ -42,6 +42,21 @@ impl fmt::Display for Day {
 impl fmt::Display for Month {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}-{:02}", self.year(), self.index() + 1)
+    }
+}
+
+/// As it follows "every": "day", "7 days", "36 hours", "calendar month".
+impl fmt::Display for Period {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const UNITS: [(u32, &str); 3] = [(86_400, "day"), (3_600, "hour"), (60, "minute")];
+        let (count, unit) = match *self {
+            Self::Months(months) => (months.into(), "calendar month"),
+            Self::Seconds(seconds) => {
+                let whole = UNITS.into_iter().find(|(length, _)| seconds.is_multiple_of(*length));
+                whole.map_or((seconds, "second"), |(length, unit)| (seconds / length, unit))
+            }
+        };
+        if count == 1 { f.write_str(unit) } else { write!(f, "{count} {unit}s") }
     }
 }
 

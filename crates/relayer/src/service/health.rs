@@ -12,7 +12,7 @@ use std::{
 use twinmarket_http::{Response, text};
 use twinmarket_protocol::{Address, Amount};
 
-use crate::{Error, Membership, Report, Step};
+use crate::{Error, Membership, Relayer, Report, Step};
 
 const OUTCOMES: [&str; 4] = ["answered", "settled", "refunded", "failed"];
 /// A pass that takes longer than this is stuck.
@@ -20,8 +20,8 @@ const LONGEST_PASS: Duration = Duration::from_secs(120);
 
 #[derive(Default)]
 struct Figures {
-    /// When each twin's last pass ended, if it went through on a live chain.
-    twins: BTreeMap<Address, Option<Instant>>,
+    /// When each twin's last pass on each market ended, if it went through on a live chain.
+    twins: BTreeMap<Address, BTreeMap<Address, Option<Instant>>>,
     /// In the order of [`OUTCOMES`].
     orders: [u64; 4],
     earned: Amount,
@@ -33,15 +33,16 @@ pub(super) struct Health(Arc<Mutex<Figures>>);
 
 impl Health {
     /// No twin is healthy until its first pass.
-    pub fn new(owners: impl Iterator<Item = Address>) -> Self {
-        let twins = owners.map(|owner| (owner, None)).collect();
-        Self(Arc::new(Mutex::new(Figures { twins, ..Figures::default() })))
+    pub fn new<'a>(relayers: impl Iterator<Item = &'a Relayer>) -> Self {
+        let mut figures = Figures::default();
+        relayers.for_each(|relayer| figures.note_pass(relayer, None));
+        Self(Arc::new(Mutex::new(figures)))
     }
 
-    pub fn record(&self, owner: Address, pass: &Result<Report, Error>) {
+    pub fn record(&self, relayer: &Relayer, pass: &Result<Report, Error>) {
         let mut figures = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let went_through = pass.as_ref().is_ok_and(|report| report.finality.is_ok());
-        figures.twins.insert(owner, went_through.then(Instant::now));
+        figures.note_pass(relayer, went_through.then(Instant::now));
         figures.failed_passes += u64::from(pass.is_err());
         for (_, step) in pass.iter().flat_map(|report| &report.cohorts) {
             if let Ok(Membership::Paid(earned)) = step {
@@ -65,8 +66,9 @@ impl Health {
     pub fn respond(&self, path: &str) -> Response {
         let figures = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let twins = figures.twins.len();
-        let healthy =
-            figures.twins.values().flatten().filter(|ended| ended.elapsed() < LONGEST_PASS).count();
+        let is_recent =
+            |ended: &Option<Instant>| ended.is_some_and(|it| it.elapsed() < LONGEST_PASS);
+        let healthy = figures.twins.values().filter(|it| it.values().all(is_recent)).count();
         match path {
             "/healthz" if healthy == twins => text(200, "ok\n"),
             "/healthz" => text(503, format!("{healthy} of {twins} twins are being served\n")),
@@ -77,6 +79,10 @@ impl Health {
 }
 
 impl Figures {
+    fn note_pass(&mut self, relayer: &Relayer, ended: Option<Instant>) {
+        self.twins.entry(relayer.owner()).or_default().insert(relayer.market().address(), ended);
+    }
+
     fn exposition(&self, healthy: usize) -> String {
         let plain = |value: String| vec![(String::new(), value)];
         let by_outcome = OUTCOMES.iter().zip(self.orders);

@@ -41,16 +41,26 @@ impl Service {
         tell: impl AsyncFn(Address, Result<Report, Error>),
         stop: impl Future<Output = ()>,
     ) {
+        self.run_by_market(async |owner, _, pass| tell(owner, pass).await, stop).await;
+    }
+
+    /// As [`Self::run`], and `tell` hears the market's address after the owner's.
+    #[doc(hidden)]
+    pub async fn run_by_market(
+        self,
+        tell: impl AsyncFn(Address, Address, Result<Report, Error>),
+        stop: impl Future<Output = ()>,
+    ) {
         let stop = stop.shared();
-        let health = Health::new(self.relayers.iter().map(Relayer::owner));
+        let health = Health::new(self.relayers.iter());
         let serve = async |mut relayer: Relayer| {
             let mut pause = POLL_INTERVALS.0;
             loop {
                 let pass = relayer.run_once().await;
                 pause =
                     if pass.is_ok() { POLL_INTERVALS.0 } else { (pause * 2).min(POLL_INTERVALS.1) };
-                health.record(relayer.owner(), &pass);
-                tell(relayer.owner(), pass).await;
+                health.record(&relayer, &pass);
+                tell(relayer.owner(), relayer.market().address(), pass).await;
                 tokio::select! {
                     () = stop.clone() => return,
                     () = sleep(pause) => {}

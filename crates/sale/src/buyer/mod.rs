@@ -13,12 +13,14 @@ use twinmarket_proofs::LockedAnswer;
 use twinmarket_protocol::{Amount, Order, OrderId, OrderState, Refusal, Scalar};
 use twinmarket_vault::Vault;
 
+#[doc(hidden)]
+pub use self::subscription::{Shortfall, first_months};
 pub use self::{
     answer::Answer,
     cohort::CohortPurchase,
     outlook::Outlook,
     quote::{Ask, Question, Quote},
-    subscription::Progress,
+    subscription::{Pause, Progress},
 };
 use crate::{Error, Receipt, Sale, envelope::Slot};
 

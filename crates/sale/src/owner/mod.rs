@@ -6,6 +6,8 @@ mod backup;
 mod charge;
 mod draft;
 mod holdings;
+mod keys;
+mod moving;
 mod schedule;
 #[doc(hidden)]
 pub mod watch;
@@ -20,7 +22,9 @@ use twinmarket_protocol::{
 
 #[doc(hidden)]
 pub use self::charge::charge_of;
-use self::watch::{Offering, Watch};
+#[doc(hidden)]
+pub use self::moving::{Arrival, CarriedGrant, Departure};
+use self::watch::Watch;
 pub use self::{backup::Backup, draft::Draft, holdings::Holdings};
 use crate::{Disclosure, Error};
 
@@ -150,47 +154,6 @@ impl Owner {
         Disclosure::new(&self.market, id, metrics, opening.ok_or(Error::NotOurSnapshot(id))?)
     }
 
-    /// Hands all the owner's listings to a new relayer key, which gets what the old ones held, and
-    /// undoes any snapshot that an old one posted. One that has a confirmed order keeps its fee money:
-    /// another machine may have sent that order's key, and must still be able to settle it.
-    pub async fn replace_relayer_key(&self) -> Result<Address, Error> {
-        let _turn = self.holdings.take_turn().await?;
-        let mut retired = self.holdings.relayer_keys()?;
-        let key = self.holdings.add_relayer_key(&self.account)?;
-        let mut watch = self.watch().await?;
-        for (&id, &Offering { endorsed, .. }) in &watch.listings {
-            self.market.replace_relayer(&self.account, id, key.address()).await?;
-            let listing = self.market.view().await?.listing(id).await?;
-            if listing.snapshot != endorsed && !listing.delisted {
-                self.market.post_snapshot(&self.account, id, endorsed).await?;
-            }
-        }
-        // The listings depend on the new key by now, so it is funded whatever became of the old.
-        let swept = async {
-            // An order may have been confirmed while the listings changed hands.
-            let view = self.market.view().await?;
-            watch.follow(&view, &self.holdings).await?;
-            for id in watch.open_orders().0 {
-                let settler = view.order(id).await?.settler;
-                retired.retain(|old| old.address() != settler);
-            }
-            self.sweep(retired, &key).await
-        };
-        let swept = swept.await;
-        self.top_up(&key).await?;
-        swept?;
-        Ok(key.address())
-    }
-
-    /// Takes back what the relayer's keys have not spent on fees, once no order needs it.
-    pub async fn reclaim_float(&self) -> Result<Amount, Error> {
-        let _turn = self.holdings.take_turn().await?;
-        if let Some(&order) = self.watch().await?.open.keys().next() {
-            return Err(Error::OrderStillOpen(order));
-        }
-        self.sweep(self.holdings.relayer_keys()?, &self.account).await
-    }
-
     /// Revokes every grant and withdraws every listing, and gives how many of each were live. It
     /// ends the subscriptions to them too.
     pub async fn withdraw_everything(&self) -> Result<(usize, usize), Error> {
@@ -243,6 +206,10 @@ impl Owner {
             (true, true) => Err(Refusal::Delisted.into()),
             (true, false) => Ok(()),
         }
+    }
+
+    fn on(&self, market: &Market) -> Self {
+        Self::new(market.clone(), self.account.clone(), self.holdings.clone())
     }
 
     async fn watch(&self) -> Result<Watch, Error> {

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use clap::Args;
 use twinmarket_app::{
-    audit::{Access, AttesterSeen, CohortPlace, GrantInForce, Request, Training},
+    audit::{Access, AttesterSeen, CohortPlace, GrantInForce, Prepaid, Request, Training},
     protocol::{Scalar, cohort::State},
     subscription::SubscriptionInfo,
     words::{self, Names},
@@ -66,19 +66,20 @@ fn section<T>(heading: &str, items: &[T], line: impl Fn(&T) -> String) -> Option
     (!body.is_empty()).then(|| format!("{heading}:{body}"))
 }
 
-fn sale(Request { order, time, .. }: &Request, names: &Names) -> String {
+fn sale(Request { on, order, time, .. }: &Request, names: &Names) -> String {
     let privacy = (order.epsilon)
         .map_or("It had no noise".to_owned(), |epsilon| format!("It cost you ε = {epsilon}"));
     format!(
-        "{time}  {} bought {}. {privacy}, and earned {:#}. (Order {})",
+        "{time}  {} bought {}. {privacy}, and earned {:#}. (Order {}{})",
         names.call(order.buyer),
         words::request(&order.record.offer),
         order.owner_share(),
-        order.id
+        order.id,
+        on.in_words()
     )
 }
 
-fn unsold(Request { order, time, .. }: &Request, names: &Names) -> String {
+fn unsold(Request { on, order, time, .. }: &Request, names: &Names) -> String {
     let outcome = match (order.reason, order.record.confirmation != Scalar::ZERO) {
         (None, false) => "It is still open".to_owned(),
         (None, true) => "They hold a locked answer, and can read it once you are paid".to_owned(),
@@ -90,36 +91,37 @@ fn unsold(Request { order, time, .. }: &Request, names: &Names) -> String {
         ),
     };
     format!(
-        "{time}  {} asked for {}. {outcome}. (Order {})",
+        "{time}  {} asked for {}. {outcome}. (Order {}{})",
         names.call(order.buyer),
         words::request(&order.record.offer),
-        order.id
+        order.id,
+        on.in_words()
     )
 }
 
-fn cohort(CohortPlace { cohort, member, .. }: &CohortPlace, names: &Names) -> String {
+fn cohort(CohortPlace { on, cohort, member, .. }: &CohortPlace, names: &Names) -> String {
     let cost = match cohort.state {
         State::Refunded => "It was never part of an answer, and cost you no ε".to_owned(),
         _ => format!("It cost you ε = {}", cohort.epsilon),
     };
     format!(
         "You sent a report for the {}, which {} wants for {}. {cost}. The cohort is {}, \
-         and you are {member}. (Cohort {})",
+         and you are {member}. (Cohort {}{})",
         cohort.query,
         names.call(cohort.buyer),
         words::purpose(cohort.purpose),
         cohort.state,
-        cohort.id
+        cohort.id,
+        on.in_words()
     )
 }
 
-fn subscription(
-    SubscriptionInfo { id, buyer, remaining, .. }: &SubscriptionInfo,
-    names: &Names,
-) -> String {
+fn subscription(Prepaid { on, subscription, .. }: &Prepaid, names: &Names) -> String {
+    let SubscriptionInfo { id, buyer, remaining, period, .. } = subscription;
     format!(
-        "{} has prepaid {remaining} more answer(s). `twinmarket subscription end {id}` stops them.",
-        names.call(*buyer)
+        "{} has prepaid {remaining} more answer(s), one every {period}. `twinmarket subscription end {id}{}` stops them.",
+        names.call(*buyer),
+        on.as_flag()
     )
 }
 
@@ -141,6 +143,10 @@ fn training(training: &Training, names: &Names) -> String {
     )
 }
 
-fn grant(GrantInForce { grant, listing, terms, .. }: &GrantInForce) -> String {
-    format!("On listing {listing}, {terms}. `twinmarket consent revoke {grant}` ends it.")
+fn grant(GrantInForce { on, grant, listing, terms, .. }: &GrantInForce) -> String {
+    format!(
+        "On listing {listing}{}, {terms}. `twinmarket consent revoke {grant}{}` ends it.",
+        on.in_words(),
+        on.as_flag()
+    )
 }

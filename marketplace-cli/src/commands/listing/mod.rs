@@ -72,6 +72,13 @@ Examples:
         #[arg(long, conflicts_with = "every")]
         off: bool,
     },
+    /// Take a listing of the earlier market to its successor, with no wider terms. Running it again
+    /// finishes a move that was cut short
+    #[command(after_help = "Example:\n  twinmarket listing move 1")]
+    Move {
+        /// Its number on the earlier market
+        listing: ListingId,
+    },
     List(catalog::Catalog),
     /// Show a listing and its grants
     #[command(after_help = "Example:\n  twinmarket listing show 1")]
@@ -138,6 +145,10 @@ impl Command {
                     None => format!("Listing {listing} has no schedule."),
                 };
                 Output::new(schedule, text)
+            }
+            Self::Move { listing } => {
+                let moved = app.move_listing(listing).await?;
+                Output::new(&moved, super::market::moved(&moved))
             }
             Self::List(catalog) => catalog.run(context).await,
             Self::Show { listing } => show(app.listing(listing).await?),

@@ -1,19 +1,22 @@
 //! A prepaid answer for each period.
 
-use std::time::Duration;
+mod starting;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use serde::{Serialize, Serializer};
 use twinmarket_node_client::Market;
 use twinmarket_protocol::{
-    Address, Amount, ListingId, OrderId, Refusal, Subscription, SubscriptionId, Timestamp,
+    Address, Amount, ListingId, OrderId, Period, Quality, Refusal, Subscription, SubscriptionId,
+    Timestamp, Window,
 };
+pub use twinmarket_sale::buyer::Pause;
 use twinmarket_sale::pay_refund;
 
-use crate::{
-    App,
-    buying::{Ask, Purchase},
-};
+pub use self::starting::{Plan, Started};
+use crate::{App, buying::Purchase};
+
+/// The length of a month on average, over the calendar's 400 years.
+const SECONDS_IN_A_MONTH: u32 = 2_629_746;
 
 /// A subscription, as the chain shows it.
 #[derive(Debug, Serialize)]
@@ -31,6 +34,9 @@ pub struct SubscriptionInfo {
     pub max_price: Amount,
     /// What the contract holds for them all.
     pub balance: Amount,
+    #[serde(serialize_with = "in_words")]
+    pub period: Period,
+    /// For calendar months, their length on average.
     pub period_seconds: u32,
     /// When the next can be ordered.
     pub due: Option<Timestamp>,
@@ -42,19 +48,10 @@ pub struct SubscriptionInfo {
 #[non_exhaustive]
 pub enum SubscriptionState {
     Active,
+    /// Only the home that it paused in knows this.
+    Paused,
     UsedUp,
     Ended,
-}
-
-/// A new subscription.
-#[derive(Debug, Serialize)]
-#[non_exhaustive]
-pub struct Started {
-    #[serde(flatten)]
-    pub subscription: SubscriptionInfo,
-    /// When its first order lapses.
-    #[serde(skip)]
-    pub first_deadline: Timestamp,
 }
 
 /// Where a subscription stands after its buyer's step.
@@ -68,6 +65,33 @@ pub struct Collected {
     /// Why an order that is due could not be made.
     #[serde(serialize_with = "by_name")]
     pub refused: Option<Refusal>,
+    /// Why it makes no order until it is resumed.
+    #[serde(serialize_with = "in_words_if_any")]
+    pub paused: Option<Pause>,
+    /// The months that the order which is due asks about, once a snapshot covers them.
+    #[serde(serialize_with = "in_words_if_any")]
+    pub waits_for: Option<Window>,
+}
+
+/// A subscription that is not paused.
+#[derive(Debug, Serialize)]
+#[non_exhaustive]
+pub struct Resumed {
+    #[serde(flatten)]
+    pub subscription: SubscriptionInfo,
+    /// Whether it was paused until now.
+    pub resumed: bool,
+}
+
+fn in_words<S: Serializer>(period: &Period, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_str(period)
+}
+
+fn in_words_if_any<S: Serializer>(
+    value: &Option<impl ToString>,
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    value.as_ref().map(ToString::to_string).serialize(serializer)
 }
 
 fn by_name<S: Serializer>(refusal: &Option<Refusal>, serializer: S) -> Result<S::Ok, S::Error> {
@@ -85,30 +109,30 @@ pub struct Ended {
 }
 
 impl App {
-    /// Prepays `answers` to the same question, one for `every` period, and orders the first. The
-    /// ask's `max_price` is set aside for each.
-    pub async fn subscribe(&self, ask: &Ask, answers: u32, every: Duration) -> Result<Started> {
-        // Later orders could not be held to it.
-        ensure!(ask.attester.is_none(), "A subscription cannot require an attester.");
-        let market = self.market().await?;
-        let buyer = self.buyer(&market)?;
-        let quote = self.quote_on(&market, ask).await?.quoted;
-        let first_deadline = quote.offer.deadline;
-        let period = u32::try_from(every.as_secs()).unwrap_or(u32::MAX);
-        let id = buyer.subscribe(quote, answers, period, ask.max_price).await?;
-        Ok(Started { subscription: SubscriptionInfo::read(&market, id).await?, first_deadline })
-    }
-
     /// Takes the buyer's next step with the latest order, and makes the next order if it is due.
     pub async fn collect_subscription(&self, id: SubscriptionId) -> Result<Collected> {
         let progress = self.buyer(&self.market().await?)?.follow(id).await?;
         let latest = (progress.subscription.latest_order, progress.latest);
         let orders = progress.previous.into_iter().chain([latest]);
         Ok(Collected {
-            subscription: SubscriptionInfo::of(id, &progress.subscription),
+            subscription: SubscriptionInfo::of(id, &progress.subscription)
+                .paused_if(progress.paused.is_some()),
             orders: orders.map(|(order, step)| self.purchase(order, step)).collect(),
             refused: progress.refused,
+            paused: progress.paused,
+            waits_for: progress.waits_for,
         })
+    }
+
+    /// Lets a paused subscription make its next order. `min_quality` replaces the one stated.
+    pub async fn resume_subscription(
+        &self,
+        id: SubscriptionId,
+        min_quality: Option<Quality>,
+    ) -> Result<Resumed> {
+        let market = self.market().await?;
+        let resumed = self.buyer(&market)?.resume(id, min_quality).await?.is_some();
+        Ok(Resumed { subscription: SubscriptionInfo::read(&market, id).await?, resumed })
     }
 
     /// Ends a subscription, as its buyer or its listing's owner.
@@ -124,20 +148,29 @@ impl App {
     /// The subscriptions that the account pays for, and those on its listings.
     pub async fn subscriptions(&self) -> Result<Vec<SubscriptionInfo>> {
         let market = self.market().await?;
-        let me = self.address()?;
+        let (name, id) = self.account()?;
+        let me = id.address();
+        self.mention_earlier_markets().await?;
         let state = self.indexed(async |it| it.market_state(&market).await).await?.content;
         let is_mine = |it: &Subscription| {
             it.buyer == me || state.listings.get(&it.listing).is_some_and(|it| it.owner == me)
         };
         let mine = state.subscriptions.iter().filter(|(_, it)| is_mine(it));
-        Ok(mine.map(|(id, it)| SubscriptionInfo::of(*id, it)).collect())
+        // That a file is there can be seen with no password.
+        let purchases = self.home.purchases_of(&name);
+        let is_paused = |it: &Subscription| {
+            let latest = state.orders.get(&it.latest_order);
+            latest.is_some_and(|order| purchases.join(Pause::file(&order.offer)).exists())
+        };
+        Ok(mine.map(|(id, it)| SubscriptionInfo::of(*id, it).paused_if(is_paused(it))).collect())
     }
 }
 
 impl SubscriptionInfo {
     pub(crate) fn of(id: SubscriptionId, subscription: &Subscription) -> Self {
-        let Subscription { buyer, listing, each, period, remaining, due, latest_order, ended } =
+        let Subscription { buyer, listing, each, remaining, due, latest_order, ended, .. } =
             *subscription;
+        let period = subscription.length();
         Self {
             id,
             state: match (ended, remaining) {
@@ -151,9 +184,18 @@ impl SubscriptionInfo {
             remaining,
             max_price: each,
             balance: subscription.balance(),
-            period_seconds: period,
+            period,
+            period_seconds: match period {
+                Period::Seconds(seconds) => seconds,
+                Period::Months(months) => u32::from(months) * SECONDS_IN_A_MONTH,
+            },
             due: (remaining > 0).then_some(due),
         }
+    }
+
+    fn paused_if(self, is_paused: bool) -> Self {
+        let is_paused = is_paused && self.state == SubscriptionState::Active;
+        Self { state: if is_paused { SubscriptionState::Paused } else { self.state }, ..self }
     }
 
     async fn read(market: &Market, id: SubscriptionId) -> Result<Self> {
