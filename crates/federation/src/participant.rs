@@ -95,16 +95,21 @@ impl Participant {
     async fn make_report(
         &self,
         round: &RoundOnChain,
-        source: Source,
+        opt_in: &OptIn,
         people: &[Example],
         rounds: u32,
     ) -> Result<Vec<u8>, Error> {
         let settings = self.board.settings_in(round).await?;
         let model = self.board.model_in(round, &settings).await?;
-        let update = Zeroizing::new(settings.update(&model, source, people));
-        let blob = report::make(round, settings.scheme(), &self.account, &update)?;
         let charge =
             self.charge(&round.federation.plan, &settings, rounds, round.round.deadline)?;
+        // Rounds that were not halved can have used up a twin's budget early. It then sends zeros,
+        // which cost nothing and let the federation finish.
+        let is_spent = opt_in.source == Source::Twin
+            && matches!(opt_in.budget, Privacy::Epsilon(budget) if charge.full_price() > budget);
+        let people = if is_spent { &[] } else { people };
+        let update = Zeroizing::new(settings.update(&model, opt_in.source, people));
+        let blob = report::make(round, settings.scheme(), &self.account, &update)?;
         let ledger = Ledger::new(self.vault.clone());
         if ledger.try_charge(&charge)? {
             return Ok(blob);
@@ -144,7 +149,7 @@ impl Participant {
         let agreed = agreement.opt_in.zip(self.data.as_ref()).filter(|(opt_in, (source, _))| {
             opt_in.source == *source && agreement.coordinator == federation.coordinator
         });
-        let (opt_in, (source, people)) = agreed.ok_or(Error::NotOptedIn(self.id))?;
+        let (opt_in, (_, people)) = agreed.ok_or(Error::NotOptedIn(self.id))?;
         opt_in.check(&federation)?;
         self.board.verify_rounds(records, self.id).await?;
         if !federation.finished && !records.member(self.id, me).is_enrolled() {
@@ -159,7 +164,7 @@ impl Participant {
         let epsilon = within_budget(&federation, &opt_in, rounds)?;
         if !agreement.sent.contains(&round.context) {
             agreement.report =
-                Some((round.context, self.make_report(&round, *source, people, rounds).await?));
+                Some((round.context, self.make_report(&round, &opt_in, people, rounds).await?));
             agreement.sent.insert(round.context);
         }
         Ok(Some((round, epsilon)))

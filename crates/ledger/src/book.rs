@@ -140,6 +140,20 @@ impl Book {
         self.losses.insert(charge.id, loss) != Some(loss)
     }
 
+    /// As [`Self::enter`], for what a chain shows. That can be an old charge at its price for a
+    /// changed record, which a lifetime cap must not start to count unasked.
+    pub fn enter_shown(&mut self, charge: &Charge) -> bool {
+        let shown = charge.loss();
+        let is_repriced = |held: &&Loss| {
+            shown.full_price == shown.epsilon
+                && (held.epsilon..=held.full_price).contains(&shown.epsilon)
+        };
+        match self.losses.get(&charge.id).filter(is_repriced) {
+            Some(held) => self.enter(&charge.at(held.epsilon)),
+            None => self.enter(charge),
+        }
+    }
+
     /// Says whether the book changed.
     pub fn strike_out(&mut self, id: &[u8; 32]) -> bool {
         self.losses.remove(id).is_some()

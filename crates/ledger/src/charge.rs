@@ -78,9 +78,19 @@ impl Charge {
         Self { full_price: epsilon_for_changed_record(self.epsilon, self.delta), ..self }
     }
 
+    /// Its ε for a changed record.
+    #[doc(hidden)]
+    pub fn full_price(&self) -> Budget {
+        self.full_price
+    }
+
     /// What tells it from other charges.
     pub fn id(&self) -> [u8; 32] {
         self.id
+    }
+
+    pub(crate) fn at(self, epsilon: Budget) -> Self {
+        Self { epsilon, ..self }
     }
 
     pub(crate) fn loss(&self) -> Loss {

@@ -199,7 +199,8 @@ impl Ledger {
     /// Adds losses that a chain shows, whatever the cap, so that an old backup cannot rewind it.
     /// A charge whose window was unknown takes the one that is shown.
     pub fn raise(&self, shown: &[Charge]) -> Result<(), Error> {
-        self.change(|book| shown.iter().filter(|charge| book.enter(charge)).count() > 0).map(drop)
+        self.change(|book| shown.iter().filter(|charge| book.enter_shown(charge)).count() > 0)
+            .map(drop)
     }
 
     /// Strikes out the charges with these IDs. The caller has seen, in a finalized block, that

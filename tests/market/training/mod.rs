@@ -8,6 +8,7 @@ mod recorded;
 mod reports;
 mod rollbacks;
 mod rounds;
+mod twins;
 
 use twinmarket_federation::{Error, Fault, Role, Step as Did};
 use twinmarket_protocol::federation::{Action, Plan, RoundState, Tally};

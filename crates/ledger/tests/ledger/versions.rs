@@ -92,8 +92,11 @@ fn the_chain_changes_the_price_only_of_training_that_is_news() {
     assert_eq!(ledger.spending().unwrap().spent, Budget(436));
 
     let Twin { ledger, .. } = &Twin::released(1e-5);
-    ledger.raise(&[training(200)]).unwrap();
-    assert_eq!(ledger.spending().unwrap().uncounted, Budget(236));
+    for shown in [200, 340] {
+        ledger.raise(&[training(shown)]).unwrap();
+        let spending = ledger.spending().unwrap();
+        assert_eq!((spending.spent, spending.uncounted), (Budget(400), Budget(236)));
+    }
 }
 
 #[test]
