@@ -1,15 +1,15 @@
 //! An empirical audit: an attacker tells worst-case neighbouring twins apart from real answers, and
 //! the ε that their success proves must stay under the claim. With half the noise it must not.
 
-use twinmarket_aggregation::{Scheme, Side};
+mod figures;
+mod gaussian;
+mod sales;
+
 use twinmarket_model::{Cutoffs, Model, Shape};
-use twinmarket_privacy::{CohortMechanism, Totals, band_threshold};
+use twinmarket_privacy::{Totals, band_threshold};
 use twinmarket_proofs::{ModelAnswer, Opening, Weights};
 
-use crate::support::{
-    cohort::{Question as CohortQuestion, Summary},
-    *,
-};
+use crate::support::*;
 
 const TRIALS: u32 = 1_200;
 const CLAIMED: f64 = 1.0;
@@ -22,9 +22,16 @@ fn one_day() -> Window {
 
 /// With fixed secrets, so that each run draws the same noise.
 fn twin(seed: u8, day: Option<i32>, feature: Option<i32>) -> Opening {
-    let mut bytes = Opening::new(one_day(), |_, _| day, |_| feature).unwrap().to_bytes();
-    // The noise secret and the blinding follow the version and the range.
-    bytes[10..74].fill(seed);
+    with_secrets(seed, &Opening::new(one_day(), |_, _| day, |_| feature).unwrap())
+}
+
+fn with_secrets(seed: u8, opening: &Opening) -> Opening {
+    let mut bytes = opening.to_bytes();
+    // The noise secret follows the version and the range. Then come the first generation's one
+    // blinding, or the second's coverage and 32 blindings.
+    let is_first = opening.generation() == Generation::First;
+    bytes[10..42].fill(seed);
+    bytes[if is_first { 42..74 } else { 58..58 + 32 * 32 }].fill(seed);
     Opening::from_bytes(&bytes).unwrap()
 }
 
@@ -36,7 +43,7 @@ fn chance(hits: usize, trials: usize) -> (f64, f64) {
 }
 
 /// The least ε that explains how much more often `guesses` holds of the first twin than the second.
-fn proven_epsilon(twins: &[Opening; 2], guesses: impl Fn(&Opening, [u8; 16]) -> bool) -> f64 {
+fn proven_epsilon<T>(twins: &[T; 2], guesses: impl Fn(&T, [u8; 16]) -> bool) -> f64 {
     let [(first, _), (_, second)] = twins.each_ref().map(|twin| {
         let nonces = (0..TRIALS).map(|trial| u128::from(trial).to_be_bytes());
         chance(nonces.filter(|&nonce| guesses(twin, nonce)).count(), TRIALS as usize)
@@ -110,65 +117,5 @@ fn a_band() {
             let band = answer.locked.unlock_model(answer.key, Scalar::ZERO, Detail::Band);
             band.unwrap() == ModelAnswer::Band(Band::High)
         })
-    });
-}
-
-/// The normal distribution function, by Simpson's rule.
-fn normal(below: f64) -> f64 {
-    let (step, density) =
-        (12.0 / 1_200.0, |x: f64| (-x * x / 2.0).exp() / std::f64::consts::TAU.sqrt());
-    let slice = |end: f64| density(end) + 4.0 * density(end - step / 2.0) + density(end - step);
-    (0..1_200).map(|index| slice(below - step * f64::from(index))).sum::<f64>() * step / 6.0
-}
-
-/// Where a rising function reaches `target`.
-fn solve(rising: impl Fn(f64) -> f64, target: f64, (mut low, mut high): (f64, f64)) -> f64 {
-    for _ in 0..40 {
-        let middle = low.midpoint(high);
-        *(if rising(middle) < target { &mut low } else { &mut high }) = middle;
-    }
-    low
-}
-
-/// No count of trials that a test can afford reaches events as rare as δ. So this bounds how many
-/// deviations apart the two cases are, and takes ε from the Gaussian's exact curve.
-#[slow]
-#[test]
-fn a_cohorts_count_with_one_honest_aggregator() {
-    const TRIALS: usize = 1 << 16;
-    let question = CohortQuestion {
-        summary: Summary::Count,
-        bins: 1,
-        metric: Metric::Mood,
-        window: one_day(),
-    };
-    let mechanism = CohortMechanism::new(question, Epsilon::ONE);
-    let (scheme, head) =
-        (Scheme::new(TRIALS, mechanism.shape().1).unwrap(), mechanism.encode(Some(0.0))[0]);
-    // Each place of the vector is one trial.
-    let totals = |value: Option<f64>, sigma: u64| {
-        let report =
-            scheme.split(b"", &[0; 16], &vec![mechanism.encode(value)[0]; TRIALS]).unwrap();
-        let sides = [(Side::First, &report[0]), (Side::Second, &report[1])];
-        let checks =
-            sides.map(|(side, share)| scheme.check(side, &[0; 32], b"", &[0; 16], share).unwrap());
-        let [first, second] = [(0, sigma), (1, 0)].map(|(index, sigma)| {
-            let mut sum = scheme.sum(sides[index].0);
-            sum.add(b"", &checks[index].state, [&checks[0].verifier, &checks[1].verifier]).unwrap();
-            sum.release(sigma).unwrap()
-        });
-        scheme.combine([&first, &second], 1).unwrap()
-    };
-    assert_audit("a cohort's count", 0.4, |epsilon| {
-        let sigma = mechanism.sigma() * 100 / u64::from(epsilon.hundredths());
-        let [(with, _), (_, without)] = [Some(0.0), None].map(|value| {
-            chance(totals(value, sigma).iter().filter(|&&total| 2 * total > head).count(), TRIALS)
-        });
-        let apart = solve(normal, with, (-5.0, 5.0)) - solve(normal, without, (-5.0, 5.0));
-        let delta = |epsilon: f64| {
-            normal(apart / 2.0 - epsilon / apart)
-                - epsilon.exp() * normal(-apart / 2.0 - epsilon / apart)
-        };
-        solve(|epsilon| -delta(epsilon), -CohortMechanism::DELTA, (0.0, 5.0))
     });
 }
