@@ -121,3 +121,26 @@ async fn a_lost_ledger_stops_sales_until_the_owner_sets_a_cap_again() {
     world.holdings.ledger().set_cap(of("3")).unwrap();
     assert_eq!(world.serve().await, [Step::Refunded(RefundReason::NoBudget)]);
 }
+
+#[tokio::test]
+async fn under_a_daily_cap_only_answers_about_the_same_day_add_up_even_after_a_lost_ledger() {
+    let world = World::new().await;
+    let ledger = world.holdings.ledger();
+    let start_daily = || ledger.set_cap(of("1")).and_then(|()| ledger.set_daily(true)).unwrap();
+    start_daily();
+    let about = |from: &str, to: &str| {
+        let mut ask = ask("1");
+        (ask.from, ask.to) = (Some(of(from)), Some(of(to)));
+        ask
+    };
+    world.settled(about("2024-01-01", "2024-01-31")).await;
+    world.settled(about("2024-02-01", "2024-02-29")).await;
+    assert_eq!((world.listing().await.spent, world.ledger_spent()), (of("2"), of("1")));
+
+    fs::remove_file(world.dir.path().join("vault/twin/ledger")).unwrap();
+    start_daily();
+    world.offered(about("2024-02-29", "2024-03-31")).await;
+    assert_eq!(world.serve().await, [Step::Refunded(RefundReason::NoBudget)]);
+    world.settled(about("2024-03-01", "2024-03-31")).await;
+    assert_eq!(world.ledger_spent(), of("1"));
+}

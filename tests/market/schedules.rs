@@ -42,6 +42,35 @@ async fn one_is_posted_each_period_by_the_calendar_alone_and_is_served() {
 }
 
 #[tokio::test]
+async fn it_repeats_the_owners_quality_with_its_date_and_has_no_coverage() {
+    let world = World::new().await;
+    let steps = [Measure::STEPS].into_iter().collect();
+    let chosen = Draft::covering(&world.twin.timeline().unwrap(), None, None, steps).unwrap();
+    world.as_owner().refresh(LISTING, &chosen).await.unwrap();
+    world.as_owner().schedule(LISTING, Some(Duration::from_secs(WEEK))).await.unwrap();
+    let shown = async || {
+        let snapshot = world.listing().await.snapshot;
+        let opening = world.holdings.opening(snapshot.commitment).unwrap().unwrap();
+        let log = world.view().await.log_since(LogHead::default()).await.unwrap();
+        let date = twinmarket_audit::State::after(&log.entries).quality_dates.remove(&LISTING);
+        (snapshot.quality, date, opening.coverage_claim().is_some())
+    };
+    let quality = chosen.snapshot().quality;
+    assert_eq!(shown().await, (quality, None, true));
+
+    for _ in 0..2 {
+        world.wait(WEEK);
+        assert_eq!(refreshed(&world).await, [LISTING]);
+        assert_eq!(shown().await, (quality, Some(of("2024-12-31")), false));
+    }
+    let range = world.listing().await.snapshot.range;
+    assert!(world.twin.timeline().unwrap().quality(range) < quality, "a fresh score differs");
+
+    world.as_owner().refresh(LISTING, &chosen).await.unwrap();
+    assert_eq!(shown().await, (quality, None, true));
+}
+
+#[tokio::test]
 async fn a_stolen_key_cannot_bring_one_back_once_the_owner_has_chosen_another() {
     let world = scheduled().await;
     let earlier = world.listing().await.snapshot;

@@ -73,7 +73,10 @@ impl CatalogEntry {
             wanted.is_empty() || wanted.iter().any(|it| grant.metrics.measures().contains(it))
         };
         let entry = |item: Item<'_>| Self {
-            listing: ListingInfo::of(item.id, item.listing, item.coverage, item.monthly_budget),
+            listing: ListingInfo {
+                quality_date: state.quality_dates.get(&item.id).copied(),
+                ..ListingInfo::of(item.id, item.listing, item.coverage, item.monthly_budget)
+            },
             metrics: item.metrics,
             models: item.models,
             purposes: item.purposes,

@@ -27,6 +27,8 @@ pub struct ListingInfo {
     pub relayer: Address,
     #[serde(flatten)]
     pub snapshot: SnapshotInfo,
+    /// If its quality is repeated from an earlier snapshot, that one's last day.
+    pub quality_date: Option<Day>,
     pub commitment: Scalar,
     pub base_price: Amount,
     /// What the next answer costs.
@@ -193,7 +195,13 @@ impl App {
 
     /// Anyone's listing.
     pub async fn listing(&self, id: ListingId) -> Result<ListingDetail> {
-        ListingDetail::read(&self.market().await?, id).await
+        let market = self.market().await?;
+        let mut detail = ListingDetail::read(&market, id).await?;
+        // A node that has pruned its log can still show all the rest.
+        if let Ok(state) = self.indexed(async |it| it.logged_state(&market).await).await {
+            detail.listing.quality_date = state.content.quality_dates.get(&id).copied();
+        }
+        Ok(detail)
     }
 
     fn draft(&self, market: &Market, Selection { days, covered }: Selection) -> Result<Draft> {
@@ -228,6 +236,7 @@ impl ListingInfo {
             owner: listing.owner,
             relayer: listing.relayer,
             snapshot: SnapshotInfo { coverage, ..listing.snapshot.into() },
+            quality_date: None,
             commitment: listing.snapshot.commitment,
             base_price: listing.base_price,
             price: listing.price(),

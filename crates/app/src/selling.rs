@@ -39,13 +39,7 @@ impl App {
             .map_err(client::Error::from)?;
 
         let account = self.wallet()?.account;
-        let left = self.privacy_budget(None)?.epsilon_left;
-        if offer.order.record.offer.cost() > left {
-            self.warn(format_args!(
-                "the twin's own cap leaves only ε = {left}, so the relayer will decline this order. \
-                 `twinmarket twin budget --cap` changes it."
-            ));
-        }
+        self.warn_if_over_cap(&market, id, &offer.order.record)?;
         self.review_offer(&offer, "Approving lets your relayer sell this answer.")?;
         market.approve(&account, id).await?;
         self.order_status(&market, id).await

@@ -5,7 +5,7 @@ use std::{collections::BTreeMap, fmt::Display};
 use twinmarket_proofs::{Verifier, names_right_noise};
 use twinmarket_protocol::{
     Address, Amount, Coded, CohortId, Entry, Event, ListingId, ModelId, Order, OrderClaim, OrderId,
-    RefundReason, Refusal, RegisteredModel, Settlement, Subscription, Timestamp,
+    RefundReason, Refusal, RegisteredModel, Settlement, Snapshot, Subscription, Timestamp,
     cohort::{Action, Cohort},
     market, require,
 };
@@ -108,7 +108,8 @@ impl Replay {
             Event::Listed { relayer, snapshot, base_price, budget, .. } => {
                 market::create_listing(books, relayer, snapshot, base_price, budget).map(drop)
             }
-            Event::SnapshotPosted { listing, snapshot, .. } => {
+            Event::SnapshotPosted { listing, snapshot, by } => {
+                books.replay.date_quality(listing, by, &snapshot);
                 market::post_snapshot(books, listing, snapshot)
             }
             Event::RelayerReplaced { listing, relayer, .. } => {
@@ -183,6 +184,16 @@ impl Replay {
                 self.cannot_check();
                 Ok(())
             }
+        }
+    }
+
+    fn date_quality(&mut self, id: ListingId, by: Address, next: &Snapshot) {
+        let State { listings, quality_dates, .. } = &mut self.state;
+        match listings.get(&id) {
+            Some(it) if by != it.owner && next.quality == it.snapshot.quality => {
+                quality_dates.entry(id).or_insert(it.snapshot.range.last());
+            }
+            _ => _ = quality_dates.remove(&id),
         }
     }
 

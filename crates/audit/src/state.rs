@@ -48,6 +48,9 @@ pub struct State {
     pub monthly_budgets: BTreeMap<ListingId, MonthlyBudget>,
     /// What was last published of each listing's coverage, true or not.
     pub coverage_claims: BTreeMap<ListingId, CoverageClaim>,
+    /// For each listing whose relayer repeats a quality, the last day of the snapshot that it was
+    /// scored for. Only the log shows this.
+    pub quality_dates: BTreeMap<ListingId, Day>,
 }
 
 impl State {

@@ -4,7 +4,7 @@
 //! refusal nor its absence tells the buyer anything.
 
 use twinmarket_federation::Fault;
-use twinmarket_ledger::Charge;
+use twinmarket_ledger::{Charge, Limit};
 use twinmarket_node_client::{Account, View};
 use twinmarket_proofs::{Weights, names_right_noise};
 use twinmarket_protocol::{
@@ -180,7 +180,11 @@ impl Relayer {
     }
 
     fn check_cap(&self, facts: &OrderFacts) -> Result<(), Stop> {
-        decline_unless(self.holdings.ledger().has_room_for(&facts.charge)?, RefundReason::NoBudget)
+        let limit = self.holdings.ledger().limit_on(&facts.charge)?;
+        if limit == Some(Limit::Delta) {
+            self.warn(Warning::OverDeltaCap(facts.id));
+        }
+        decline_unless(limit.is_none(), RefundReason::NoBudget)
     }
 
     /// All that answering takes, if the offer is sound and its snapshot is one that the owner endorsed.

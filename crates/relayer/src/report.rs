@@ -31,6 +31,11 @@ pub enum Warning {
         "order {0} was refunded after its key was sent, so its buyer may have the answer unpaid."
     )]
     KeyUnpaid(OrderId),
+    /// An order is declined for its δ, although there is ε enough.
+    #[error(
+        "order {0} would pass the twin's cap on δ. `twinmarket twin budget --delta-cap` changes it."
+    )]
+    OverDeltaCap(OrderId),
 }
 
 /// What one pass did.

@@ -20,6 +20,7 @@ import {
   PURPOSES,
   plain,
   purposesOf,
+  quality,
   tokens,
   topics,
 } from "./words.js";
@@ -123,7 +124,7 @@ function listingTable(listings, ask) {
     ["Listing", (it) => it.listing],
     ["Answers about", (it) => twoLines(topics(it.grants), `${it.from} to ${it.to}`)],
     ["For", (it) => purposesOf(it.grants).map(plain).join(", ")],
-    ["Quality", (it) => twoLines(`${it.quality} of 100`, coverage(it))],
+    ["Quality", (it) => twoLines(quality(it), coverage(it))],
     ["Budget left", (it) => budgetLeft(it)],
     ["Sales", (it) => twoLines(it.sales, it.aborts > 0 && `${it.aborts} aborted`)],
     ["Price", (it) => tokens(it.price)],

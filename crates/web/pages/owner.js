@@ -1,6 +1,7 @@
 // The owner's page.
 
 import { change, read } from "./api.js";
+import { budgetStat, monthsSection } from "./budget.js";
 import { confirmStep } from "./dialog.js";
 import { el } from "./dom.js";
 import { healthSection } from "./health.js";
@@ -9,7 +10,6 @@ import {
   announce,
   badge,
   button,
-  gauge,
   loader,
   note,
   problem,
@@ -26,6 +26,7 @@ import {
   period,
   plain,
   privacy,
+  quality,
   subject,
   tokens,
   topics,
@@ -66,12 +67,15 @@ export function ownerPage(account, accounts) {
       return [summary(budget), health, section("market", "The market", problem(sales.reason))];
     }
     const { offers, grants, listings, sold } = sales.value;
+    // Under a daily cap no one figure holds for every offer.
+    const epsilonLeft = budget?.daily ? undefined : budget?.epsilon_left;
     /** @type {Desk} */
-    const desk = { account, accounts, epsilonLeft: budget?.epsilon_left, reload: page.reload };
+    const desk = { account, accounts, epsilonLeft, reload: page.reload };
     return [
       summary(budget, sales.value),
       health,
       offersSection(offers, desk),
+      budget && monthsSection(budget),
       section("grants", "Grants", grants.length ? grantTable(grants, desk) : note(NO_GRANT)),
       section("listings", "Listings", listings.length ? listingTable(listings) : note(NO_LISTING)),
       sold.length > 0 && section("sold", "Answers sold", soldTable(sold, accounts)),
@@ -85,24 +89,11 @@ export function ownerPage(account, accounts) {
  * @param {Sales} [sales]
  */
 function summary(budget, sales) {
-  const unprotected = budget?.unprotected
-    ? `, and ${budget.unprotected} more with no guarantee`
-    : "";
   const active = sales?.grants.filter((grant) => grant.state === "active").length ?? 0;
   return el(
     "div",
     { class: "stats", id: "summary" },
-    budget &&
-      stat(
-        "Privacy budget left",
-        privacy(budget.epsilon_left),
-        gauge(budget.epsilon_left, budget.cap, "Privacy budget left"),
-        el(
-          "small",
-          {},
-          `${number(budget.epsilon_spent)} of ${number(budget.cap)} spent${unprotected}`,
-        ),
-      ),
+    budget && budgetStat(budget),
     sales &&
       stat(
         "Earnings",
@@ -181,7 +172,7 @@ function listingTable(listings) {
   return table(listings, [
     ["Listing", (it) => it.listing],
     ["Covers", (it) => `${it.from} to ${it.to}`],
-    ["Quality", (it) => `${it.quality} of 100`],
+    ["Quality", quality],
     ["Price", (it) => tokens(it.price)],
     ["Budget left", (it) => `${budgetLeft(it)} of ${number(it.budget)}`],
     ["Sales", (it) => twoLines(it.sales, it.aborts > 0 && `${it.aborts} aborted`)],

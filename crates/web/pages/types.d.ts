@@ -23,7 +23,19 @@ export interface Twin {
     timeline: { date: string; score: number; band: string }[];
     caution: string;
   } | null;
-  budget: { cap: number; epsilon_spent: number; epsilon_left: number; unprotected: number };
+  budget: Budget;
+}
+
+export interface Budget {
+  cap: number;
+  epsilon_spent: number;
+  epsilon_left: number;
+  unprotected: number;
+  daily: {
+    epsilon_left_earlier: number;
+    months: { month: string; epsilon_left: number }[];
+    facts: { fact: string; epsilon_left: number }[];
+  } | null;
 }
 
 export interface Listing {
@@ -31,6 +43,7 @@ export interface Listing {
   from: string;
   to: string;
   quality: number;
+  quality_date: string | null;
   price: Amount;
   coverage: Partial<Record<Metric, number>>;
   budget: number;

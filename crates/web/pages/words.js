@@ -154,3 +154,8 @@ export function topics(grants) {
 export function purposesOf(grants) {
   return [...new Set(grants.flatMap((grant) => grant.purposes))];
 }
+
+/** @param {Listing} listing */
+export function quality({ quality, quality_date }) {
+  return `${quality} of 100${quality_date ? `, as of ${quality_date}` : ""}`;
+}

@@ -13,6 +13,7 @@ macro_rules! files {
 const FILES: &[(&str, &str)] = files![
     "api.js",
     "auditor.js",
+    "budget.js",
     "buyer.js",
     "catalog.js",
     "chart.js",

@@ -7,6 +7,7 @@ mod auditing;
 mod backup;
 mod bad_input;
 mod bench_scale;
+mod budget;
 mod catalog;
 mod cohort;
 mod crashes;

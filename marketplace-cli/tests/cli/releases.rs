@@ -275,3 +275,27 @@ fn use_the_other_formats(home: &Home) {
     wait_days(home, 100);
     assert_eq!(home.json(relay)["refreshed"], json!([2]));
 }
+
+/// The owner has sold a sum at ε = 0.5 and a band at 1, and reported in a cohort at 1.
+#[test]
+fn the_first_releases_ledger_turns_daily_and_takes_its_windows_from_the_chain() {
+    let home = released_home();
+    wait_days(&home, 1_000);
+    let budget = |flags: &str| home.json(&format!("twin budget {flags} --account owner"));
+    let totals = ["cap", "epsilon_spent", "epsilon_uncounted"];
+    assert_eq!(pick(&budget(""), &totals), json!([7.0, 2.5, 1.1]));
+    home.assert_fails("twin budget --daily --account owner", 1, &["full price", "ε = 1.1 more"]);
+
+    // OpenDP puts the cohort at 2.093 for a changed record.
+    let daily = budget("--daily --yes");
+    assert_eq!(pick(&daily, &totals), json!([7.0, 3.6, 0.0]));
+    assert_eq!(daily["daily"]["epsilon_left_earlier"], 3.4);
+
+    home.json("relayer run --once --account owner");
+    let daily = budget("");
+    assert_eq!(pick(&daily, &totals), json!([7.0, 3.6, 0.0]));
+    assert_eq!(daily["daily"]["epsilon_left_earlier"], 7.0);
+
+    home.json("twin restore twin.backup --yes --account owner");
+    assert_eq!(budget("")["daily"], Value::Null);
+}

@@ -47,7 +47,15 @@ impl App {
         }
         let twin_vault = self.make_room(&vault)?;
         let holdings = Holdings::new(twin_vault.clone());
+        let is_daily = || holdings.ledger().spending().is_ok_and(|it| it.is_daily);
+        let was_daily = is_daily();
         backup.restore(account, &holdings, &vault.child(PURCHASES)?).await?;
+        if was_daily && !is_daily() {
+            self.warn(
+                "the backup's cap is a lifetime one, which is stricter and now holds. \
+                 `twinmarket twin budget --daily` makes it daily again.",
+            );
+        }
         if account != taken_of {
             // This account's relayer will never look for them.
             let counted = async {

@@ -3,8 +3,10 @@
 use anyhow::Result;
 use jiff::Timestamp as Clock;
 use serde::Serialize;
-use twinmarket_ledger::{self as ledger, Ledger, Spending, Totals};
-use twinmarket_protocol::{Budget, Feature, Month, Timestamp, Window};
+use twinmarket_ledger::{self as ledger, Ledger, Limit, Spending, Totals};
+use twinmarket_node_client::Market;
+use twinmarket_protocol::{Budget, Feature, Month, Order, OrderId, Timestamp, Window};
+use twinmarket_sale::owner::charge_of;
 
 use crate::App;
 
@@ -96,6 +98,28 @@ impl App {
         PrivacyBudget::read(&ledger)
     }
 
+    pub(crate) fn warn_if_over_cap(
+        &self,
+        market: &Market,
+        id: OrderId,
+        order: &Order,
+    ) -> Result<()> {
+        let ledger = Ledger::new(self.twin_vault()?);
+        let charge = charge_of(market.id(), id, &order.offer, order.snapshot.range);
+        let spending = ledger.spending()?;
+        let (left, flag) = match ledger.limit_on(&charge)? {
+            None => return Ok(()),
+            Some(Limit::Delta) => ("too little δ".to_owned(), "--delta-cap"),
+            Some(_) if spending.is_daily => ("too little ε for what it reads".to_owned(), "--cap"),
+            Some(_) => (format!("only ε = {}", spending.cap.minus(spending.spent)), "--cap"),
+        };
+        self.warn(format_args!(
+            "the twin's own cap leaves {left}, so the relayer will decline this order. \
+             `twinmarket twin budget {flag}` changes it."
+        ));
+        Ok(())
+    }
+
     fn agree_to_daily_cap(&self, ledger: &Ledger, new_cap: Option<Budget>) -> Result<()> {
         let caution = match (ledger.spending(), new_cap) {
             (Ok(Spending { is_daily: true, .. }), _) => return Ok(()),
@@ -137,17 +161,6 @@ impl PrivacyBudget {
             unprotected: spending.unprotected,
             daily: totals.map(|totals| DailyBudget::of(&totals, spending.cap)),
         })
-    }
-
-    /// The most that a question about any one month of `window` can cost.
-    pub fn most_left_in(&self, window: Window) -> Budget {
-        let Some(daily) = &self.daily else { return self.epsilon_left };
-        let left_in = |month| match daily.months.binary_search_by_key(&month, |it| it.month) {
-            Ok(place) => daily.months[place].epsilon_left,
-            Err(0) => daily.epsilon_left_earlier,
-            Err(_) => self.cap,
-        };
-        window.months().map(left_in).max().unwrap_or_default()
     }
 }
 

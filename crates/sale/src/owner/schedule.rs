@@ -49,6 +49,9 @@ impl Holdings {
 
     /// It is made once, so a post that is repeated posts the same. And it is stored before it is
     /// posted, since one that the twin does not know for its own is never served.
+    ///
+    /// It repeats the quality of `chosen` and has no coverage. The owner has seen neither for these
+    /// days, and fresh ones would show, outside ε, when a device was worn.
     #[doc(hidden)]
     pub fn make_scheduled(
         &self,
@@ -57,18 +60,22 @@ impl Holdings {
         chosen: &Snapshot,
         range: Window,
     ) -> Result<Snapshot, Error> {
-        if let Some(snapshot) = self.scheduled(listing, chosen, range)? {
+        // Release 0.1.0 may have left one with a fresh score.
+        let made = self.scheduled(listing, chosen, range)?;
+        if let Some(snapshot) = made.filter(|it| it.quality == chosen.quality) {
             return Ok(snapshot);
         }
         let timeline = Twin::new(self.0.clone()).timeline()?;
-        let draft = Draft::new(&timeline, Some(range.first()), Some(range.last()))?;
+        let draft = Draft::new(&timeline, Some(range.first()), Some(range.last()))?
+            .with_quality(chosen.quality);
         self.keep(&draft, market)?;
+        let snapshot = draft.snapshot_on(market);
         self.0.write(
             &scheduled_file(listing, chosen, range),
             FORMAT_VERSION,
-            &draft.snapshot_on(market).encode(),
+            &snapshot.encode(),
         )?;
-        Ok(draft.snapshot_on(market))
+        Ok(snapshot)
     }
 }
 

@@ -14,6 +14,7 @@ const COLUMNS: &[(&str, &str)] = &[
     ("FROM", "from"),
     ("TO", "to"),
     ("QUALITY", "quality"),
+    ("AS OF", "quality_date"),
     ("PRICE", "price"),
     ("ε LEFT", "epsilon_left"),
     ("SALES", "sales"),
@@ -113,7 +114,10 @@ impl Catalog {
         let if_empty = if catalog.is_market_empty { "No listings." } else { "No listing matches." };
         let models = catalog.listings.iter().flat_map(|it| it.models.clone());
         let models = context.app.predictions(models).await;
-        Ok(Output::table(catalog, COLUMNS, if_empty)?.followed_by(&models.to_string()))
+        let is_dated = catalog.listings.iter().any(|it| it.listing.quality_date.is_some());
+        let mut columns = COLUMNS.to_vec();
+        columns.retain(|&(_, field)| is_dated || field != "quality_date");
+        Ok(Output::table(catalog, &columns, if_empty)?.followed_by(&models.to_string()))
     }
 
     fn search(&self, context: &Context) -> Result<Search> {

@@ -160,12 +160,13 @@ impl Command {
 fn show(detail: ListingDetail) -> Result<Output> {
     let ListingDetail { listing, grants, .. } = &detail;
     let SnapshotInfo { from, to, quality, coverage, .. } = &listing.snapshot;
+    let dated = listing.quality_date.map(|day| format!(" as of {day}")).unwrap_or_default();
     let mark = if listing.state == ListingState::Delisted { " (delisted)" } else { "" };
     let mut lines = vec![
         format!("Listing {}{mark}", listing.listing),
         format!("  owner     {}", listing.owner),
         format!("  relayer   {}", listing.relayer),
-        format!("  snapshot  {from} to {to}, quality {}", quality.score()),
+        format!("  snapshot  {from} to {to}, quality {}{dated}", quality.score()),
         format!("  price     {} (base {})", listing.price, listing.base_price),
         format!("  privacy   {}", privacy(listing)),
         format!("  sales     {} ({} aborted)", listing.sales, listing.aborts),

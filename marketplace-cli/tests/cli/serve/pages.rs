@@ -250,3 +250,24 @@ fn a_home_that_lacks_something_says_what_to_do_and_its_text_stays_text() {
     browser.click("nav [href='#auditor']");
     browser.expect("main", &["The server does not answer."]);
 }
+
+#[needs(chromium)]
+#[test]
+fn a_daily_cap_shows_what_each_month_has_left() {
+    let browser = Browser::start();
+    let home = Home::with_listing();
+    home.json("twin budget --daily --cap 3 --yes --account owner");
+    crate::sale::sell(&home, "--count steps --from 2025-04-01 --to 2025-04-03");
+    let server = Server::start(&home);
+    browser.open(&server.url);
+    browser.expect("#summary", &["most spent day", "ε = 2"]);
+    browser.expect("#months", &["ε = 3", "age 3"]);
+    let show_all =
+        "for (const _ of Array(100)) await document.querySelector('#months button').click()";
+    let april = "[...document.querySelectorAll('#months tr')].at(-2).textContent";
+    assert_eq!(
+        browser.evaluate(&format!("(async () => {{ {show_all}; return {april} }})()")),
+        "2025-04ε = 2"
+    );
+    assert_sound(&browser);
+}
