@@ -42,10 +42,12 @@ impl Snapshots {
     }
 }
 
-/// What these answers prove together, if each has the noise of `epsilon`.
+/// What these answers prove together, if each has the noise of `epsilon`. The guess allows a
+/// quarter of them to miss the day, as all of many agree too rarely to prove much.
 fn proven_by(queries: &[Query], epsilon: Epsilon) -> f64 {
     proven_epsilon(&[Snapshots::of(1, Some(9_000)), Snapshots::of(2, None)], |twin, nonce| {
-        queries.iter().all(|&query| twin.days_counted(query, epsilon, nonce) >= 1)
+        let mut misses = queries.iter().filter(|&&it| twin.days_counted(it, epsilon, nonce) < 1);
+        misses.nth(queries.len() / 4).is_none()
     })
 }
 
@@ -106,6 +108,9 @@ async fn overlapping_windows() {
         [THE_DAY, THE_DAY],
         ["2024-06-01", "2024-06-30"],
         ["2024-01-01", "2024-12-31"],
+        ["2024-01-01", "2024-06-30"],
+        ["2024-04-01", "2024-06-30"],
+        ["2024-06-10", "2024-06-16"],
         ["2024-06-16", "2024-12-31"],
     ];
     assert_cap_holds("overlapping windows", &try_to_buy(&world, ACTIVE, &windows).await);
@@ -134,6 +139,9 @@ async fn a_moved_listing() {
         [THE_DAY, "2024-07-31"],
         ["2024-05-01", THE_DAY],
         [THE_DAY, THE_DAY],
+        ["2024-01-01", "2024-06-30"],
+        ["2024-04-01", "2024-06-30"],
+        ["2024-06-10", "2024-06-16"],
         ["2024-07-01", "2024-07-31"],
     ];
     tried.extend(try_to_buy(&world, ACTIVE, &windows).await);
