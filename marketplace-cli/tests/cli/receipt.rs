@@ -49,7 +49,6 @@ fn assert_every_change_fails(home: &Home, receipt: &Value) {
         let top = pointer.split('/').nth(1).unwrap();
         let named = match top {
             "format" => "not a receipt".to_owned(),
-            "version" => "newer twinmarket".to_owned(),
             "chain" | "market" => "another chain or market".to_owned(),
             "order" => format!("order {}", changed["order"]),
             _ => format!("`{top}`"),
@@ -60,6 +59,9 @@ fn assert_every_change_fails(home: &Home, receipt: &Value) {
         changed.pointer_mut(parent).unwrap().as_object_mut().unwrap().remove(name);
         refusal(home, &changed);
     }
+    let mut later = receipt.clone();
+    later["version"] = 3.into();
+    assert_says(&refusal(home, &later), &["newer twinmarket"]);
 }
 
 #[test]
