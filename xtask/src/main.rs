@@ -27,7 +27,7 @@ Usage: cargo xtask TASK
   abi                write the ABI files in crates/protocol/abi from the Solidity interfaces
   abi --check        fail if the committed ones differ
   bench              measure us beside the peers, against the targets, and at ten times the size
-  bench NAME [ARG…]  run one of import, peers, speed, scale and cohort
+  bench NAME [ARG…]  run one of import, peers, speed, scale, cohort and tables
   contracts          rebuild the compiled contracts in contracts/compiled
   contracts --check  rebuild them, and fail if the committed ones differ
   contracts --lint   run clippy on them, with warnings denied

@@ -4,7 +4,8 @@ use rand::Rng;
 use sp_io::hashing::keccak_256;
 use twinmarket_audit::State;
 use twinmarket_protocol::{
-    Address, Amount, Clamp, Coded, CohortId, Day, Epsilon, Grant, Measure, Metric, Purpose, Window,
+    Address, Amount, Clamp, Coded, CohortId, Day, Epsilon, Grant, Measure, Metric, Purpose, Set,
+    Window,
     cohort::{
         self, Action, Cohort, Column, MemberState, Offer, Question, Summary, Table, Tally, Tree,
         leaf,
@@ -69,7 +70,14 @@ impl Director {
                 && !state.members.contains_key(&place)
                 && state.seats.contains_key(&place) == wants_seated
         };
-        let (grant, given) = self.record(&state.grants, is_next)?;
+        let suits = |it: &Grant| {
+            let (buyer, consent) = (state.asker(cohort.buyer), (it, &state.listings[&it.listing]));
+            let attested = Set::from_iter(Measure::ALL.iter().copied()).into();
+            roll.check_suits(&cohort.offer, buyer, consent, attested, chain::now()).is_ok()
+        };
+        let is_careful = !self.one_in(4);
+        let (grant, given) =
+            self.record(&state.grants, |it| is_next(it) && (!is_careful || suits(it)))?;
         let reports = wants_seated || self.one_in(if roll.table.is_some() { 15 } else { 2 });
         let call = match reports {
             true => Call::Cohort(id, Action::Enrol { grant, report: self.random.r#gen() }),

@@ -43,6 +43,13 @@ impl Director {
             .chain(cohorts.flat_map(|it| {
                 [it.closes, Timestamp(last_report(&it)), it.deadline, it.deadline.plus(90 * DAY)]
             }));
+        // Nearer edges would keep most walks from ever reaching a new month.
+        let renewals = state.subscriptions.values().filter(|it| !it.ended).map(|it| it.due);
+        if let Some(due) =
+            renewals.filter(|due| *due > now.plus(DAY)).min().filter(|_| self.one_in(150))
+        {
+            return due;
+        }
         match edges.filter(|edge| (now..now.plus(100 * DAY)).contains(edge)).min() {
             Some(edge) if edge == now => now.plus(self.random.gen_range(0..2)),
             Some(edge) if self.one_in(40) => edge,

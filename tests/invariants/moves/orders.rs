@@ -93,7 +93,7 @@ impl Director {
             let (by, first, price) = self.offer(stage, state)?;
             let answers = self.usually(3, &[0, 1, 1_000, 1_001]);
             let [none, one, three, too_many] = [0, 1, 3, 13].map(|months| (1 << 31) + months);
-            let period = self.pick(&[60, 60, 60, one, three]);
+            let period = self.pick(&[60, 60, one, one, three]);
             let period = self.usually(period, &[59, none, too_many, u32::MAX]);
             let value = self.payment(state, price * u128::from(answers));
             return Some(Move { by, call: Call::Subscribe { first, answers, period }, value });

@@ -52,8 +52,9 @@ async fn each_group_gets_its_own_figure_from_reports_of_one_length() {
 #[tokio::test]
 async fn the_ledger_is_charged_for_the_days_and_facts_that_a_table_reads() {
     let table = table(Column::Count, |it| it.by_age = vec![40]);
-    let panel = Panel::open_for(table, |offer, _| {
-        offer.question.window = Window::new(of("2024-06-01"), Day::MAX).unwrap()
+    let panel = Panel::open_for(table, |offer, terms| {
+        offer.question.window = Window::new(of("2024-06-01"), Day::MAX).unwrap();
+        terms.features = Set::from_iter([Feature::Age, Feature::Sex]);
     })
     .await;
     panel.seat().await;
