@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use alloy_primitives::U256;
-use twinmarket_audit::{Evidence, State};
+use twinmarket_audit::{Evidence, Predecessor, State};
 use twinmarket_protocol::{
     cohort::{Action, MemberState},
     *,
@@ -157,6 +157,8 @@ pub fn the_auditor_finds_no_fault(stage: &Stage, state: &State) {
     let mut evidence = Evidence::new(stage.market, prover::verifying_keys());
     (evidence.entries, evidence.state) = (stage.log.entries.clone(), state.clone());
     evidence.balance = Amount(chain::balance(stage.market).to());
+    let Status { operator, federation, .. } = state.status;
+    evidence.predecessor = Some(Predecessor::new(operator, federation, stage.earlier.clone()));
     evidence.models.insert(MODEL, stage.model);
     assert_eq!(evidence.verify().faults, []);
 }

@@ -20,6 +20,16 @@ pub struct Predecessor {
 }
 
 impl Predecessor {
+    /// For evidence that does not come from a chain's client.
+    #[doc(hidden)]
+    pub fn new(
+        operator: Address,
+        federation: Address,
+        listings: BTreeMap<ListingId, Listing>,
+    ) -> Self {
+        Self { operator, federation, listings }
+    }
+
     /// `None` if the log names none, or one whose code is no release's.
     pub(crate) async fn gather(market: &Market, entries: &[Entry]) -> Result<Option<Self>, Error> {
         let named = entries.iter().find_map(|entry| match entry.event {
