@@ -7,8 +7,8 @@ use twinmarket_protocol::{
     Address, Amount, Clamp, Coded, CohortId, Day, Epsilon, Grant, Measure, Metric, Purpose, Set,
     Window,
     cohort::{
-        self, Action, Cohort, Column, MemberState, Offer, Question, Summary, Table, Tally, Tree,
-        leaf,
+        self, Action, Cohort, Column, Member, MemberState, Offer, Question, Summary, Table, Tally,
+        Tree, leaf,
     },
 };
 
@@ -22,6 +22,14 @@ use crate::{
 
 impl Director {
     pub(super) fn cohort_move(&mut self, state: &State) -> Option<Move> {
+        let is_stranded = |&(&(id, _), it): &(&(CohortId, Address), &Member)| {
+            it.state == MemberState::Enrolled && escrow_of(&state.cohorts[&id]) == 0
+        };
+        if let Some((&(id, owner), _)) =
+            state.members.iter().find(is_stranded).filter(|_| self.one_in(3))
+        {
+            return Some(Move::free(self.anyone(), Call::Cohort(id, Action::Release { owner })));
+        }
         if self.one_in(5) {
             let ((id, owner), _) =
                 self.record(&state.members, |it| it.state == MemberState::Enrolled)?;
@@ -48,6 +56,8 @@ impl Director {
         } else if (cohort.state == cohort::State::Open) ^ self.one_in(15) {
             let (root, count) = (tree.root(), members.len() as u32);
             let (root, count) = self.usually((root, count), &[([1; 32], count), (root, count + 2)]);
+            // Aggregators who disagree leave reports to be released.
+            let root = if self.one_in(6) { [2; 32] } else { root };
             let tally = Tally { root, count, contents: self.random.r#gen() };
             (pending(cohort.tallies.map(|it| it.is_some())), Action::PostTally { tally })
         } else {

@@ -27,6 +27,14 @@ pub struct Director {
     proofs: BTreeMap<(OrderId, Scalar), Settlement>,
 }
 
+/// Whether a subscription's consent and its last order leave it free to go on at `time`.
+fn may_renew(state: &State, subscription: &Subscription, time: Timestamp) -> bool {
+    let last = &state.orders[&subscription.latest_order];
+    let (grant, listing) = (&state.grants[&last.offer.grant], &state.listings[&last.listing]);
+    let is_free = subscription.remaining > 0 && last.state != OrderState::Offered;
+    is_free && subscription.due <= time && grant.check_active(listing, time).is_ok()
+}
+
 impl Director {
     pub fn new(random: StdRng, stage: &Stage) -> Self {
         Self { random, accounts: stage.accounts(), proofs: BTreeMap::new() }
@@ -44,9 +52,10 @@ impl Director {
                 [it.closes, Timestamp(last_report(&it)), it.deadline, it.deadline.plus(90 * DAY)]
             }));
         // Nearer edges would keep most walks from ever reaching a new month.
-        let renewals = state.subscriptions.values().filter(|it| !it.ended).map(|it| it.due);
+        let renewals =
+            state.subscriptions.values().filter(|it| may_renew(state, it, it.due)).map(|it| it.due);
         if let Some(due) =
-            renewals.filter(|due| *due > now.plus(DAY)).min().filter(|_| self.one_in(150))
+            renewals.filter(|due| *due > now.plus(DAY)).min().filter(|_| self.one_in(25))
         {
             return due;
         }

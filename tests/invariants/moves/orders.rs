@@ -7,7 +7,7 @@ use twinmarket_audit::State;
 use twinmarket_proofs::noise_table_for;
 use twinmarket_protocol::{OrderState::*, *};
 
-use super::Director;
+use super::{Director, may_renew};
 use crate::{
     call::{Attempt, Call, Move},
     chain,
@@ -98,7 +98,9 @@ impl Director {
             let value = self.payment(state, price * u128::from(answers));
             return Some(Move { by, call: Call::Subscribe { first, answers, period }, value });
         }
-        let (id, subscription) = self.record(&state.subscriptions, |it| !it.ended)?;
+        let due = self.record(&state.subscriptions, |it| may_renew(state, it, chain::now()));
+        let (id, subscription) =
+            due.or_else(|| self.record(&state.subscriptions, |it| !it.ended))?;
         let listing = &state.listings[&subscription.listing];
         if self.one_in(4) {
             return Some(Move::free(

@@ -113,7 +113,8 @@ fn from_revoking_a_grant_to_a_finished_purchase() {
     let shown = browser.expect("#purchases tbody tr", &["settled", "steps a day 95% interval"]);
     let answer = home.json("offer collect 2 --account buyer")["answer"].clone();
     // The twin has two days of steps.
-    let (figures, _) = shown.split_once("settled ").unwrap().1.split_once(" This answer tells").unwrap();
+    let (figures, _) =
+        shown.split_once("settled ").unwrap().1.split_once(" This answer tells").unwrap();
     let words: Vec<&str> = figures.split(' ').collect();
     let [value, .., low, "to", high] = words[..] else { panic!("{shown}") };
     let expected = [&answer["value"], &answer["interval"][0], &answer["interval"][1]];
