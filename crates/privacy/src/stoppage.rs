@@ -51,7 +51,12 @@ impl StoppageTest {
 
     /// Whether any answer could raise the alarm.
     pub fn can_tell(self) -> bool {
-        self.least >= self.margin() || self.is_a_fall(self.most)
+        self.can_tell_from(self.most)
+    }
+
+    /// Whether any could, once the series' first total is known.
+    pub fn can_tell_after(self, first: i64) -> bool {
+        self.can_tell_from(first as f64)
     }
 
     /// The one that it reads of an answer's totals.
@@ -70,6 +75,10 @@ impl StoppageTest {
     /// The least size that the noise reaches, in one direction, no more often than a test may err.
     fn margin(self) -> f64 {
         self.noise.half_width(2.0 * FALSE_ALARM_OF_A_TEST) + 1.0
+    }
+
+    fn can_tell_from(self, first: f64) -> bool {
+        self.least >= self.margin() || self.is_a_fall(first)
     }
 
     fn is_a_fall(self, size: f64) -> bool {

@@ -26,6 +26,9 @@ const COLUMNS: &[(&str, &str)] = &[
     ("BUYER", "buyer"),
 ];
 
+const CANNOT_PAUSE: &str = "The first answer was too close to nothing for a later one to show a \
+    fall, so this subscription cannot pause if the data stops.";
+
 #[derive(Subcommand)]
 pub enum Command {
     Start(Box<Start>),
@@ -150,6 +153,9 @@ fn report(collected: Collected) -> Result<Output> {
     lines.extend(collected.waits_for.map(|months| {
         format!("The next order waits, at no cost, until {months} is over and the owner's snapshot covers it.")
     }));
+    if collected.first_too_low && collected.subscription.remaining > 0 {
+        lines.push(CANNOT_PAUSE.to_owned());
+    }
     lines.push(standing(&collected.subscription));
     Ok(Output::new(collected, lines.join("\n"))?.failed_if(refused.is_some()))
 }

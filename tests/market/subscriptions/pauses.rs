@@ -22,6 +22,7 @@ async fn pauses_when_the_data_stops(world: World, question: Question, expected: 
     let (world, quote) = with_room(world, question).await;
     world.as_buyer().subscribe(quote, 4, WEEK as u32, None).await.unwrap();
     let first = sell(&world).await;
+    assert!(!follow(&world).await.first_too_low);
     // The twin has no data after 2024.
     refresh(&world, thirty_days_from("2025-01-01")).await;
     world.wait(WEEK);
@@ -54,6 +55,19 @@ async fn an_empty_month_pauses_it_until_it_is_resumed() {
 async fn days_over_a_threshold_pause_it_when_they_fall_to_nothing() {
     let active = Question::Figure(Metric::Steps.into(), Rule::AtLeast(7_000));
     pauses_when_the_data_stops(World::new().await, active, Pause::TotalVanished).await;
+}
+
+#[tokio::test]
+async fn a_first_answer_with_no_room_to_fall_is_known_to_rule_out_a_pause() {
+    let idle = Question::Figure(Metric::Steps.into(), Rule::AtMost(1));
+    let (world, quote) = with_room(World::new().await, idle).await;
+    world.as_buyer().subscribe(quote, 4, WEEK as u32, None).await.unwrap();
+    assert!(!follow(&world).await.first_too_low, "no answer has come");
+    sell(&world).await;
+    assert!(follow(&world).await.first_too_low);
+    world.wait(WEEK);
+    assert!(follow(&world).await.previous.is_some());
+    assert!(follow(&world).await.first_too_low, "the next order remembers it");
 }
 
 #[tokio::test]

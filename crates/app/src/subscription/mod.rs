@@ -68,6 +68,8 @@ pub struct Collected {
     /// Why it makes no order until it is resumed.
     #[serde(serialize_with = "in_words_if_any")]
     pub paused: Option<Pause>,
+    /// Whether its first answer was too low for a later one to show that the data has stopped.
+    pub first_too_low: bool,
     /// The months that the order which is due asks about, once a snapshot covers them.
     #[serde(serialize_with = "in_words_if_any")]
     pub waits_for: Option<Window>,
@@ -120,6 +122,7 @@ impl App {
             orders: orders.map(|(order, step)| self.purchase(order, step)).collect(),
             refused: progress.refused,
             paused: progress.paused,
+            first_too_low: progress.first_too_low,
             waits_for: progress.waits_for,
         })
     }

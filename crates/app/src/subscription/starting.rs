@@ -18,7 +18,7 @@ use crate::{
 const BLIND: &str =
     "Its answers cannot show whether the data has stopped, so it will not pause for that.";
 const HALF_BLIND: &str = "A day with no data looks like one that adds nothing, so it pauses when an \
-    answer falls to nothing for either reason.";
+    answer falls to nothing for either reason. That needs a first answer well above the noise.";
 
 /// How many answers to prepay, and how often they come.
 #[derive(Clone, Copy, Debug)]

@@ -31,6 +31,8 @@ pub struct Progress {
     pub refused: Option<Refusal>,
     /// Why no order is made until [`Buyer::resume`].
     pub paused: Option<Pause>,
+    /// Whether its first answer was too low for a later one to show that the data has stopped.
+    pub first_too_low: bool,
     /// The calendar months that the order which is due will ask about, once the snapshot has them.
     pub waits_for: Option<Window>,
 }
@@ -68,12 +70,14 @@ impl Buyer {
     pub async fn follow(&self, id: SubscriptionId) -> Result<Progress, Error> {
         let subscription = self.market.view().await?.subscription(id).await?;
         let latest = self.collect(subscription.latest_order).await?;
+        let first_too_low = Standard::of(&self.vault, &latest.order.offer)?.is_blind(&latest);
         let mut progress = Progress {
             subscription,
             latest,
             previous: None,
             refused: None,
             paused: None,
+            first_too_low,
             waits_for: None,
         };
         // A confirmed order is waited for too, so that its answer is shown before the next's.

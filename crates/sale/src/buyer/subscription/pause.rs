@@ -59,6 +59,12 @@ impl Standard {
         Self { min_quality: self.min_quality, first_total, ..Self::default() }
     }
 
+    /// Whether the first answer has come, and is too low for any later one to show a fall.
+    pub(super) fn is_blind(self, latest: &Purchase) -> bool {
+        let known = test_of(&latest.order.offer).zip(self.after(latest).first_total);
+        known.is_some_and(|(test, first)| !test.can_tell_after(first))
+    }
+
     /// The pause that is noted, or else a new one. `on_offer` is the quality of the snapshot that
     /// would be asked, if an order is due.
     pub(super) fn pause(
@@ -93,10 +99,13 @@ impl Standard {
     }
 }
 
+fn test_of(offer: &Offer) -> Option<StoppageTest> {
+    StoppageTest::new(offer.query.days()?, offer.epsilon?)
+}
+
 fn reading(purchase: &Purchase) -> Option<(StoppageTest, i64)> {
-    let Offer { query, epsilon, .. } = purchase.order.offer;
     let Answer::Aggregate(totals, _) = purchase.answer? else { return None };
-    let test = StoppageTest::new(query.days()?, epsilon?)?;
+    let test = test_of(&purchase.order.offer)?;
     Some((test, test.total(totals)))
 }
 
