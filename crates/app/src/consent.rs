@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use anyhow::{Result, ensure};
 use serde::{Serialize, Serializer};
-use twinmarket_node_client::{Market, View};
+use twinmarket_node_client::{self as client, Market, View};
 use twinmarket_protocol::{
     Address, Condition, Epsilon, Feature, Grant, GrantId, Listing, ListingId, Measure, Metric,
     ModelId, Purpose, QueryKind, Refusal, Scalar, Set, Terms, Timestamp,
@@ -137,12 +137,19 @@ impl App {
         Ok(GrantInfo { predicts, ..GrantInfo::read(&market, id).await? })
     }
 
-    /// Withdraws a grant for good.
+    /// Withdraws a grant for good, with any copy that a move has made. Run again, it finishes a
+    /// revocation that was cut short.
     pub async fn revoke(&self, id: GrantId) -> Result<GrantInfo> {
         let market = self.market().await?;
-        market.revoke(&self.wallet()?.account, id).await?;
+        let revoked = match market.revoke(&self.wallet()?.account, id).await {
+            again @ Err(client::Error::Refused(Refusal::GrantRevoked)) => again,
+            first => Ok(first?),
+        };
         let grant = GrantInfo::read(&market, id).await?;
-        self.revoke_copies(&market, grant.listing).await.map(|()| grant)
+        if !self.revoke_copies(&market, grant.listing).await? {
+            revoked?;
+        }
+        Ok(grant)
     }
 
     /// The grants on `listing`, or else on all of the account's, oldest first.

@@ -113,11 +113,19 @@ impl Home {
         Ok(Followed(entries.ok_or(vault::Error::Damaged { path })?))
     }
 
-    /// From now on the home uses `successor` where it would have used `market`.
+    /// From now on the home uses `successor` where it would have used `market`. It follows only one,
+    /// as it would lose sight of what it has on the other.
     pub fn follow(&self, market: &Market, successor: &Market) -> Result<()> {
         self.create()?;
         let Followed(mut all) = self.followed()?;
-        all.insert(Followed::key(market.chain(), market.address()), successor.address());
+        let (market, wanted) =
+            (Followed::key(market.chain(), market.address()), successor.address());
+        if let Some(followed) = all.insert(market, wanted).filter(|it| *it != wanted) {
+            bail!(
+                "This home follows {followed}, and {wanted} is another successor of the same market. \
+                 Use that one from a home of its own, with --home."
+            );
+        }
         write_field(&self.followed_file(), "successors", all)
     }
 

@@ -189,7 +189,9 @@ impl App {
     /// Withdraws a listing for good, which ends all its grants.
     pub async fn delist(&self, id: ListingId) -> Result<ListingDetail> {
         let market = self.market().await?;
-        market.delist(&self.wallet()?.account, id).await?;
+        let account = self.wallet()?.account;
+        self.abandon_move(&market, id)?;
+        market.delist(&account, id).await?;
         ListingDetail::read(&market, id).await
     }
 

@@ -27,6 +27,8 @@ pub struct Sales {
     /// From those, and from cohorts.
     pub earned: Amount,
     pub balance: Amount,
+    /// The numbers of the other markets that they have listed on, which all this leaves out.
+    pub other_markets: Vec<usize>,
 }
 
 impl App {
@@ -94,6 +96,12 @@ impl App {
             }
         }
         let earned = shares.into_iter().try_fold(Amount::ZERO, Amount::checked_add);
+        let mut other_markets = Vec::new();
+        for (number, other) in (1..).zip(self.markets_of(me).await?) {
+            if other.address() != market.address() && self.has_listed_on(&other, me).await? {
+                other_markets.push(number);
+            }
+        }
         Ok(Sales {
             listings: CatalogEntry::find(&mine, state, reading.now),
             grants,
@@ -101,6 +109,7 @@ impl App {
             sold,
             earned: earned.context("The chain's prices cannot be added up.")?,
             balance: market.chain().balance(me).await?,
+            other_markets,
         })
     }
 

@@ -175,6 +175,9 @@ impl App {
         drop(task);
 
         self.home.create()?;
+        if let [.., earlier, newest] = &markets[..] {
+            self.home.follow(earlier, newest)?;
+        }
         let is_kept = |before: &Deployment| {
             before.market_on(&chain).is_ok_and(|it| markets.iter().any(|new| new.address() == it))
         };
@@ -183,9 +186,6 @@ impl App {
                 "this home leaves another market, and serves nothing there. To go back, load {}.",
                 self.home.set_network_aside(&left)?.display()
             ));
-        }
-        if let [.., earlier, newest] = &markets[..] {
-            self.home.follow(earlier, newest)?;
         }
         self.home.remember_network(&deployment)?;
         Ok(setup)

@@ -66,13 +66,14 @@ export function ownerPage(account, accounts) {
     if (sales.status === "rejected") {
       return [summary(budget), health, section("market", "The market", problem(sales.reason))];
     }
-    const { offers, grants, listings, sold } = sales.value;
+    const { offers, grants, listings, sold, other_markets } = sales.value;
     // Under a daily cap no one figure holds for every offer.
     const epsilonLeft = budget?.daily ? undefined : budget?.epsilon_left;
     /** @type {Desk} */
     const desk = { account, accounts, epsilonLeft, reload: page.reload };
     return [
       summary(budget, sales.value),
+      ...other_markets.map(leftOutNote),
       health,
       offersSection(offers, desk),
       budget && monthsSection(budget),
@@ -82,6 +83,14 @@ export function ownerPage(account, accounts) {
     ];
   });
   return page.element;
+}
+
+/** @param {number} market */
+function leftOutNote(market) {
+  return note(
+    `This page leaves out your listings, grants and sales on market ${market}. ` +
+      "`twinmarket audit access` shows every market's.",
+  );
 }
 
 /**

@@ -103,6 +103,7 @@ export interface Sales {
   sold: Order[];
   earned: Amount;
   balance: Amount;
+  other_markets: number[];
 }
 
 export interface Quote {

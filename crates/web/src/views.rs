@@ -129,6 +129,7 @@ pub struct Sales {
     sold: Vec<Order>,
     earned: Amount,
     balance: Amount,
+    other_markets: Vec<usize>,
 }
 
 impl Sales {
@@ -141,6 +142,7 @@ impl Sales {
             sold: sales.sold.iter().map(Order::of).collect(),
             earned: sales.earned,
             balance: sales.balance,
+            other_markets: sales.other_markets,
         })
     }
 }

@@ -130,7 +130,7 @@ impl App {
         let contract = newest.federations().await?;
         let training = self.indexed(async |it| it.training_log(&contract).await).await?.content;
         let mut logged = Vec::new();
-        for (on, market) in OnMarket::each(&newest.lineage().await?) {
+        for (on, market) in OnMarket::each(&self.markets_of(owner).await?) {
             let log = self.indexed(async |it| it.market_log(market).await).await?;
             logged
                 .push((on, twinmarket_audit::Access::of(owner, &log.content, &training, log.now)));

@@ -32,6 +32,7 @@ impl App {
         let market = self.market().await?;
         check_days(filter)?;
         let Some(id) = federation else {
+            self.mention_earlier_logs().await?;
             let log = self.indexed(async |it| it.market_log(&market).await).await?;
             return Ok(Log::Market(records(&log.content, filter)));
         };
@@ -70,6 +71,7 @@ impl App {
     async fn fhir_bundle(&self, filter: &Filter) -> Result<Vec<u8>> {
         let market = self.market().await?;
         check_days(filter)?;
+        self.mention_earlier_logs().await?;
         let log = self.indexed(async |it| it.market_log(&market).await).await?;
         let bundle = export::fhir_bundle(&market, &log.content, log.now, filter);
         Ok(format!("{bundle:#}\n").into_bytes())

@@ -5,6 +5,7 @@
 
 mod moving;
 mod numbers;
+mod rejoining;
 mod upgrade;
 
 use std::{fmt, str::FromStr};
@@ -157,6 +158,18 @@ impl App {
             if let count @ 1.. = state.listings.values().filter(|it| !it.delisted).count() {
                 self.say(format_args!(
                     "Market {number} still has {count} listing(s). Add --on-market {number} to see them."
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    /// Beside the newest market's log, tells that it is not the only one.
+    pub(crate) async fn mention_earlier_logs(&self) -> Result<()> {
+        if self.may_mean_an_earlier_market()? {
+            for number in 1..self.markets().await?.len() {
+                self.say(format_args!(
+                    "This leaves out the log of market {number}. Add --on-market {number} for that."
                 ));
             }
         }

@@ -67,17 +67,30 @@ impl App {
         })
     }
 
-    /// A revocation on `market` holds for the copy that a move has made of the grant.
-    pub(crate) async fn revoke_copies(&self, market: &Market, listing: ListingId) -> Result<()> {
-        if self.home.followed()?.is_empty() {
-            return Ok(());
+    /// A revocation on `market` holds for the copy that a move has made of the grant. It gives
+    /// whether there was one to revoke.
+    pub(crate) async fn revoke_copies(&self, market: &Market, listing: ListingId) -> Result<bool> {
+        let markets = self.markets_of(self.address()?).await?;
+        let [.., earlier, newest] = &markets[..] else { return Ok(false) };
+        if earlier.address() != market.address() {
+            return Ok(false);
         }
-        // Even for a front end that stays on the earlier market.
-        let newest = Self { followed: None, ..self.clone() }.newest_market().await?;
-        if newest.view().await?.predecessor().await? == Some(market.address()) {
-            for copy in self.owner(&newest)?.revoke_copies(market, listing).await? {
-                self.say(format_args!("Revoked its copy too: grant {copy} of the newest market."));
-            }
+        let copies = self.owner(newest)?.revoke_copies(market, listing).await?;
+        for copy in &copies {
+            self.say(format_args!("Revoked its copy too: grant {copy} of the newest market."));
+        }
+        Ok(!copies.is_empty())
+    }
+
+    /// Once its owner withdraws a listing, no move that was cut short may list it again unasked.
+    /// Trouble with the twin is no reason to leave the listing on sale.
+    pub(crate) fn abandon_move(&self, market: &Market, listing: ListingId) -> Result<()> {
+        if !self.home.followed()?.is_empty()
+            && let Err(cause) = self.owner(market).and_then(|it| Ok(it.abandon_move(listing)?))
+        {
+            self.warn(format_args!(
+                "an unfinished move of this listing may still be noted. {cause}"
+            ));
         }
         Ok(())
     }
@@ -94,9 +107,16 @@ impl App {
             "This withdraws listing {id} from the earlier market and lists its days, {}, on the successor.",
             departure.snapshot.range
         )];
-        if *on_it != UnderWay::default() {
+        if let count @ 1.. = on_it.open_orders {
             lines.push(format!(
-                "It has {on_it}, which will be refunded. Only an order whose key is out still settles."
+                "It has {count} open order(s), which will be refunded. Only one whose key is out still settles."
+            ));
+        }
+        // Anyone can start any number of them, so the owner is not made to pay for ending each.
+        if let count @ 1.. = on_it.subscriptions {
+            lines.push(format!(
+                "It has {count} subscription(s), which get no more answers. Each stays prepaid until \
+                 its buyer collects when the next is due, or either of you runs `twinmarket subscription end`."
             ));
         }
         for attester in attesters {

@@ -5,6 +5,7 @@ use std::fmt;
 use anyhow::{Result, bail};
 use twinmarket_node_client::{self as client, Market, View};
 use twinmarket_protocol::{Address, Amount, CohortId, GrantId, ListingId, OrderId, SubscriptionId};
+use twinmarket_sale::owner::copy_of;
 
 use super::MarketName;
 use crate::App;
@@ -34,7 +35,8 @@ impl App {
     /// The same home on the market that `record` is about, unless one has been chosen already.
     ///
     /// That is the newest market on which the record is the account's own, or else the newest that
-    /// has it. Whenever another could be meant it says so, and if that one is under way it refuses.
+    /// has it. Whenever another could be meant it says so, and if that one is under way, or
+    /// goes on under another number, it refuses.
     pub async fn on_market_of(&self, record: Numbered) -> Result<Self> {
         if !self.may_mean_an_earlier_market()? {
             return Ok(self.clone());
@@ -51,8 +53,10 @@ impl App {
         let Some(Candidate { number, is_own, .. }) = candidates.pop() else {
             return Ok(self.clone());
         };
-        match (candidates.pop().filter(|_| is_own), moved_to) {
-            (Some(Candidate { number: other, is_under_way: true, .. }), _) => bail!(
+        let namesake = candidates.pop().filter(|_| is_own);
+        let is_renumbered = namesake.is_some() && record.is_renumbered(&markets).await?;
+        match (namesake, moved_to) {
+            (Some(Candidate { number: other, is_under_way, .. }), _) if is_under_way || is_renumbered => bail!(
                 "You have {record} on market {other} and another on market {number}. Say which, \
                  with --on-market {other} or --on-market {number}."
             ),
@@ -123,6 +127,16 @@ impl Numbered {
     async fn moved_to(self, markets: &[Market]) -> Result<Option<ListingId>> {
         let Some((id, newest)) = self.listing().zip(markets.last()) else { return Ok(None) };
         Ok(newest.view().await?.moved_to(id).await?)
+    }
+
+    /// Whether a move has given the earlier market's record another number.
+    async fn is_renumbered(self, markets: &[Market]) -> Result<bool> {
+        Ok(match (self, markets) {
+            (Self::Grant(id), [.., earlier, newest]) => {
+                copy_of(id, earlier, newest).await?.is_some_and(|copy| copy != id)
+            }
+            _ => self.moved_to(markets).await?.is_some_and(|now| Some(now) != self.listing()),
+        })
     }
 
     async fn read(

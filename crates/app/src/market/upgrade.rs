@@ -7,7 +7,7 @@ use std::path::Path;
 
 use anyhow::{Result, anyhow, bail, ensure};
 use serde::Serialize;
-use twinmarket_node_client::{Account, Market};
+use twinmarket_node_client::{self as client, Account, Market};
 use twinmarket_protocol::{Address, Generation, Refusal};
 use twinmarket_sale::{Deployment, operator::succeed};
 
@@ -47,10 +47,7 @@ impl App {
             "An embedded chain needs no deployment file. Leave out --out."
         );
         let present = self.newest_market().await?;
-        let succession = match &location {
-            Location::Folder(folder) => Succession(folder.0.clone()),
-            Location::Network(_) => Succession(self.home.0.clone()),
-        };
+        let succession = self.succession()?;
 
         let mut upgrade = if present.generation() == Generation::First {
             let _one_at_a_time = succession.lock()?;
@@ -91,14 +88,14 @@ impl App {
         if address == present.address() {
             return Upgrade::at(&present).await;
         }
-        let Some(successor) = successor_at(&present, Some(address)).await? else {
-            bail!(
-                "The market in {} does not succeed {}, which this home uses. Get the file again \
-                 from the operator.",
-                deployment_file.display(),
-                present.address()
-            );
-        };
+        let successor = Market::at(present.chain(), address).await?;
+        ensure!(
+            succeeds(&successor, &present).await?,
+            "The market in {} does not succeed {}, which this home uses. Get the file again from \
+             the operator.",
+            deployment_file.display(),
+            present.address()
+        );
         let task = self.busy("Checking the contract and the proving keys");
         deployment.check(present.chain(), &self.mailbox()?).await?;
         drop(task);
@@ -106,11 +103,18 @@ impl App {
         Ok(Upgrade { upgraded: true, ..Upgrade::at(&successor).await? })
     }
 
+    pub(super) fn succession(&self) -> Result<Succession> {
+        Ok(match self.location()? {
+            Location::Folder(folder) => Succession(folder.0),
+            Location::Network(_) => Succession(self.home.0.clone()),
+        })
+    }
+
     async fn deploy_successor(&self, present: &Market, succession: &Succession) -> Result<Market> {
         let operator = self.operator_of(present).await?;
         self.dialog.review(DEPLOY_NOTICE)?;
         // First, as a node that has pruned the log cannot give it.
-        let names = self.indexed(async |it| it.logged_state(present).await).await?.content.names;
+        self.indexed(async |it| it.logged_state(present).await).await?;
 
         let successor = match successor_at(present, succession.draft()?).await? {
             Some(draft) => draft,
@@ -122,14 +126,7 @@ impl App {
             }
         };
 
-        let copied =
-            self.indexed(async |it| it.logged_state(&successor).await).await?.content.names;
-        let removed = copied.keys().filter(|buyer| !names.contains_key(buyer));
-        for &buyer in names.keys().chain(removed) {
-            if names.get(&buyer) != copied.get(&buyer) {
-                successor.name_buyer(&operator, buyer, names.get(&buyer).cloned()).await?;
-            }
-        }
+        self.copy_register(&operator, present, &successor).await?;
 
         let file = match self.location()? {
             Location::Folder(_) => None,
@@ -137,6 +134,23 @@ impl App {
         };
         succession.announce(file.as_deref())?;
         Ok(successor)
+    }
+
+    /// It reads both again until they agree, as the operator may change a name meanwhile.
+    async fn copy_register(&self, operator: &Account, from: &Market, to: &Market) -> Result<()> {
+        loop {
+            let copied = self.indexed(async |it| it.logged_state(to).await).await?.content.names;
+            let names = self.indexed(async |it| it.logged_state(from).await).await?.content.names;
+            if names == copied {
+                return Ok(());
+            }
+            let removed = copied.keys().filter(|buyer| !names.contains_key(buyer));
+            for &buyer in names.keys().chain(removed) {
+                if names.get(&buyer) != copied.get(&buyer) {
+                    to.name_buyer(operator, buyer, names.get(&buyer).cloned()).await?;
+                }
+            }
+        }
     }
 
     /// The key of the market's operator: an embedded chain's own, or that of an account in the home.
@@ -170,15 +184,23 @@ impl App {
     }
 }
 
-/// The market at `address`, if it succeeds `present`. Its code is a release's, and that lets only
-/// the operator of `present` deploy one which says so.
+/// The market at `address`, if it succeeds `present`. A note from another network may name anything.
 pub(crate) async fn successor_at(
     present: &Market,
     address: Option<Address>,
 ) -> Result<Option<Market>> {
     let Some(address) = address else { return Ok(None) };
-    let market = Market::at(present.chain(), address).await?;
-    Ok((market.view().await?.predecessor().await? == Some(present.address())).then_some(market))
+    let market = match Market::at(present.chain(), address).await {
+        Err(client::Error::UnknownContract { .. }) => return Ok(None),
+        other => other?,
+    };
+    Ok(succeeds(&market, present).await?.then_some(market))
+}
+
+/// A market's code is a release's, and that lets only the operator of `present` deploy one which
+/// says so.
+async fn succeeds(market: &Market, present: &Market) -> Result<bool> {
+    Ok(market.view().await?.predecessor().await? == Some(present.address()))
 }
 
 impl Upgrade {

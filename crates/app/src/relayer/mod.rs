@@ -65,8 +65,7 @@ pub struct Reclaimed {
 impl App {
     /// Unlocks the twins to serve, on all the home's markets. No password is asked for after this.
     pub async fn relayers(&self, options: RelayerOptions) -> Result<Relayers> {
-        let followed = self.home.followed()?;
-        let markets = self.markets().await?;
+        let known = self.markets().await?;
         let accounts = if options.all { self.home.keystore().list()? } else { Vec::new() };
         let accounts = if accounts.is_empty() { vec![self.account()?] } else { accounts };
         let mut twins = Vec::new();
@@ -76,6 +75,11 @@ impl App {
             let vault = vault.map_err(|cause| anyhow!("{cause} (account {name})"))?;
             twins.push((id.address(), Holdings::new(vault)));
         }
+        for (owner, holdings) in &twins {
+            self.rejoin_from(&known, *owner, holdings).await?;
+        }
+        let followed = self.home.followed()?;
+        let markets = self.markets().await?;
         let names = accounts.into_iter().map(|(name, id)| (id.address(), name));
         let names = if twins.len() > 1 { names.collect() } else { BTreeMap::new() };
         let pace = options.pace.unwrap_or(Relayer::DEFAULT_PACE);

@@ -56,6 +56,14 @@ impl App {
                  `twinmarket twin budget --daily` makes it daily again.",
             );
         }
+        if (account != taken_of || holdings.has_listed()?)
+            && let Err(cause) = self.rejoin(taken_of, &holdings).await
+        {
+            self.warn(format_args!(
+                "this home may lack a market that the twin is listed on. Restore again when its \
+                 chain can be used. {cause}"
+            ));
+        }
         if account != taken_of {
             // This account's relayer will never look for them.
             let counted = async {

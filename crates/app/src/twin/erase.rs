@@ -77,6 +77,7 @@ impl App {
     }
 
     async fn leave_markets(&self, account: &Account, holdings: &Holdings) -> Result<Withdrawn> {
+        let rejoined = self.rejoin(account.address(), holdings).await;
         let newest = match self.newest_market().await {
             Err(_) if !holdings.has_listed()? => return Ok(Withdrawn::default()),
             other => other?,
@@ -95,6 +96,7 @@ impl App {
             withdrawn.revoked += revoked;
             withdrawn.delisted += delisted;
         }
+        rejoined?;
 
         // With consent gone, one pass refunds every open order, or settles one whose key is out.
         let me = account.address();

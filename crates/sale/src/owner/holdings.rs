@@ -13,6 +13,7 @@ use crate::{Draft, Error, error::blocking};
 
 pub(super) const KEYS_FILE: &str = Ledger::RELAYER_KEYS_FILE;
 const SETTLEMENTS: &str = "settlements/";
+const SUCCESSORS: &str = "successors/";
 const FORMAT_VERSION: u16 = 1;
 /// That of a second-generation snapshot's file.
 const SNAPSHOT_VERSION: u16 = 2;
@@ -31,17 +32,19 @@ impl Holdings {
     /// gives whether a settlement is among them.
     ///
     /// None holds health data. Privacy that is spent stays spent if the same data is imported again,
-    /// the keys may still hold money, and a key that is out is paid for only with its proof.
+    /// the keys may still hold money, a key that is out is paid for only with its proof, and a
+    /// successor may still have listings to withdraw.
     pub async fn erase_with(
         &self,
         erase: impl FnOnce(&[&str]) -> Result<(), twinmarket_vault::Error>,
     ) -> Result<bool, Error> {
         let _turn = self.take_turn().await?;
         let all = self.0.file_names().unwrap_or_default();
-        let settlements: Vec<_> =
-            all.iter().map(String::as_str).filter(|name| name.starts_with(SETTLEMENTS)).collect();
-        erase(&[&[Ledger::FILE, KEYS_FILE], &settlements[..]].concat())?;
-        Ok(!settlements.is_empty())
+        let under =
+            |folder| all.iter().map(String::as_str).filter(move |it| it.starts_with(folder));
+        let kept = [Ledger::FILE, KEYS_FILE].into_iter().chain(under(SUCCESSORS));
+        erase(&kept.chain(under(SETTLEMENTS)).collect::<Vec<_>>())?;
+        Ok(under(SETTLEMENTS).next().is_some())
     }
 
     /// The twin's privacy ledger.
@@ -59,6 +62,20 @@ impl Holdings {
     /// Whether the twin has ever been listed.
     pub fn has_listed(&self) -> Result<bool, Error> {
         Ok(!self.seeds()?.is_empty())
+    }
+
+    /// The successor of `earlier` on which the twin has been listed.
+    #[doc(hidden)]
+    pub fn successor_of(&self, earlier: &Market) -> Result<Option<Address>, Error> {
+        Ok(self.0.decoded(&successor_file(earlier), FORMAT_VERSION)?)
+    }
+
+    /// No market names its successor, so a home that starts from a backup needs this to find it.
+    pub(super) async fn note_if_successor(&self, market: &Market) -> Result<(), Error> {
+        if let [.., earlier, _] = &market.lineage().await?[..] {
+            self.0.write(&successor_file(earlier), FORMAT_VERSION, &market.address().encode())?;
+        }
+        Ok(())
     }
 
     /// The relayer key with this address.
@@ -155,6 +172,10 @@ impl Holdings {
 
 fn snapshot_file(commitment: Scalar) -> String {
     format!("snapshots/{}", hex::encode(commitment.to_bytes()))
+}
+
+fn successor_file(earlier: &Market) -> String {
+    format!("{SUCCESSORS}{}", hex::encode(earlier.id()))
 }
 
 fn declined_file(charge: &Charge) -> String {

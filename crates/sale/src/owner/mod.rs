@@ -14,7 +14,7 @@ pub mod watch;
 
 use std::{num::NonZeroU32, time::Duration};
 
-use twinmarket_node_client::{self as client, Account, Market};
+use twinmarket_node_client::{Account, Market};
 use twinmarket_protocol::{
     Address, Amount, Budget, Coverage, Listing, ListingId, Metric, OrderId, RefundReason, Refusal,
     Set, Snapshot, Timestamp,
@@ -23,7 +23,7 @@ use twinmarket_protocol::{
 #[doc(hidden)]
 pub use self::charge::charge_of;
 #[doc(hidden)]
-pub use self::moving::{Arrival, CarriedGrant, Departure};
+pub use self::moving::{Arrival, CarriedGrant, Departure, copy_of};
 use self::watch::Watch;
 pub use self::{backup::Backup, draft::Draft, holdings::Holdings};
 use crate::{Disclosure, Error};
@@ -52,7 +52,7 @@ impl Owner {
         budget: Budget,
     ) -> Result<ListingId, Error> {
         self.publish(draft, price, budget, async |relayer, snapshot| {
-            self.market.create_listing(&self.account, relayer, snapshot, price, budget).await
+            Ok(self.market.create_listing(&self.account, relayer, snapshot, price, budget).await?)
         })
         .await
     }
@@ -66,9 +66,10 @@ impl Owner {
     ) -> Result<ListingId, Error> {
         self.market.check_has("A budget for each month")?;
         self.publish(draft, price, per_month, async |relayer, snapshot| {
-            self.market
+            Ok(self
+                .market
                 .create_monthly_listing(&self.account, relayer, snapshot, price, per_month)
-                .await
+                .await?)
         })
         .await
     }
@@ -79,7 +80,7 @@ impl Owner {
         draft: &Draft,
         price: Amount,
         budget: Budget,
-        create: impl AsyncFnOnce(Address, Snapshot) -> Result<ListingId, client::Error>,
+        create: impl AsyncFnOnce(Address, Snapshot) -> Result<ListingId, Error>,
     ) -> Result<ListingId, Error> {
         let owner = self.account.address();
         let snapshot = self.snapshot_of(draft)?;
@@ -96,6 +97,7 @@ impl Owner {
         self.top_up(&relayer).await?;
         // Stored first: a listing whose opening is lost could never be served.
         self.holdings.keep(draft, &self.market)?;
+        self.holdings.note_if_successor(&self.market).await?;
         let listing = create(relayer.address(), snapshot).await?;
         self.publish_coverage(listing, draft).await.map(|()| listing)
     }

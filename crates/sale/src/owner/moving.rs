@@ -148,6 +148,12 @@ impl Owner {
         }
     }
 
+    /// Forgets any move of a listing away from this market, which then counts as withdrawn by its owner.
+    #[doc(hidden)]
+    pub fn abandon_move(&self, listing: ListingId) -> Result<(), Error> {
+        Ok(self.holdings.0.remove(&note_file(&self.market, listing))?)
+    }
+
     async fn list_again(
         &self,
         earlier: &Market,
@@ -156,13 +162,13 @@ impl Owner {
     ) -> Result<ListingId, Error> {
         let listing = earlier.view().await?.listing(previous).await?;
         let price = listing.base_price;
-        self.holdings.0.write(&note_file(earlier, previous), FORMAT_VERSION, &[])?;
         // Whatever fails for want of money or a file does so while the listing still sells.
         let withdraw_and_list = async |relayer, snapshot| {
             if !listing.delisted {
+                self.holdings.0.write(&note_file(earlier, previous), FORMAT_VERSION, &[])?;
                 earlier.delist(&self.account, previous).await?;
             }
-            self.market.move_listing(&self.account, previous, relayer, snapshot, price).await
+            Ok(self.market.move_listing(&self.account, previous, relayer, snapshot, price).await?)
         };
         self.publish(&departure.draft, price, listing.budget, withdraw_and_list).await
     }
@@ -240,6 +246,20 @@ impl Original {
     }
 }
 
+/// What a grant of `earlier` that is not revoked has become on `successor`.
+pub async fn copy_of(
+    id: GrantId,
+    earlier: &Market,
+    successor: &Market,
+) -> Result<Option<GrantId>, Error> {
+    let previous = earlier.view().await?.grant(id).await?.listing;
+    let Some(listing) = successor.view().await?.moved_to(previous).await? else { return Ok(None) };
+    let copies = grants_on(successor, listing).await?;
+    let originals = Original::all_on(earlier, previous).await?;
+    let original = originals.iter().find(|it| it.grants.iter().any(|(grant, _)| *grant == id));
+    Ok(original.and_then(|it| it.copy_among(&copies)).map(|(copy, _)| *copy))
+}
+
 /// Oldest first.
 async fn grants_on(market: &Market, id: ListingId) -> Result<Vec<(GrantId, Grant)>, Error> {
     let view = market.view().await?;
@@ -263,7 +283,7 @@ fn differences(listed: &Opening, timeline: &Timeline) -> Option<String> {
     (!all.is_empty()).then(|| all.join(", "))
 }
 
-/// It is there from just before a move withdraws the listing until the move is done.
+/// It is there from just before a move withdraws the listing until the move is done or abandoned.
 fn note_file(earlier: &Market, listing: ListingId) -> String {
     format!("moving/{}", hex::encode(keccak256((earlier.id(), listing).encode())))
 }

@@ -2,6 +2,7 @@
 
 mod both;
 mod moving;
+mod recovering;
 mod upgrading;
 
 use std::{path::Path, sync::LazyLock};

@@ -110,3 +110,65 @@ fn the_owner_is_asked_before_more_goes_on_sale_and_told_what_is_lost() {
     assert_eq!(home.json("market list --account owner")[0]["listings"], json!([]));
     home.assert_fails("listing move 2 --account owner", 1, &["had withdrawn", "--yes"]);
 }
+
+#[test]
+fn a_revocation_that_is_cut_short_reaches_the_copy_when_run_again() {
+    let home = with_successor();
+    home.json("market upgrade");
+    home.json(MOVE);
+    let revoke = "consent revoke 1 --on-market 1 --account owner";
+    let copy = || home.json("consent list --account owner")[0]["state"].clone();
+    assert!(!finishes_within(&home, 1, revoke));
+    assert_eq!(copy(), "active");
+    assert_says(&talk(&home, revoke), &["copy too: grant 1"]);
+    assert_eq!(copy(), "revoked");
+    home.assert_fails(revoke, 1, &["[GrantRevoked]"]);
+}
+
+#[test]
+fn a_listing_that_is_withdrawn_after_a_failed_move_is_not_listed_again_unasked() {
+    let home = with_successor();
+    home.json("market upgrade");
+    assert!(!finishes_within(&home, 0, MOVE));
+    home.json("listing delist 1 --account owner");
+    // This brings the index up to date, so that the refusal changes no file.
+    home.json("market list --account owner");
+    home.assert_fails(MOVE, 1, &["had withdrawn", "--yes"]);
+}
+
+#[test]
+fn a_subscription_stays_prepaid_until_its_buyer_collects_and_the_owner_is_told_so() {
+    let home = with_successor();
+    let ask = "1 --count steps --purpose research --yes --account buyer";
+    home.json(&format!("subscription start {ask} --answers 3 --every 7d"));
+    home.json("offer cancel 1 --account buyer");
+    home.json("market upgrade");
+    let told = talk(&home, MOVE);
+    assert_says(&told, &["1 subscription(s)", "stays prepaid", "subscription end"]);
+    assert!(!told.contains("refunded"), "{told}");
+
+    let standing = || {
+        let all = home.json("subscription list --on-market 1 --account buyer");
+        pick(&all[0], &["state", "balance"])
+    };
+    assert_eq!(standing(), json!(["active", "2"]));
+    wait_days(&home, 7);
+    home.command("subscription collect 1 --account buyer").output().unwrap();
+    assert_eq!(standing(), json!(["ended", "0"]));
+}
+
+#[test]
+fn a_number_that_a_move_has_given_to_another_record_needs_its_market() {
+    let home = with_successor();
+    home.json("listing create --price 1 --budget 5 --account owner");
+    home.json(&format!("consent grant 2 {GRANT}"));
+    home.json("market upgrade");
+    home.json("listing move 2 --account owner");
+    home.json(MOVE);
+    for line in ["consent revoke 2 --account owner", "listing delist 2 --account owner"] {
+        home.assert_fails(line, 1, &["--on-market 1 or --on-market 2"]);
+    }
+    for line in ["audit log", "audit export --format fhir"] {
+        assert_says(&talk(&home, line), &["leaves out the log of market 1"]);
+    }
+}

@@ -80,6 +80,10 @@ fn on_a_network_a_home_follows_only_the_successor_of_its_own_market() {
     }
 
     home.assert_fails("market upgrade", 1, &["[NotOperator]", "--deployment"]);
+    // What an upgrade on another network would have left.
+    let foreign = json!({ "version": 1, "market": format!("0x{}", "11".repeat(20)) }).to_string();
+    home.write("operator/successor.json", &foreign);
+    home.write("operator/successor-draft.json", &foreign);
     let successor = home.json("market upgrade --home operator --out second.json")["market"].clone();
     assert_eq!(home.json("init")["market"], json!(first));
 
@@ -105,4 +109,12 @@ fn on_a_network_a_home_follows_only_the_successor_of_its_own_market() {
     assert_eq!(home.json("listing move 1 --account owner")["listing"], 1);
     home.json("init --deployment second.json --home late");
     assert_eq!(column(&home.json("market list --home late"), "market"), json!([first, successor]));
+
+    // An operator who has lost track of the successor deploys another.
+    for file in ["operator/markets.json", "operator/successor.json"] {
+        std::fs::remove_file(home.0.path().join(file)).unwrap();
+    }
+    home.json("market upgrade --home operator --out rival.json");
+    let words = [successor.as_str().unwrap(), "another successor"];
+    home.assert_fails("init --deployment rival.json", 1, &words);
 }
