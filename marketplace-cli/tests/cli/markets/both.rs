@@ -3,7 +3,10 @@
 use std::{fs, process::Stdio};
 
 use super::*;
-use crate::home::{Running, tokens};
+use crate::{
+    home::{Running, tokens},
+    serve::server::Server,
+};
 
 const ASK: &str = "1 --count steps --purpose research --yes --account buyer";
 
@@ -111,4 +114,13 @@ fn a_running_relayer_goes_on_to_serve_the_successor() {
     home.json("market upgrade");
     home.json("listing move 1 --account owner");
     assert_eq!(buy(), "settled");
+}
+
+#[test]
+fn the_owners_page_learns_which_market_it_leaves_out() {
+    let home = on_both();
+    let server = Server::start(&home);
+    let left_out =
+        |name| server.get(&format!("sales?account={name}")).json()["other_markets"].clone();
+    assert_eq!(["owner", "buyer"].map(left_out), [json!([1]), json!([])]);
 }

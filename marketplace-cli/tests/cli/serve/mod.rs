@@ -5,4 +5,4 @@ mod browser;
 mod guards;
 mod market;
 mod pages;
-mod server;
+pub mod server;
