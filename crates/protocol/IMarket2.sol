@@ -2,7 +2,9 @@
 pragma solidity ^0.8.24;
 
 /// What a `market` contract whose `version()` is 2 has beside all of `IMarket`. Its `offer` also
-/// takes figures, as further kinds of `Query`. docs/reference/contracts.md explains them.
+/// takes figures, as further kinds of `Query`; of their `nonce`, only the last 8 bytes count. A set of
+/// metrics may have any of its 32 bits, as later clients can know more metrics.
+/// docs/reference/contracts.md explains them.
 interface IMarket2 {
     /// As in `IMarket`.
     struct Snapshot {

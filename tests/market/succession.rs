@@ -72,3 +72,10 @@ async fn what_was_sold_or_reserved_still_counts_and_the_auditor_checks_that() {
     unknown.predecessor = None;
     assert!(unknown.verify().faults[0].message.contains("does not run a released"));
 }
+
+#[tokio::test]
+async fn a_market_with_monthly_budgets_cannot_be_succeeded_by_its_own_kind() {
+    let world = World::importing(None).await;
+    let refused = succeed(&world.market, &world.operator, &world.mailbox).await.err().unwrap();
+    assert_eq!(refused.refusal(), Some(Refusal::NoPredecessor), "{refused}");
+}

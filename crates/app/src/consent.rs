@@ -231,6 +231,13 @@ impl Consent {
             self.features.iter().all(is_for_groups) || !self.models.is_empty(),
             "Features need a model to read them. With --aggregators, age and sex can also make a cohort's groups."
         );
+        // A model's features would otherwise become groups too, unasked.
+        ensure!(
+            !self.kinds.contains(&QueryKind::Table)
+                || self.models.is_empty()
+                || !self.features.is_empty(),
+            "With both models and the kind `table`, name --features. Age and sex among them can also make a cohort's groups."
+        );
         if self.aggregators.is_some() {
             ensure!(!self.metrics.is_empty(), "A part in cohorts needs a metric.");
             ensure!(!self.needs_approval, "A cohort cannot wait for the owner's approval.");
@@ -259,6 +266,10 @@ impl Consent {
         ensure!(
             self.kinds.iter().all(has_subject),
             "A question about days needs --metrics, a band or score needs --models, and a cohort or table needs --aggregators."
+        );
+        ensure!(
+            !is_for_tables || self.kinds.contains(&Table),
+            "Features with no model are for a cohort's groups. Add `table` to --kinds, or leave out --features."
         );
         let kinds: Set<QueryKind> = self.kinds.iter().copied().chain(for_tables).collect();
         ensure!(

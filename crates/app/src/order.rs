@@ -5,8 +5,8 @@ use serde::Serialize;
 use twinmarket_audit::State;
 use twinmarket_node_client::Market;
 use twinmarket_protocol::{
-    Address, Amount, Asker, Epsilon, Grant, GrantId, Listing, ListingId, Name, Order, OrderId,
-    OrderState, Purpose, RefundReason, Refusal, Timestamp,
+    Address, Amount, Asker, Budget, Epsilon, Grant, GrantId, Listing, ListingId, MonthlyBudget,
+    Name, Order, OrderId, OrderState, Purpose, RefundReason, Refusal, Timestamp,
 };
 
 use crate::{App, model::Prediction};
@@ -52,6 +52,9 @@ pub struct OrderStatus {
     /// The listing that it is on.
     #[serde(skip)]
     pub listing: Listing,
+    /// What the fullest month that it reads has left, if the listing's budget is by month.
+    #[serde(skip)]
+    pub(crate) month_left: Option<Budget>,
     /// Why approving it would be refused or lead nowhere.
     #[serde(skip)]
     pub(crate) approvable: Result<(), Refusal>,
@@ -126,7 +129,8 @@ impl OrderStatus {
         let listing = view.listing(order.listing).await?;
         let grant = view.grant(order.grant).await?;
         let buyer_name = view.name_of(order.buyer).await?;
-        Ok(Self::of(order, listing, &grant, buyer_name, view.clock().await?))
+        let months = view.monthly_budget(order.listing, &listing, order.record.window()).await?;
+        Ok(Self::of(order, listing, months.as_ref(), &grant, buyer_name, view.clock().await?))
     }
 
     /// Every order, oldest first.
@@ -135,19 +139,36 @@ impl OrderStatus {
             let listing = state.listings.get(&order.listing)?.clone();
             let grant = state.grants.get(&order.offer.grant)?;
             let buyer_name = state.names.get(&order.buyer).cloned();
-            Some(Self::of(OrderInfo::of(id, order.clone()), listing, grant, buyer_name, now))
+            let months = state.monthly_budgets.get(&order.listing);
+            Some(Self::of(
+                OrderInfo::of(id, order.clone()),
+                listing,
+                months,
+                grant,
+                buyer_name,
+                now,
+            ))
         })
     }
 
     fn of(
         order: OrderInfo,
         listing: Listing,
+        months: Option<&MonthlyBudget>,
         grant: &Grant,
         buyer_name: Option<Name>,
         now: Timestamp,
     ) -> Self {
         let buyer = Asker { address: order.buyer, is_registered: buyer_name.is_some() };
         let approvable = order.record.check_approvable(grant, &listing, buyer, now);
-        Self { order, awaits_approval: approvable.is_ok(), buyer_name, listing, approvable }
+        let month_left = months.map(|it| it.left_for(order.record.window()));
+        Self {
+            order,
+            awaits_approval: approvable.is_ok(),
+            buyer_name,
+            listing,
+            month_left,
+            approvable,
+        }
     }
 }

@@ -48,14 +48,15 @@ pub fn offer(status: &OrderStatus, names: &Names) -> String {
     lines.join("\n")
 }
 
-fn privacy_cost(OrderStatus { order, listing, .. }: &OrderStatus) -> String {
+fn privacy_cost(OrderStatus { order, listing, month_left, .. }: &OrderStatus) -> String {
     let Some(epsilon) = order.epsilon else {
         return "No guarantee. A score has no noise, and no budget limits it.".to_owned();
     };
     // A confirmed order's ε is already reserved.
     let is_reserved = order.state == OrderState::Confirmed;
-    let left =
-        if is_reserved { listing.budget_left().plus(epsilon) } else { listing.budget_left() };
+    let free = month_left.unwrap_or(listing.budget_left());
+    let left = if is_reserved { free.plus(epsilon) } else { free };
+    let scope = if month_left.is_some() { " for those days" } else { "" };
     // Rounded up, as it is a bound: e^ε / (1 + e^ε).
     let percent = (100.0 / (1.0 + (-f64::from(epsilon.hundredths()) / 100.0).exp())).ceil();
     let (subject, limit) = match order.record.offer.query {
@@ -63,7 +64,7 @@ fn privacy_cost(OrderStatus { order, listing, .. }: &OrderStatus) -> String {
         _ => ("any one day", " Your usual level is not hidden."),
     };
     format!(
-        "ε = {epsilon}, of the {left} that the listing has left.\n           A 50:50 guess about \
+        "ε = {epsilon}, of the {left} that the listing has left{scope}.\n           A 50:50 guess about \
          {subject} can become at most {percent}% sure.{limit}"
     )
 }

@@ -104,7 +104,8 @@ impl Participant {
         let charge =
             self.charge(&round.federation.plan, &settings, rounds, round.round.deadline)?;
         // Rounds that were not halved can have used up a twin's budget early. It then sends zeros,
-        // which cost nothing and let the federation finish.
+        // which reveal nothing and let the federation finish. They are charged all the same, as
+        // the chain cannot show what a report held.
         let is_spent = opt_in.source == Source::Twin
             && matches!(opt_in.budget, Privacy::Epsilon(budget) if charge.full_price() > budget);
         let people = if is_spent { &[] } else { people };

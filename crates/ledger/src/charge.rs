@@ -6,8 +6,8 @@ use twinmarket_protocol::{Budget, Day, Feature, Set, Timestamp, Window};
 
 use crate::Totals;
 
-/// A twin takes in records dated this many days ahead, as clocks and zones differ.
-const DAYS_AHEAD: u64 = 2;
+/// A twin takes in records from up to two days ahead, and their zone can add a third.
+const DAYS_AHEAD: u64 = 3;
 
 /// What a release hides.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Encode, Decode)]

@@ -39,7 +39,7 @@ coded! {
         /// Points by [`Tiers`](crate::Tiers).
         Points = 8 "points",
         /// In a cohort: groups, and a clamp, threshold or edges of the buyer's. It allows no
-        /// answer about the owner alone.
+        /// single answer.
         Table = 9 "table",
     }
 }

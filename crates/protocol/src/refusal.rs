@@ -123,7 +123,7 @@ refusals! {
         InvalidTiers => "A question has one to three tiers, of 0 to 65,535 points each, and one must earn some.",
         MonthExhausted => "A month that the question reads has too little of the listing's budget left. Ask about other months, or for a smaller ε.",
         InvalidCoverage => "Coverage needs a floor for some metric, and none above the snapshot's number of days.",
-        NoPredecessor => "This market succeeds no other, so no listing can move to it.",
+        NoPredecessor => "There is no market of the first generation to succeed, or to move a listing from.",
         StillListed => "A listing must be withdrawn from the earlier market before it moves.",
         AlreadyMoved => "That listing has already moved to this market.",
         EdgesOutOfOrder => "Bands need one edge or more, each above the one before it, as in 40,60.",

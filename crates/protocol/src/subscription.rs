@@ -5,8 +5,8 @@ use core::ops::RangeInclusive;
 use codec::{Decode, Encode};
 
 use crate::{
-    Address, Amount, Listing, ListingId, Month, Offer, Order, OrderId, OrderState, RefundReason,
-    Refusal, Timestamp, refusal::require,
+    Address, Amount, Listing, ListingId, Month, Offer, Order, OrderId, OrderState, Query,
+    RefundReason, Refusal, Timestamp, refusal::require,
 };
 
 /// The time from one of a subscription's answers to the next.
@@ -137,7 +137,9 @@ impl Subscription {
             (it.grant, days, is_aggregate, it.query.model(), it.epsilon, it.purpose)
         };
         require(terms(latest) == terms(offer), Refusal::OtherQuestion)?;
-        require(latest.nonce != offer.nonce, Refusal::NonceReused)
+        // A figure's noise rests on the last half of its nonce.
+        let from = if matches!(offer.query, Query::Figure(_)) { 8 } else { 0 };
+        require(latest.nonce[from..] != offer.nonce[from..], Refusal::NonceReused)
     }
 
     /// Counts an order made at `now`. A period that was missed costs no answer, and is not made up.

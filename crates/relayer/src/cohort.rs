@@ -16,7 +16,7 @@ const ENROLMENT_MARGIN: u64 = 30;
 /// It bounds the fees that they can cost.
 const UNPAID_PLACES: usize = 16;
 const WEEK: u64 = 7 * Timestamp::DAY;
-/// How many reports may be in cohorts that can still fall short, before strangers get no more.
+/// How many reports may be in cohorts that may not pay, before strangers get no more.
 /// It bounds the ε that they can tie up without paying.
 const REPORTS_IN_DOUBT: usize = 2;
 
@@ -84,12 +84,12 @@ impl Relayer {
         invitation: &Invitation,
         allowance: &mut Allowance,
     ) -> Result<Option<Membership>, Error> {
-        let &Invitation { id, ref grants, is_seated } = invitation;
+        let &Invitation { id, ref grants, is_seated, may_not_pay } = invitation;
         let view = self.market.view().await?;
         if !is_next_step_open(&view, id, is_seated).await? {
             return Ok(None);
         }
-        let Some(suitable) = self.first_that_suits(&view, id, grants).await? else {
+        let Some(suitable) = self.best_that_suits(&view, id, grants).await? else {
             return Ok(None);
         };
         let desk = CohortDesk::open(&self.market, &self.mailbox, id).await?;
@@ -111,10 +111,10 @@ impl Relayer {
             let key = self.holdings.relayer_key(listing.relayer)?;
             self.market.take_seat(&key, id, suitable.grant).await?;
         }
-        let may_fall_short = suitable.is_for_stranger && desk.roll().table.is_none();
-        let may_report = !may_fall_short || allowance.reports_in_doubt > 0;
+        let is_in_doubt = suitable.is_for_stranger && may_not_pay;
+        let may_report = !is_in_doubt || allowance.reports_in_doubt > 0;
         if may_report && self.report(id, &desk, &suitable, &charge, has_seats).await? {
-            allowance.reports_in_doubt -= usize::from(may_fall_short);
+            allowance.reports_in_doubt -= usize::from(is_in_doubt);
             return Ok(Some(Membership::Enrolled));
         }
         Ok(takes_seat.then_some(Membership::Seated))
@@ -144,7 +144,7 @@ impl Relayer {
         let report = desk.report_of(listing.owner, &desk.person_in(&opening))?;
         // What is not yet final cannot allow a report, but it can stop one.
         let newest = self.market.unfinalized_view().await?;
-        let still = self.first_that_suits(&newest, id, &[grant]).await?;
+        let still = self.best_that_suits(&newest, id, &[grant]).await?;
         let still_suits = still.is_some_and(|it| it.listing.snapshot == listing.snapshot)
             && is_next_step_open(&newest, id, is_seated).await?;
         if !still_suits || !self.holdings.ledger().try_charge(charge)? {
@@ -154,8 +154,9 @@ impl Relayer {
         Ok(true)
     }
 
-    /// The relayer's own check of consent, which does not trust the contract's.
-    async fn first_that_suits(
+    /// The relayer's own check of consent, which does not trust the contract's. A grant that names
+    /// the buyer comes first, as what strangers have used does not count against it.
+    async fn best_that_suits(
         &self,
         view: &View,
         id: CohortId,
@@ -169,6 +170,7 @@ impl Relayer {
         }
         let now = view.clock().await?;
         let buyer = view.asker(cohort.buyer).await?;
+        let mut for_stranger = None;
         for &id in grants {
             let grant = view.grant(id).await?;
             let listing = view.listing(grant.listing).await?;
@@ -187,10 +189,14 @@ impl Relayer {
             let months = view.monthly_budget(grant.listing, &listing, days).await?;
             if months.is_none_or(|it| it.check_room(days, offer.epsilon.into()).is_ok()) {
                 let is_for_stranger = grant.terms.buyer.is_none() && !buyer.is_registered;
-                return Ok(Some(Suitable { grant: id, listing, is_for_stranger }));
+                let suitable = Suitable { grant: id, listing, is_for_stranger };
+                if !is_for_stranger {
+                    return Ok(Some(suitable));
+                }
+                for_stranger.get_or_insert(suitable);
             }
         }
-        Ok(None)
+        Ok(for_stranger)
     }
 
     async fn claim(&self, id: CohortId, grant: GrantId) -> Result<Option<Membership>, Error> {

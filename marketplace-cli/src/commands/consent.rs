@@ -63,7 +63,7 @@ pub struct GrantArgs {
     #[arg(long, value_delimiter = ',', value_name = "LIST")]
     models: Vec<ModelId>,
     /// What models may read (the first six metrics, age, sex, incident), and what a cohort's table
-    /// may group by (age, sex). With no models, it grants the kind `table` [default: what those models read]
+    /// may group by (age, sex). With no models or kinds, it grants the kind `table` [default: what those models read]
     #[arg(long, requires = "reader", value_delimiter = ',', value_name = "LIST")]
     features: Vec<Feature>,
     /// Any of research, public-health, actuarial, underwriting

@@ -123,6 +123,12 @@ fn a_buyer_is_warned_refused_by_name_and_reads_a_table_as_json_and_csv() {
         &["tells nothing", "even if those are fewer", "eligible now have 1"],
     );
 
+    for (more, words) in [
+        ("--features age --kinds cohort", "Add `table` to --kinds"),
+        ("--models 1 --kinds table,band", "name --features"),
+    ] {
+        home.assert_fails(&format!("consent grant 1 {grant} {more} --account owner"), 1, &[words]);
+    }
     let tables = home.text(&format!("consent grant 1 {grant} --features age,sex --account owner"));
     assert_says(&tables, &["in groups by those metrics or age or sex"]);
     let offered = home.command(&format!("cohort offer {ask}")).output().unwrap();
@@ -148,19 +154,16 @@ fn a_buyer_is_warned_refused_by_name_and_reads_a_table_as_json_and_csv() {
     let csv = fs::read_to_string(home.0.path().join("table.csv")).unwrap();
     let lines: Vec<&str> = csv.lines().collect();
     assert_eq!((lines[0], lines.len()), ("sex,age_from,age_below,count,value,low,high", 13));
-    let [count, value, low, high] = [
-        &groups[1]["count"],
-        &groups[1]["value"],
-        &groups[1]["interval"][0],
-        &groups[1]["interval"][1],
-    ]
-    .map(|it| it.as_f64().unwrap());
-    let written = lines[2]
-        .strip_prefix("female,40,60,")
-        .unwrap()
-        .split(',')
-        .map(|it| it.parse::<f64>().unwrap());
-    assert!(written.zip([count, value, low, high]).all(|(a, b)| (a - b).abs() < 1e-6), "{csv}");
+    for (group, line) in groups.as_array().unwrap().iter().zip(&lines[1..]) {
+        let [count, value, low, high] =
+            [&group["count"], &group["value"], &group["interval"][0], &group["interval"][1]]
+                .map(|it| it.as_f64());
+        let written = line.split(',').skip(3).map(|it| it.parse::<f64>().ok());
+        let rounded = |number: Option<f64>| number.map(|it| (it * 1e3).round());
+        assert!(written.map(rounded).eq([count, value, low, high].map(rounded)), "{csv}");
+        assert_eq!(value.is_none(), [low, high] == [Some(0.0), Some(40_000.0)], "{group}");
+    }
+    assert!(lines[2].starts_with("female,40,60,"), "{csv}");
     assert_says(
         &home.text("cohort collect 1 --account buyer"),
         &["40 to under 60", "tells nothing"],

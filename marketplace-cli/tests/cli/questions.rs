@@ -89,6 +89,17 @@ fn each_month_sells_an_answer_from_a_budget_of_its_own() {
 }
 
 #[test]
+fn the_owner_who_approves_is_told_what_those_months_have_left() {
+    let home = with_floors();
+    buy(&home, "--count steps --from 2025-01-01 --to 2025-01-31 --epsilon 3");
+    home.json("consent revoke 1 --account owner");
+    home.json("consent grant 1 --to buyer --metrics steps --purpose research --needs-approval --account owner");
+    home.json(&format!("offer make 1 --count steps --from 2025-01-20 --to 2025-02-10 {BUYER}"));
+    let card = home.text("offer list --account owner");
+    assert!(card.contains("ε = 1, of the 5 that the listing has left for those days"), "{card}");
+}
+
+#[test]
 fn a_quote_counts_on_the_floor_and_suggests_a_clamp() {
     let home = with_floors();
     let (plain, clamped) =

@@ -119,6 +119,30 @@ async fn strangers_get_sixteen_unpaid_seats_a_week() {
 }
 
 #[tokio::test]
+async fn strangers_who_leave_no_time_to_tally_hold_two_reports_and_a_named_buyer_more() {
+    let panel = Panel::open_for(count(), |offer, terms| {
+        (offer.deadline, terms.buyer) = (offer.closes.plus(2), None);
+    })
+    .await;
+    let world = &panel.world;
+    for id in [ID, panel.fund().await, panel.fund().await] {
+        let desk = CohortDesk::open(&world.market, &world.mailbox, id).await.unwrap();
+        let (other, grant) = desk.make_up_owner(&world.stranger).await.unwrap();
+        world.market.take_seat(&other, id, grant).await.unwrap();
+    }
+    assert_eq!(
+        panel.relay().await,
+        [Membership::Enrolled, Membership::Enrolled, Membership::Seated]
+    );
+    assert_eq!(panel.relay().await, []);
+    assert_eq!(world.ledger_spent(), of("4"));
+
+    let terms = Terms { aggregators: Some(panel.offer.aggregators), ..world.terms().await };
+    world.market.grant(&world.owner, ListingId(1), terms).await.unwrap();
+    assert_eq!(panel.relay().await, [Membership::Enrolled]);
+}
+
+#[tokio::test]
 async fn a_report_takes_from_the_months_that_it_reads_and_gives_back_the_same() {
     let days = |first, last| Window::new(of(first), of(last)).unwrap();
     let snapshot =

@@ -49,6 +49,23 @@ async fn each_group_gets_its_own_figure_from_reports_of_one_length() {
     }
 }
 
+/// Two discrete Laplace draws of scale 2 / ε = 0.5 sum to 1 or more with a chance of 0.199. With
+/// half that noise it is 0.035. The bounds are over five deviations away.
+#[tokio::test]
+async fn a_sold_tables_empty_cells_have_both_aggregators_noise() {
+    let largest = table(Column::Edges((1..=31).collect()), |it| it.by_age = (1..=6).collect());
+    let mut cells = Vec::new();
+    for _ in 0..4 {
+        let panel = Panel::open_for(largest.clone(), |offer, _| offer.epsilon = of("4")).await;
+        panel.add_seated(&[Person::default(); 4]).await;
+        panel.aggregate().await;
+        cells.extend(panel.collect().await.rows.unwrap());
+    }
+    let raised = cells.iter().filter(|it| it.estimate.value >= 1.0).count();
+    assert_eq!(cells.len(), 1_024);
+    assert!((138..270).contains(&raised), "{raised}");
+}
+
 #[tokio::test]
 async fn the_ledger_is_charged_for_the_days_and_facts_that_a_table_reads() {
     let table = table(Column::Count, |it| it.by_age = vec![40]);
@@ -76,6 +93,28 @@ async fn the_ledger_is_charged_for_the_days_and_facts_that_a_table_reads() {
         ledger.set_cap(of("2")).unwrap();
         panel.relay().await;
     }
+}
+
+/// A twin that is back from a backup does not know the snapshots that its schedule posted since.
+#[tokio::test]
+async fn a_ledger_is_raised_on_the_days_of_a_snapshot_that_it_does_not_know() {
+    let panel = Panel::open_for(table(Column::Count, |_| {}), |offer, _| {
+        offer.question.window = Window::new(of("2024-06-01"), Day::MAX).unwrap()
+    })
+    .await;
+    let (world, listing) = (&panel.world, panel.world.listing().await);
+    let day = listing.snapshot.range.last().checked_add(30).unwrap();
+    let days = Window::new(day, day).unwrap();
+    let later = Snapshot { range: days, ..listing.snapshot };
+    let relayer = world.holdings.relayer_key(listing.relayer).unwrap();
+    world.market.post_snapshot(&relayer, LISTING, later).await.unwrap();
+    panel.seat().await;
+    world.market.take_seat(&relayer, ID, GRANT).await.unwrap();
+    let report = Action::Enrol { grant: GRANT, report: [1; 32] };
+    world.market.act_in(&relayer, ID, report).await.unwrap();
+
+    panel.relay().await;
+    assert_eq!(world.holdings.ledger().totals().unwrap().on_days(days), of("2"));
 }
 
 async fn assert_kept_out(panel: &Panel, refusal: Refusal) {

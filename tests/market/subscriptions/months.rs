@@ -41,6 +41,19 @@ async fn wait_until_due(world: &World) {
 }
 
 #[tokio::test]
+async fn a_figures_nonce_is_fresh_only_if_its_last_half_is() {
+    let world = listed_monthly("2024-02-29").await;
+    subscribe_from_january(&world, 2).await;
+    let first = sell(&world).await.offer.nonce;
+    wait_until_due(&world).await;
+
+    let mut offer = world.quote(active_days(days("2024-02-01", "2024-02-29"))).await.offer;
+    offer.nonce[8..].copy_from_slice(&first[8..]);
+    let call = sol::renewCall { subscription: ID.0, offer: offer.into() };
+    world.assert_refused(&world.buyer, call, Refusal::NonceReused).await;
+}
+
+#[tokio::test]
 async fn twelve_answers_at_one_fit_a_budget_of_one_a_month() {
     let world = listed_monthly("2024-01-31").await;
     subscribe_from_january(&world, 12).await;

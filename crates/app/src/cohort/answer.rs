@@ -41,8 +41,9 @@ pub struct GroupFigure {
     pub range: Option<[f64; 2]>,
     /// About how many people the figure is of.
     pub count: Option<f64>,
-    #[serde(flatten)]
-    pub figure: Estimate,
+    /// `None` for a mean or share that could be anything.
+    pub value: Option<f64>,
+    pub interval: [f64; 2],
 }
 
 /// `None` is for those of whom it is unknown.
@@ -76,10 +77,11 @@ impl CohortAnswer {
     /// Each cell is a number or a word of ours, so none needs quoting.
     pub fn to_csv(&self) -> String {
         let rows: Vec<Vec<Cell>> = match self {
-            Self::Number(figure) => vec![cells_of(None, *figure)],
-            Self::Histogram { bins } => {
-                bins.iter().map(|it| cells_of(Some(it.range), it.count)).collect()
-            }
+            Self::Number(figure) => vec![cells_of(None, Some(figure.value), figure.interval)],
+            Self::Histogram { bins } => bins
+                .iter()
+                .map(|it| cells_of(Some(it.range), Some(it.count.value), it.count.interval))
+                .collect(),
             Self::Table { groups } => groups.iter().map(GroupFigure::cells).collect(),
         };
         let line = |row: &[Cell], side: fn(&Cell) -> &str| {
@@ -97,17 +99,16 @@ fn cell(name: impl ToString, value: Option<impl ToString>) -> Cell {
     (name.to_string(), value.map(|value| value.to_string()).unwrap_or_default())
 }
 
-fn cells_of(
-    bin: Option<[f64; 2]>,
-    Estimate { value, interval: [low, high] }: Estimate,
-) -> Vec<Cell> {
-    let bin = bin.into_iter().flat_map(|[from, to]| [("bin_from", from), ("bin_to", to)]);
-    let all = bin.chain([("value", value), ("low", low), ("high", high)]);
-    all.map(|(name, number)| cell(name, Some(number))).collect()
+fn cells_of(bin: Option<[f64; 2]>, value: Option<f64>, [low, high]: [f64; 2]) -> Vec<Cell> {
+    let bin =
+        bin.into_iter().flat_map(|[from, to]| [("bin_from", Some(from)), ("bin_to", Some(to))]);
+    let all = bin.chain([("value", value), ("low", Some(low)), ("high", Some(high))]);
+    all.map(|(name, number)| cell(name, number)).collect()
 }
 
 impl GroupFigure {
-    fn of(table: &Table, &Row { group, bin, count, estimate, .. }: &Row) -> Self {
+    fn of(table: &Table, &Row { group, bin, count, estimate, is_unknown, .. }: &Row) -> Self {
+        let Estimate { value, interval } = Estimate::of(estimate);
         let sex = group.is_female.map(|is_female| if is_female { "female" } else { "male" });
         let parts = [
             table.by_sex.then_some(("sex", Part::Sex(sex))),
@@ -121,7 +122,8 @@ impl GroupFigure {
             group: parts.into_iter().flatten().collect(),
             range: bin,
             count,
-            figure: Estimate::of(estimate),
+            value: (!is_unknown).then_some(value),
+            interval,
         }
     }
 
@@ -140,7 +142,7 @@ impl GroupFigure {
             }
         }
         cells.push(cell("count", self.count));
-        cells.extend(cells_of(self.range, self.figure));
+        cells.extend(cells_of(self.range, self.value, self.interval));
         cells
     }
 }

@@ -22,7 +22,7 @@ pub struct CohortAsk {
     pub purpose: Purpose,
     /// For each person. Only listings that cost no more can take part.
     pub price: Amount,
-    /// With fewer people nothing is released. The price of the most goes into escrow.
+    /// With fewer seats taken nothing is released. The price of the most goes into escrow.
     pub size: RangeInclusive<u32>,
     /// The two who sum the reports. Only owners whose grants name both can take part.
     pub aggregators: [Address; 2],

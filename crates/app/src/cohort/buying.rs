@@ -35,7 +35,7 @@ impl App {
         let market = self.market().await?;
         let quote = self.quote_cohort_on(&market, ask).await?;
         if let Some(caution) = &quote.caution {
-            self.dialog.review(caution)?;
+            self.dialog.review(&format!("{caution} {}", quote.payment))?;
         }
         let buyer = self.buyer(&market)?;
         let (offer, roll) = ask.offer(&market).await?;

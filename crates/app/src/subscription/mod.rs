@@ -115,11 +115,13 @@ impl App {
     pub async fn collect_subscription(&self, id: SubscriptionId) -> Result<Collected> {
         let progress = self.buyer(&self.market().await?)?.follow(id).await?;
         let latest = (progress.subscription.latest_order, progress.latest);
-        let orders = progress.previous.into_iter().chain([latest]);
+        let steps = progress.previous.into_iter().chain([latest]);
+        let mut orders: Vec<_> = steps.map(|(order, step)| self.purchase(order, step)).collect();
+        self.name_outcomes(orders.iter_mut().map(|it| &mut it.order)).await;
         Ok(Collected {
             subscription: SubscriptionInfo::of(id, &progress.subscription)
                 .paused_if(progress.paused.is_some()),
-            orders: orders.map(|(order, step)| self.purchase(order, step)).collect(),
+            orders,
             refused: progress.refused,
             paused: progress.paused,
             first_too_low: progress.first_too_low,

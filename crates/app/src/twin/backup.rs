@@ -4,6 +4,7 @@ use std::path::Path;
 
 use anyhow::Result;
 use serde::Serialize;
+use twinmarket_ledger::Spending;
 use twinmarket_sale::{Backup, Holdings};
 use twinmarket_twin::Twin;
 use twinmarket_vault::{self as vault, Password, Vault};
@@ -47,14 +48,10 @@ impl App {
         }
         let twin_vault = self.make_room(&vault)?;
         let holdings = Holdings::new(twin_vault.clone());
-        let is_daily = || holdings.ledger().spending().is_ok_and(|it| it.is_daily);
-        let was_daily = is_daily();
+        let before = holdings.ledger().spending().ok();
         backup.restore(account, &holdings, &vault.child(PURCHASES)?).await?;
-        if was_daily && !is_daily() {
-            self.warn(
-                "the backup's cap is a lifetime one, which is stricter and now holds. \
-                 `twinmarket twin budget --daily` makes it daily again.",
-            );
+        if let Ok(after) = holdings.ledger().spending() {
+            self.warn_of_other_cap(before, after);
         }
         if (account != taken_of || holdings.has_listed()?)
             && let Err(cause) = self.rejoin(taken_of, &holdings).await
@@ -81,6 +78,23 @@ impl App {
             );
         }
         Ok(Restored { days: Twin::new(twin_vault).timeline()?.days().len() })
+    }
+
+    /// With no ledger to compare it with, a backup's cap holds even if it was lowered since.
+    fn warn_of_other_cap(&self, before: Option<Spending>, Spending { cap, is_daily, .. }: Spending) {
+        let was_daily = before.is_some_and(|it| it.is_daily);
+        if was_daily && !is_daily {
+            self.warn(
+                "the backup's cap is a lifetime one, which is stricter and now holds. \
+                 `twinmarket twin budget --daily` makes it daily again.",
+            );
+        } else if is_daily && !was_daily || before.is_none_or(|it| it.cap < cap) {
+            let scope = if is_daily { "for each day" } else { "for life" };
+            self.warn(format_args!(
+                "the backup's cap of ε = {cap} {scope} now holds. If you had lowered it since, do \
+                 so again with `twinmarket twin budget` before the relayer runs."
+            ));
+        }
     }
 
     /// The account's vault, and the password that the backup has.

@@ -70,6 +70,8 @@ pub struct Row {
     pub count: Option<f64>,
     /// Their mean, their share from 0 to 1, or their number.
     pub estimate: Estimate,
+    /// Whether a mean or share could be anything, as in a group with nobody in it.
+    pub is_unknown: bool,
 }
 
 /// How one valid table is answered at one ε.
@@ -134,7 +136,9 @@ impl TableMechanism {
                     false => (first, first + second),
                 };
                 let estimate = self.ratio(part, people, bounds);
-                rows.push(Row { group, bin: None, count: Some(within(people.round())), estimate });
+                let count = Some(within(people.round()));
+                let is_unknown = estimate.low <= bounds.0 && estimate.high >= bounds.1;
+                rows.push(Row { group, bin: None, count, estimate, is_unknown });
                 continue;
             }
             for (&bin, &total) in bins.iter().zip(totals) {
@@ -144,6 +148,7 @@ impl TableMechanism {
                     bin,
                     count: Some(value),
                     estimate: Estimate { value, low, high },
+                    is_unknown: false,
                 });
             }
         }
@@ -297,6 +302,6 @@ impl Row {
     /// A figure about everyone.
     #[doc(hidden)]
     pub fn of_all(bin: Option<[f64; 2]>, count: Option<f64>, estimate: Estimate) -> Self {
-        Self { group: Group::default(), bin, count, estimate }
+        Self { group: Group::default(), bin, count, estimate, is_unknown: false }
     }
 }

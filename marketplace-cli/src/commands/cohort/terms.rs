@@ -62,7 +62,7 @@ pub struct Terms {
     /// The tokens paid for each person. Only listings that cost no more can enrol
     #[arg(long, value_name = "AMOUNT", allow_negative_numbers = true)]
     price: Amount,
-    /// With fewer people, nothing is released and everything is refunded
+    /// If fewer people take a seat, nothing is released and everything is refunded
     #[arg(long, value_name = "N")]
     min_size: u32,
     /// The most who can enrol, up to 20,000. The price of that many goes into escrow

@@ -40,7 +40,7 @@ pub fn standing(cohort: &CohortInfo) -> String {
             "Nothing was released, and the escrow is returned in full.".to_owned()
         }
         _ => format!(
-            "{seats} have joined and {enrolled} have reported, and others can join until {closes}. \
+            "{seats} have joined and {enrolled} have reported. Joining ends at {closes}. \
              The contract holds {escrow:#}. \
              Each aggregator runs `twinmarket cohort aggregate {id}`, and `twinmarket cohort collect {id}` \
              reads the answer."
@@ -71,18 +71,17 @@ pub fn purchase(purchase: &CohortPurchase) -> String {
 }
 
 pub fn table<'a>(groups: impl IntoIterator<Item = &'a GroupFigure> + Clone) -> String {
-    let ends = groups.clone().into_iter().flat_map(|it| it.figure.interval);
+    let ends = groups.clone().into_iter().flat_map(|it| it.interval);
     let largest = ends.fold(0.0, |largest: f64, end| largest.max(end.abs()));
     let places = if largest >= 1_000.0 { 0 } else { places_for(largest) };
     let mut headings = Vec::new();
     let mut rows = Vec::new();
-    for GroupFigure { group, range, count, figure, .. } in groups {
-        let [low, high] = figure.interval;
+    for GroupFigure { group, range, count, value, interval: [low, high], .. } in groups {
         let cells = (group.iter().map(|&(name, part)| (name.to_uppercase(), part_in_words(part))))
             .chain(range.map(|[from, to]| ("BIN".to_owned(), format!("{from:.1} to {to:.1}"))))
             .chain(count.map(|count| ("PEOPLE".to_owned(), format!("about {count}"))))
             .chain([
-                ("VALUE".to_owned(), format!("{:.places$}", figure.value)),
+                ("VALUE".to_owned(), value.map_or("unknown".into(), |it| format!("{it:.places$}"))),
                 ("95% INTERVAL".to_owned(), format!("{low:.places$} to {high:.places$}")),
             ]);
         let cells: Vec<(String, String)> = cells.collect();

@@ -9,6 +9,9 @@ use twinmarket_protocol::{
     cohort::{Action, Offer, Roll, Table, Tally},
 };
 
+/// With fewer seconds than this after the last report, honest aggregators may not tally in time.
+const TIME_TO_TALLY: u64 = 60 * 60;
+
 pub struct Cohorts {
     market: [u8; 32],
     owner: Address,
@@ -33,12 +36,22 @@ struct Open {
     first_tally: Option<Tally>,
 }
 
+impl Open {
+    /// A table pays for whatever arrives, unless its buyer has left no time to tally it.
+    fn may_not_pay(&self) -> bool {
+        self.roll.table.is_none()
+            || self.offer.last_report().plus(TIME_TO_TALLY) > self.offer.deadline
+    }
+}
+
 /// A cohort that the owner may yet take a seat in, or report to.
 pub struct Invitation {
     pub id: CohortId,
     /// The owner's grants that name its aggregators.
     pub grants: Vec<GrantId>,
     pub is_seated: bool,
+    /// Whether its buyer can still have it refunded once the owner has reported.
+    pub may_not_pay: bool,
 }
 
 impl Cohorts {
@@ -131,7 +144,12 @@ impl Cohorts {
             let last = if open.is_seated { open.offer.last_report() } else { open.offer.closes };
             let is_due = time <= last && !self.enrolled.contains_key(&id);
             let grants = is_due.then(|| self.grants_for(open)).filter(|it| !it.is_empty())?;
-            Some(Invitation { id, grants, is_seated: open.is_seated })
+            Some(Invitation {
+                id,
+                grants,
+                is_seated: open.is_seated,
+                may_not_pay: open.may_not_pay(),
+            })
         };
         self.open.iter().filter_map(invitation).collect()
     }
@@ -141,12 +159,10 @@ impl Cohorts {
         self.unpaid.values().filter(|taken| **taken >= time).count()
     }
 
-    /// How many reports under grants to anyone are in cohorts that may still fall short of their
-    /// minimum, which a table cannot.
+    /// How many reports under grants to anyone are in cohorts that may not pay.
     pub fn reports_in_doubt(&self) -> usize {
         let is_in_doubt = |id: &&CohortId| {
-            self.unpaid.contains_key(id)
-                && self.open.get(id).is_some_and(|it| it.roll.table.is_none())
+            self.unpaid.contains_key(id) && self.open.get(id).is_some_and(Open::may_not_pay)
         };
         self.enrolled.keys().filter(is_in_doubt).count()
     }

@@ -24,7 +24,7 @@ pub struct Offering {
     pub endorsed: Snapshot,
     pub posted: Timestamp,
     pub delisted: bool,
-    /// The range of the last snapshot that anyone posted, which an offer is about. A twin that is
+    /// The range of the last snapshot that anyone posted, which an offer or a report is about. A twin that is
     /// back from an old backup does not know its own later ones.
     listed_range: Window,
 }
@@ -142,7 +142,7 @@ impl Watch {
             Event::Cohort { cohort, action: Action::Enrol { grant, .. }, .. } => {
                 if let Some(offering) = self.grants.get(&grant).and_then(|id| self.listings.get(id))
                 {
-                    let range = offering.endorsed.range;
+                    let range = offering.listed_range;
                     self.sold.extend(self.cohorts.note_report(cohort, grant, range, time));
                 }
             }
