@@ -52,6 +52,17 @@ fn a_restore_says_when_it_takes_a_daily_cap_away() {
 }
 
 #[test]
+fn a_restore_with_no_ledger_says_which_cap_it_brings_back() {
+    let home = Home::with_listing();
+    home.json(&format!("{BUDGET} --daily --cap 20 --yes"));
+    home.json("twin backup wide.backup --account owner");
+    home.json(&format!("{BUDGET} --lifetime --cap 5"));
+    std::fs::remove_file(home.0.path().join("accounts/owner/twin/ledger")).unwrap();
+    let restored = home.command("twin restore wide.backup --yes --account owner").output().unwrap();
+    assert_says(&String::from_utf8(restored.stderr).unwrap(), &["ε = 20 for each day"]);
+}
+
+#[test]
 fn a_spent_cap_on_delta_is_named_to_the_owner() {
     let home = Home::with_listing();
     for senseless in ["-1e-5", "2", "nan"] {

@@ -81,7 +81,11 @@ impl App {
     }
 
     /// With no ledger to compare it with, a backup's cap holds even if it was lowered since.
-    fn warn_of_other_cap(&self, before: Option<Spending>, Spending { cap, is_daily, .. }: Spending) {
+    fn warn_of_other_cap(
+        &self,
+        before: Option<Spending>,
+        Spending { cap, is_daily, .. }: Spending,
+    ) {
         let was_daily = before.is_some_and(|it| it.is_daily);
         if was_daily && !is_daily {
             self.warn(

@@ -86,13 +86,13 @@ fn a_charge_that_reaches_further_days_needs_room_on_them() {
     let (_dir, ledger) = daily(200);
     let until = |day: u64| charge(1, 150).on_days_until(Timestamp(day * Timestamp::DAY));
     assert!(ledger.try_charge(&until(100)).unwrap());
-    assert!(!ledger.try_charge(&charge(2, 100).on_days(days(102, 130))).unwrap());
-    assert!(ledger.try_charge(&charge(2, 100).on_days(days(103, 130))).unwrap());
+    assert!(!ledger.try_charge(&charge(2, 100).on_days(days(103, 130))).unwrap());
+    assert!(ledger.try_charge(&charge(2, 100).on_days(days(104, 130))).unwrap());
 
     assert!(!ledger.try_charge(&until(101)).unwrap());
     assert!(ledger.try_charge(&until(100)).unwrap());
     ledger.raise(&[until(101), until(50)]).unwrap();
-    assert_eq!(ledger.totals().unwrap().on_days(days(103, 103)), Budget(250));
+    assert_eq!(ledger.totals().unwrap().on_days(days(104, 104)), Budget(250));
 }
 
 #[test]
