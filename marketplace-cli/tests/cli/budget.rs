@@ -57,7 +57,7 @@ fn a_restore_with_no_ledger_says_which_cap_it_brings_back() {
     home.json(&format!("{BUDGET} --daily --cap 20 --yes"));
     home.json("twin backup wide.backup --account owner");
     home.json(&format!("{BUDGET} --lifetime --cap 5"));
-    std::fs::remove_file(home.0.path().join("accounts/owner/twin/ledger")).unwrap();
+    std::fs::remove_file(home.0.path().join("home/accounts/owner/twin/ledger")).unwrap();
     let restored = home.command("twin restore wide.backup --yes --account owner").output().unwrap();
     assert_says(&String::from_utf8(restored.stderr).unwrap(), &["ε = 20 for each day"]);
 }
