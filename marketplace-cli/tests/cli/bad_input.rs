@@ -67,7 +67,7 @@ fn offers_that_cannot_be_made() {
     fails("1 --mean steps --from 2025-04-04", 1, &["outside", "2024-04-03 to 2025-04-03"]);
     fails("1 --mean steps --from 2025-04-02 --to 2025-04-01", 1, &["Swap"]);
     fails("1 --mean steps --from 2025-02-30", 2, &["YYYY-MM-DD"]);
-    fails("1 --mean weight", 2, &["one of: steps"]);
+    fails("1 --mean height", 2, &["one of: steps"]);
     fails("1 --mean mood", 1, &["[MetricNotGranted]"]);
     fails("1 --mean steps --sum steps", 2, &["cannot be used with"]);
     fails("1 --mean steps --deadline 8d", 1, &["at most 7 days"]);

@@ -93,7 +93,7 @@ fn listings_are_filtered_and_sorted() {
     assert_says(&home.text("listing list"), &["METRICS", "steps,mood,phq9"]);
     assert_eq!(home.text("listing list --max-price 0.1"), "No listing matches.\n");
 
-    home.assert_fails("listing list --metric weight", 2, &["one of: steps"]);
+    home.assert_fails("listing list --metric height", 2, &["one of: steps"]);
     home.assert_fails("listing list --min-quality 101", 2, &["--min-quality", "100"]);
     home.assert_fails("listing list --max-price -1", 2, &["amount of tokens"]);
     home.assert_fails("listing list --sort age", 2, &["price, quality, budget"]);

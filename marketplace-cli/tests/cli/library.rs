@@ -97,7 +97,7 @@ async fn what_the_command_line_would_not_parse_is_refused_to_a_program_too() {
     for (error, cause) in [
         (grant(|it| it.needs_approval = true).await, "cannot wait for the owner's approval"),
         (grant(|it| it.metrics.clear()).await, "needs a metric"),
-        (grant(|it| it.features = vec![Feature::Age]).await, "need a model"),
+        (grant(|it| it.features = vec![Feature::Steps]).await, "need a model"),
         (owner.quote(&dated).await.err(), "takes no dates"),
         (owner.subscribe(&attested, Plan::new(2, Period::Seconds(60))).await.err(), "an attester"),
         (owner.log(Some(FederationId(1)), &by_listing).await.err(), "has no listing"),

@@ -30,7 +30,9 @@ fn step_by_step() {
     let home = Home::with_listing();
     let day = json!({
         "date": "2025-04-03", "steps": 12000, "heart_rate": null, "resting_heart_rate": null,
-        "sleep_minutes": null, "mood": null, "phq9": null,
+        "sleep_minutes": null, "mood": null, "phq9": null, "active_minutes": null, "hrv_sdnn": null,
+        "hrv_rmssd": null, "weight": null, "systolic": null, "diastolic": null, "spo2": null,
+        "glucose": null, "gad7": null,
     });
     assert_eq!(home.json("twin days --account owner")[1], day);
     let balance = || tokens(&home.json("wallet balance --account owner")["balance"]);
