@@ -50,6 +50,9 @@ use crate::{
 pub(crate) const FILE: &str = "health";
 const VERSION: u16 = 1;
 
+/// Why records that a later release stored cannot be merged.
+const UNKNOWN_METRIC: &str = "an unknown metric";
+
 const CONDITIONS: &str = "conditions";
 const CURSORS: &str = "cursors";
 const DAYS: &str = "days";
@@ -163,7 +166,10 @@ fn read<T>(
         Some(contents) => Sections::split(&contents.bytes),
         None => Ok(Sections::default()),
     };
-    sections.and_then(decode).map_err(|_| damaged(vault))
+    sections.and_then(decode).map_err(|cause| match cause == UNKNOWN_METRIC.into() {
+        true => twinmarket_vault::Error::TooNew { path: "The twin".into() }.into(),
+        false => damaged(vault),
+    })
 }
 
 #[derive(Clone, Default)]
@@ -195,7 +201,9 @@ impl<'a> Sections<'a> {
     }
 
     fn take_records(&mut self) -> Result<Records, codec::Error> {
-        Ok(self.take::<Records>(RECORDS)?.joined(self.take(LATER_RECORDS)?))
+        let records = self.take::<Records>(RECORDS)?.joined(self.take(LATER_RECORDS)?);
+        let are_known = records.tracks().all(|(id, _)| id.metric.is_known());
+        are_known.then_some(records).ok_or_else(|| UNKNOWN_METRIC.into())
     }
 
     fn into_rest(self) -> BTreeMap<String, Vec<u8>> {

@@ -118,6 +118,21 @@ fn what_a_later_program_stored_survives_and_its_days_are_merged_anew() {
     assert_eq!(sections(&scratch)["unknown"], b"kept");
 }
 
+#[test]
+fn a_metric_of_a_later_program_is_refused_as_newer() {
+    let scratch = Scratch::with([walk(3)]);
+    let mut later = sections(&scratch);
+    let mut tracks = later["records"].clone();
+    // After the number of tracks comes the first one's metric.
+    tracks[1] = 31;
+    later.insert("later_records".into(), tracks);
+    later.insert("days".into(), u32::MAX.encode());
+    scratch.vault.write("health", 1, &later.encode()).unwrap();
+
+    assert!(scratch.refusal(walk(4)).contains("newer twinmarket"));
+    assert!(scratch.twin.timeline().is_err());
+}
+
 /// Built from the layout in src/store.rs, so that a change to the stored format cannot pass.
 #[test]
 fn the_records_are_stored_as_documented() {
