@@ -25,7 +25,7 @@ import {
   topics,
 } from "./words.js";
 
-/** @import { Metric, OpenListing } from "./types.js" */
+/** @import { OpenListing } from "./types.js" */
 
 const NO_MATCH = "No listing matches. One shows here only while a grant lets you ask it.";
 
@@ -109,7 +109,7 @@ function filterForm() {
 /** @param {OpenListing} listing */
 function coverage(listing) {
   const floors = Object.entries(METRICS).flatMap(([metric, { name }]) => {
-    const floor = listing.coverage[/** @type {Metric} */ (metric)];
+    const floor = listing.coverage[metric];
     return floor === undefined ? [] : [`${floor}+ days of ${name}`];
   });
   return floors.join(", ");

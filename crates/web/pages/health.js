@@ -4,7 +4,7 @@ import { drawChart } from "./chart.js";
 import { el, fill } from "./dom.js";
 import { dayOf } from "./scales.js";
 import { field, note, section, select } from "./widgets.js";
-import { capitalised, outcome } from "./words.js";
+import { capitalised, LATER_METRICS, outcome } from "./words.js";
 
 /** @import { Chart } from "./chart.js" */
 /** @import { Metric, Twin } from "./types.js" */
@@ -44,18 +44,18 @@ export function healthSection(twin) {
  * @param {Twin} twin
  * @returns {Chart[]}
  */
-function chartsOf({ days, later_metrics: laterMetrics, risk }) {
+function chartsOf({ days, risk }) {
   /** @param {Metric} metric */
   const valuesOf = (metric, divisor = 1) => {
     /** @type {Map<number, number>} */
     const values = new Map();
     for (const { date, [metric]: value } of days) {
-      if (value !== null) values.set(dayOf(date), value / divisor);
+      if (typeof value === "number") values.set(dayOf(date), value / divisor);
     }
     return values;
   };
   /** @type {Chart[]} */
-  const later = laterMetrics.map(({ metric, name, unit }) => ({
+  const later = LATER_METRICS.map(({ metric, name, unit }) => ({
     title: capitalised(name),
     unit,
     shape: "line",

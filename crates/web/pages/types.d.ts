@@ -1,10 +1,18 @@
 // The server's replies. An amount is a decimal string, since a float cannot hold 18 decimals.
 
 export type Amount = `${number}`;
-export type Metric =
-  "steps" | "heart_rate" | "resting_heart_rate" | "sleep_minutes" | "mood" | "phq9";
+export type Metric = string;
 export type Kind =
-  "mean" | "sum" | "count" | "clamp" | "threshold" | "points" | "band" | "score" | "cohort";
+  | "mean"
+  | "sum"
+  | "count"
+  | "clamp"
+  | "threshold"
+  | "points"
+  | "band"
+  | "score"
+  | "cohort"
+  | "table";
 
 export interface Account {
   name: string;
@@ -12,11 +20,10 @@ export interface Account {
   locked: boolean;
 }
 
-export type Day = { date: string } & Record<Metric, number | null>;
+export type Day = { date: string } & Partial<Record<Metric, number | null>>;
 
 export interface Twin {
   days: Day[];
-  later_metrics: { metric: Metric; name: string; unit: string }[];
   risk: {
     model: number;
     predicts: string | null;
@@ -170,6 +177,7 @@ export interface Round {
 
 export interface Reads {
   accounts: Account[];
+  "later-metrics": { metric: Metric; name: string; unit: string }[];
   market: { market: string };
   twin: Twin;
   sales: Sales;

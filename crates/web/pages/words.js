@@ -1,8 +1,11 @@
 // Values as people read them.
 
-import { predictions } from "./api.js";
+import { predictions, read } from "./api.js";
 
 /** @import { Account, Amount, Grant, Kind, Listing, Metric, Question } from "./types.js" */
+
+// If the server does not answer, the page's next call says so.
+export const LATER_METRICS = await read("later-metrics").catch(() => []);
 
 /** @type {Record<Metric, { name: string, daily: string, total: string }>} */
 export const METRICS = {
@@ -16,7 +19,21 @@ export const METRICS = {
   sleep_minutes: { name: "sleep", daily: "minutes a night", total: "minutes" },
   mood: { name: "mood", daily: "on a scale of −100 to 100", total: "points" },
   phq9: { name: "PHQ-9", daily: "on a scale of 0 to 27", total: "points" },
+  ...Object.fromEntries(
+    LATER_METRICS.map(({ metric, name, unit }) => [
+      metric,
+      { name, daily: unit, total: `${unit}, summed` },
+    ]),
+  ),
 };
+
+/**
+ * A stranger's grant can name a metric of a later release.
+ * @param {Metric} metric
+ */
+function wordsFor(metric) {
+  return METRICS[metric] ?? { name: "an unknown metric", daily: "", total: "" };
+}
 
 export const PURPOSES = ["research", "public-health", "actuarial", "underwriting"];
 
@@ -90,7 +107,7 @@ export function outcome(predicts) {
 /** @param {Question} question */
 export function subject({ kind, metric, terms, model }) {
   if (!metric) return `risk ${kind} by model ${model}, of ${outcome(predictions.get(model))}`;
-  const { name } = METRICS[metric];
+  const { name } = wordsFor(metric);
   const rule = terms ? ` ${terms}` : "";
   if (kind === "threshold") return `count of days with ${name}${rule || " over or under a value"}`;
   if (kind === "points") return `points for ${name}${rule}`;
@@ -107,7 +124,7 @@ export function unit({ kind, metric }) {
   if (!metric) return "on a scale of 0 to 1";
   if (kind === "count" || kind === "threshold") return "days";
   if (kind === "points") return "points";
-  return kind === "mean" ? METRICS[metric].daily : METRICS[metric].total;
+  return kind === "mean" ? wordsFor(metric).daily : wordsFor(metric).total;
 }
 
 /** @param {number | null} epsilon */
@@ -132,7 +149,7 @@ export function questions({ kinds, metrics, models }) {
   return [
     ...metrics.flatMap((metric) =>
       kinds
-        .filter((kind) => !isOfModel(kind) && kind !== "clamp")
+        .filter((kind) => !isOfModel(kind) && kind !== "clamp" && kind !== "table")
         .map((kind) => ({ kind, metric })),
     ),
     ...models.flatMap((model) => kinds.filter(isOfModel).map((kind) => ({ kind, model }))),
@@ -146,7 +163,7 @@ export function questions({ kinds, metrics, models }) {
 export function topics(grants) {
   const names = grants
     .flatMap(questions)
-    .map((question) => (question.metric ? METRICS[question.metric].name : subject(question)));
+    .map((question) => (question.metric ? wordsFor(question.metric).name : subject(question)));
   return [...new Set(names)].join(", ");
 }
 

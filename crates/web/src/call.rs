@@ -24,6 +24,7 @@ pub struct Call {
 
 enum Action {
     Accounts,
+    LaterMetrics,
     Market,
     Catalog(PageRequest),
     Log(Option<FederationId>),
@@ -48,6 +49,7 @@ impl Call {
     pub fn parse(method: &Method, name: &str, mut fields: Fields) -> Result<Option<Self>> {
         let action = match (method.as_str(), name) {
             ("GET", "accounts") => Action::Accounts,
+            ("GET", "later-metrics") => Action::LaterMetrics,
             ("GET", "market") => Action::Market,
             ("GET", "catalog") => Action::Catalog(PageRequest::parse(&mut fields)?),
             ("GET", "log") => Action::Log(fields.optional("federation")?),
@@ -80,6 +82,7 @@ impl Call {
         let app = accounts.app(self.account.as_deref())?;
         Ok(match self.action {
             Action::Accounts => to_value(accounts.list()?),
+            Action::LaterMetrics => to_value(views::LaterMetric::all()),
             Action::Market => to_value(views::Market { market: app.market_address().await? }),
             Action::Catalog(page) => {
                 let buyer = self.account.map(|_| app.address()).transpose()?;
@@ -109,6 +112,7 @@ impl Action {
         matches!(
             self,
             Self::Accounts
+                | Self::LaterMetrics
                 | Self::Market
                 | Self::Catalog(_)
                 | Self::Log(_)

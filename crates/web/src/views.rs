@@ -89,31 +89,33 @@ impl Order {
     }
 }
 
-/// Diagnoses and notes are not charted, so they never reach the browser.
+/// A metric that the pages have no words or chart of their own for.
 #[derive(Serialize)]
-pub struct Twin {
-    days: Vec<DayRecord>,
-    /// The metrics that the page has no chart of its own for.
-    later_metrics: Vec<Charted>,
-    risk: Option<RiskHistory>,
-    budget: PrivacyBudget,
-}
-
-#[derive(Serialize)]
-struct Charted {
+pub struct LaterMetric {
     metric: Measure,
     name: &'static str,
     unit: &'static str,
 }
 
+impl LaterMetric {
+    pub fn all() -> Vec<Self> {
+        let later = Measure::ALL.iter().filter(|metric| metric.metric().is_none());
+        later.map(|&metric| Self { metric, name: metric.words(), unit: metric.unit() }).collect()
+    }
+}
+
+/// Diagnoses and notes are not charted, so they never reach the browser.
+#[derive(Serialize)]
+pub struct Twin {
+    days: Vec<DayRecord>,
+    risk: Option<RiskHistory>,
+    budget: PrivacyBudget,
+}
+
 impl Twin {
     pub async fn of(app: &App) -> Result<Self> {
         app.recall_prediction().await?;
-        let later = Measure::ALL.iter().filter(|metric| metric.metric().is_none());
         Ok(Self {
-            later_metrics: later
-                .map(|&metric| Charted { metric, name: metric.words(), unit: metric.unit() })
-                .collect(),
             days: app.days(Period::default())?,
             risk: app.risk()?,
             budget: app.privacy_budget(None)?,

@@ -59,7 +59,11 @@ fn a_clinic_vouches_only_for_what_agrees_with_its_own_records() {
     home.write("password.txt", "between the two");
     let request =
         "attestation request 1 --metrics steps --out request --request-password-file password.txt";
-    home.assert_fails(&format!("{request} --account owner"), 1, &["every value", "--yes"]);
+    home.assert_fails(
+        &format!("{request} --account owner"),
+        1,
+        &["your steps on every day", "nothing else", "--yes"],
+    );
     home.assert_fails(&format!("{request} --account buyer --yes"), 1, &["NotOwner"]);
     home.json(&format!("{request} --account owner --yes"));
 
