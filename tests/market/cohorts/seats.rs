@@ -137,8 +137,9 @@ async fn strangers_who_leave_no_time_to_tally_hold_two_reports_and_a_named_buyer
     assert_eq!(panel.relay().await, []);
     assert_eq!(world.ledger_spent(), of("4"));
 
-    let terms = Terms { aggregators: Some(panel.offer.aggregators), ..world.terms().await };
-    world.market.grant(&world.owner, ListingId(1), terms).await.unwrap();
+    let terms = world.view().await.grant(GRANT).await.unwrap().terms;
+    let terms = Terms { buyer: Some(world.buyer.address()), ..terms };
+    world.market.grant(&world.owner, LISTING, terms).await.unwrap();
     assert_eq!(panel.relay().await, [Membership::Enrolled]);
 }
 
