@@ -8,7 +8,7 @@ use twinmarket_sale::Outlook;
 pub(crate) fn caution_before(offer: &Offer, outlook: &Outlook) -> Option<String> {
     let figure = offer.query.days()?;
     let (measure, asked) = (figure.measure(), figure.window().day_count());
-    let Outlook { days, error, .. } = *outlook;
+    let Outlook { days, error, error_if_full, .. } = *outlook;
     let verdict = match outlook.worth {
         Worth::Nothing => {
             "This answer can tell nothing: its noise covers all that it could be".into()
@@ -19,7 +19,8 @@ pub(crate) fn caution_before(offer: &Offer, outlook: &Outlook) -> Option<String>
     Some(if days < asked {
         format!(
             "{verdict}, unless more days have data than the listing guarantees. It guarantees \
-             {measure} on only {days} of these {asked}."
+             {measure} on only {days} of these {asked}. With data on all of them, its error is \
+             ±{error_if_full:.1}."
         )
     } else {
         let clamp = if outlook.suggestion.is_some() { ", use a clamp" } else { "" };

@@ -118,6 +118,13 @@ fn a_quote_counts_on_the_floor_and_suggests_a_clamp() {
     assert_eq!((&july["expected_error"], &july["days_counted"]), (&3.0.into(), &0.into()));
     assert!(july["assumption"].as_str().unwrap().contains("steps on 0 of these 19 days"));
 
+    let caution = quote(&home, "--mean steps --from 2025-07-01")["caution"].clone();
+    let (_, if_full) = caution.as_str().unwrap().split_once("all of them, its error is ±").unwrap();
+    let if_full: f64 = if_full.trim_end_matches('.').parse().unwrap();
+    assert!(
+        (if_full * 19.0 / 180.0 / plain["expected_error"].as_f64().unwrap() - 1.0).abs() < 0.01
+    );
+
     assert_eq!(quote(&home, "--mean weight")["informative"], false);
     assert_eq!(quote(&home, "--count weight --at-most 80")["informative"], false);
     assert!(

@@ -14,7 +14,9 @@ pub struct Outlook {
     pub days: u32,
     /// The error that 95 answers in 100 stay within, if they do.
     pub error: f64,
-    /// How that compares with a guess.
+    /// The same if every day of the window has data.
+    pub error_if_full: f64,
+    /// How the first compares with a guess.
     pub worth: Worth,
     /// A clamp that holds most people's days, and the error with it.
     pub suggestion: Option<(Clamp, f64)>,
@@ -43,6 +45,7 @@ impl Outlook {
             floor,
             days,
             error: prospect.error(days),
+            error_if_full: prospect.error(asked),
             worth: prospect.worth(judged_on),
             suggestion,
         })
