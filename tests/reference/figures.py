@@ -42,7 +42,7 @@ class LeafSnapshot:
 
 def signed_draw(limits: Sequence[int], coins: Sequence[int], sign_coin: int) -> int:
     size = 1 + sum((coins[digit] < limit) << digit for digit, limit in enumerate(limits))
-    complement = 2**noise.COIN_BITS - 1 - sign_coin
+    complement = (1 << noise.COIN_BITS) - 1 - sign_coin
     return ((sign_coin < limits[0]) - (complement < limits[0])) * size
 
 
